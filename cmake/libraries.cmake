@@ -1,0 +1,15 @@
+# The libraries that we use, all from the system. libpq and libcurl are loaded at run time, so only their headers count.
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+foreach(library re2 sqlite3 libsodium gumbo md4c-html cpp-httplib tomlplusplus)
+  pkg_check_modules(${library} REQUIRED IMPORTED_TARGET ${library})
+endforeach()
+find_path(LIBPQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
+find_path(LIBCURL_INCLUDE_DIR curl/curl.h REQUIRED)
+
+# The archive, as the linker can redirect its calls only there: see server/fastcgi/decoder.cpp.
+find_library(LIBFCGI_ARCHIVE libfcgi.a REQUIRED)

@@ -1,0 +1,30 @@
+// UTF-8, and the ways into it from what editors save.
+// A byte that is not part of a valid sequence counts as one character.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace scl {
+
+constexpr char32_t kBadByte = 0x110000;  // what next_character gives for an invalid byte
+constexpr std::string_view kReplacementCharacter = "\xEF\xBF\xBD";
+
+// Decodes the character at `at` and moves past it. `at` is inside `text`.
+char32_t next_character(std::string_view text, std::size_t& at);
+void append_character(std::string& out, char32_t character);
+
+bool is_utf8(std::string_view text);
+std::string valid_utf8(std::string_view text);  // invalid bytes become U+FFFD
+std::size_t count_characters(std::string_view text);
+std::size_t character_offset(std::string_view text, std::size_t count);  // clamped to the end
+
+// Converts from a named character set; nothing if the system does not know it.
+std::optional<std::string> convert_to_utf8(std::string_view bytes, const std::string& charset);
+
+// Drops a byte-order mark, decodes UTF-16, and takes invalid UTF-8 for Windows-1252.
+// Any other content with a NUL byte is binary and comes back as it is.
+std::string decode_file(std::string bytes);
+
+}  // namespace scl

@@ -1,0 +1,49 @@
+#include "interp/base/error.hpp"
+
+#include <utility>
+
+#include "interp/base/encoding.hpp"
+
+namespace scl {
+
+Error::Error(Diagnostic diagnostic, Fault fault) : fault_(fault) { diagnostics_.push_back(std::move(diagnostic)); }
+
+Error::Error(std::vector<Diagnostic> diagnostics) : diagnostics_(std::move(diagnostics)) {}
+
+void fail(std::string message, std::string hint) {
+  throw Error(Diagnostic{.message = std::move(message), .hint = std::move(hint)});
+}
+
+std::string to_string(const Place& place) {
+  return place.line == 0 ? place.file : fmt::format("{}:{}:{}", place.file, place.line, place.column);
+}
+
+std::string caret_line(const Place& place) {
+  std::string line;
+  std::size_t at = 0;
+  for (std::uint32_t column = 1; column < place.excerpt_column && at < place.excerpt.size(); ++column) {
+    line += next_character(place.excerpt, at) == U'\t' ? '\t' : ' ';
+  }
+  return line + '^' + std::string(place.width > 1 ? place.width - 1 : 0, '~');
+}
+
+std::string render(const Diagnostic& diagnostic, bool colour) {
+  const auto paint = [colour](std::string_view code, std::string_view text) {
+    return colour ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : std::string(text);
+  };
+  const Place& place = diagnostic.place;
+  std::string out;
+  if (!place.file.empty()) out += paint("1", to_string(place) + ":") + ' ';
+  if (diagnostic.severity == Severity::Warning) out += paint("1;33", "warning:") + ' ';
+  out += diagnostic.severity == Severity::Error ? paint("1;31", diagnostic.message) : diagnostic.message;
+  out += '\n';
+  if (!place.excerpt.empty()) out += fmt::format("  {}\n  {}\n", place.excerpt, paint("1;32", caret_line(place)));
+  if (!diagnostic.hint.empty()) out += fmt::format("  {} {}\n", paint("1;36", "hint:"), diagnostic.hint);
+  for (const CallSite& call : diagnostic.stack) {
+    out += call.place.file.empty() ? fmt::format("  {}\n", call.function)
+                                   : fmt::format("  in {}, called at {}\n", call.function, to_string(call.place));
+  }
+  return out;
+}
+
+}  // namespace scl

@@ -1,0 +1,68 @@
+// What goes wrong, in the form that users see: where, what and how to fix it.
+// Everything that a script or a setting can cause is reported by throwing Error.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <exception>
+#include <string>
+#include <vector>
+
+namespace scl {
+
+// A spot in a file. Lines and columns count from 1; line 0 means the file as a whole.
+struct Place {
+  std::string file{};
+  std::uint32_t line = 0;
+  std::uint32_t column = 0;
+  std::uint32_t width = 1;
+  std::string excerpt{};             // the line, or a part of it if it is very long
+  std::uint32_t excerpt_column = 0;  // where the caret goes under `excerpt`
+};
+
+struct CallSite {
+  std::string function;
+  Place place;
+};
+
+enum class Severity : std::uint8_t { Note, Warning, Error };
+
+struct Diagnostic {
+  Place place{};
+  std::string message{};
+  std::string hint{};
+  Severity severity = Severity::Error;
+  std::vector<CallSite> stack{};  // innermost first
+};
+
+enum class Fault : std::uint8_t { Script, Timeout, Memory };
+
+class Error : public std::exception {
+ public:
+  explicit Error(Diagnostic diagnostic, Fault fault = Fault::Script);
+  explicit Error(std::vector<Diagnostic> diagnostics);  // at least one
+
+  const char* what() const noexcept override { return diagnostics_.front().message.c_str(); }
+  Diagnostic& first() { return diagnostics_.front(); }
+  const std::vector<Diagnostic>& diagnostics() const { return diagnostics_; }
+  Fault fault() const { return fault_; }
+
+ private:
+  std::vector<Diagnostic> diagnostics_;
+  Fault fault_ = Fault::Script;
+};
+
+// Throws an Error without a place; the machine adds the line that was running.
+[[noreturn]] void fail(std::string message, std::string hint = {});
+
+// `file:line:column`, or as much of it as is known.
+std::string to_string(const Place& place);
+
+// The spaces and carets that go under `place.excerpt`.
+std::string caret_line(const Place& place);
+
+// The heading, excerpt, caret, hint and call stack, each line ended.
+std::string render(const Diagnostic& diagnostic, bool colour = false);
+
+}  // namespace scl

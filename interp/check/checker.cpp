@@ -1,0 +1,214 @@
+#include "interp/check/checker.hpp"
+
+#include <filesystem>
+
+#include "interp/base/encoding.hpp"
+#include "interp/base/paths.hpp"
+#include "interp/base/system.hpp"
+#include "interp/host/file_cache.hpp"
+#include "interp/languages/languages.hpp"
+
+namespace scl {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string missing_file_hint(const std::string& path) {
+  std::vector<std::string> neighbours;
+  std::error_code ignored;
+  for (const auto& entry : fs::directory_iterator(folder_of(path), ignored))
+    neighbours.push_back(entry.path().filename());
+  return spelling_hint(base_name(path), {neighbours.begin(), neighbours.end()},
+                       "a page's file names are relative to its folder, and a script's to the working folder");
+}
+
+}  // namespace
+
+void Checker::add(const std::string& path) {
+  const std::optional<std::string> real = real_path(path);
+  if (!real) {
+    general_.push_back({.place = {path}, .message = "cannot read it: " + system_message()});
+  } else if (is_folder(path)) {
+    site_of(join_path(*real, "."));
+    add_folder(path, true);
+  } else {
+    load(path).wanted = true;
+  }
+}
+
+void Checker::add_folder(const std::string& folder, bool wanted) {
+  std::error_code problem;
+  for (const auto& entry : fs::directory_iterator(folder, problem)) {
+    const std::string path = normalise_path(entry.path().string());
+    if (base_name(path).starts_with('.') || base_name(path) == "node_modules") continue;
+    const std::string real = real_path(path).value_or(path);
+    if (const Site* site = site_of(real); site != nullptr && site->zone_of(real) == Zone::Writable) continue;
+    if (is_folder(path) && !entry.is_symlink()) add_folder(path, wanted);
+    if (is_file(path) && is_script_name(path)) load(path).wanted |= wanted;
+  }
+  if (problem && wanted)
+    general_.push_back({.place = {folder}, .message = "cannot read it: " + system_message(problem.value())});
+}
+
+const Site* Checker::site_of(const std::string& real_path) {
+  for (std::string folder(folder_of(real_path)); folder.size() > 1; folder = folder_of(folder)) {
+    if (const auto found = sites_.find(folder); found != sites_.end()) return found->second.get();
+    if (!is_file(join_path(folder, kSettingsFile))) continue;
+    Settings settings;
+    try {
+      settings = load_settings(fs::proximate(folder), {});
+    } catch (Error& error) {
+      general_.push_back(error.first());
+    }
+    return (sites_[folder] = std::make_unique<Site>(Mode::Development, folder, join_path(folder, "public"), settings))
+        .get();
+  }
+  return nullptr;
+}
+
+Checker::Script& Checker::load(const std::string& path) {
+  const std::string real = real_path(path).value_or(path);
+  const auto [entry, added] = scripts_.try_emplace(real);
+  Script& script = entry->second;
+  if (!added) return script;
+  script.site = site_of(real);
+  const std::optional<std::string> bytes = read_file(path);
+  if (!bytes) script.fatal.push_back({.place = {path}, .message = "cannot read it: " + system_message()});
+  if (bytes && bytes->size() > kMaxSourceBytes) {
+    script.fatal.push_back(
+        {.place = {path}, .message = fmt::format("a script may have at most {} MB", kMaxSourceBytes / kMegabyte)});
+  }
+  script.source = std::make_unique<Source>(path, bytes && script.fatal.empty() ? decode_file(*bytes) : "");
+  script.diagnostics = std::make_unique<Diagnostics>(*script.source);
+  try {
+    const Module module = lower_source(*script.diagnostics, extension_of(path), false);
+    script.whole = !script.diagnostics->lost_definitions;
+    script.facts = gather_facts(module, *script.diagnostics);
+  } catch (const Error& error) {
+    script.fatal = error.diagnostics();
+    script.whole = false;
+  }
+  return script;
+}
+
+Checker::Group Checker::group_from(const std::string& real_path) {
+  Script& first = scripts_.at(real_path);
+  Group group{{std::string(folder_of(real_path))}, {&first}};
+  if (first.site == nullptr || !is_within(real_path, first.site->document_root())) {
+    group.folders.push_back(fs::current_path());
+    if (first.site != nullptr)
+      group.folders.insert(group.folders.end(), {first.site->document_root(), first.site->root()});
+  }
+  for (std::size_t at = 0; at < group.scripts.size(); ++at) {
+    const Script& script = *group.scripts[at];
+    group.complete = group.complete && script.whole && !script.facts.has_unknown_include;
+    std::vector<std::string> folders = group.folders;
+    folders.emplace_back(folder_of(script.source->name()));
+    for (const Facts::FileUse& file : script.facts.files) {
+      if (!file.is_script) continue;
+      const auto found = std::ranges::find_if(
+          folders, [&](const std::string& folder) { return is_file(join_path(folder, file.name)); });
+      Script* included = found == folders.end() ? nullptr : &load(fs::proximate(join_path(*found, file.name)));
+      group.complete = group.complete && included != nullptr;
+      if (included != nullptr && std::ranges::count(group.scripts, included) == 0) group.scripts.push_back(included);
+    }
+  }
+  return group;
+}
+
+void Checker::check_names(Script& script, const Group& group) {
+  std::map<std::string_view, std::set<std::size_t>> defined;
+  for (const Script* member : group.scripts) {
+    for (const auto& [name, counts] : member->facts.definitions) defined[name].insert(counts.begin(), counts.end());
+  }
+  for (const Facts::NameUse& use : script.facts.uses) {
+    const auto found = defined.find(use.name);
+    const std::size_t given = use.arguments.value_or(0);
+    if (found != defined.end()) {
+      if (!use.arguments || found->second.contains(given) || found->second.contains(Facts::kNotAFunction)) continue;
+      script.diagnostics->error(
+          use.range, fmt::format("{} takes {}, not {}", use.name, count_of(*found->second.begin(), "argument"), given),
+          "give one argument for each parameter");
+    } else if (use.fallback != nullptr) {
+      const Diagnostic wrong = use.fallback->arity_error(given);
+      if (!use.fallback->accepts(given) && group.complete)
+        script.diagnostics->error(use.range, wrong.message, wrong.hint);
+    } else if (group.complete) {
+      std::vector<std::string_view> known = script.facts.builtin_names;
+      for (const auto& [name, counts] : defined) known.push_back(name);
+      script.diagnostics->error(use.range,
+                                fmt::format("unknown {} '{}'", use.arguments ? "function" : "name", use.name),
+                                spelling_hint(use.name, known, "define it, or include the file that does"));
+    }
+  }
+}
+
+void Checker::check_files(Script& script, const std::string& real_path, const Group& group) {
+  const auto any_member = [&group](auto test) {
+    return std::ranges::any_of(group.scripts, [&](const Script* one) { return test(one->facts); });
+  };
+  const bool unknown_prefix = any_member([](const Facts& facts) { return facts.has_unknown_read_path; });
+  for (const Facts::FileUse& file : script.facts.files) {
+    std::vector<std::string> folders = group.folders;
+    std::set<std::string> prefixes = {""};
+    if (file.is_script) folders.emplace_back(folder_of(real_path));
+    if (file.under_read_path) {
+      for (const Script* member : group.scripts)
+        prefixes.insert(member->facts.read_paths.begin(), member->facts.read_paths.end());
+    }
+    bool may_exist = (unknown_prefix && file.under_read_path) || any_member([&file](const Facts& facts) {
+                       return std::ranges::any_of(facts.made_files, [&file](const std::string& made) {
+                         return has(made, base_name(file.name));
+                       });
+                     });
+    for (const std::string& folder : folders) {
+      for (const std::string& prefix : prefixes) {
+        const std::string path = normalise_path(join_path(folder, prefix + file.name));
+        may_exist = may_exist || is_file(path) || path.starts_with("/dev/") ||
+                    (script.site != nullptr && script.site->zone_of(path) == Zone::Writable);
+      }
+    }
+    if (may_exist) continue;
+    script.diagnostics->error(file.range, fmt::format("the file {} does not exist", quote(file.name)),
+                              missing_file_hint(join_path(folders.front(), *prefixes.rbegin() + file.name)));
+  }
+}
+
+std::size_t Checker::file_count() const {
+  return static_cast<std::size_t>(
+      std::ranges::count_if(scripts_, [](const auto& entry) { return entry.second.wanted; }));
+}
+
+std::vector<Diagnostic> Checker::run() {
+  std::vector<std::string> paths;
+  for (const auto& [root, site] : sites_) paths.push_back(root);
+  for (const std::string& root : std::exchange(paths, {})) add_folder(fs::proximate(root), false);
+  for (const auto& [path, script] : scripts_) paths.push_back(path);
+
+  // A library is judged among all the scripts that may run together with it.
+  std::map<const Script*, Group> merged;
+  for (const std::string& path : paths) {
+    const Group group = group_from(path);
+    for (const Script* member : group.scripts) {
+      Group& all = merged[member];
+      all.folders.insert(all.folders.end(), group.folders.begin(), group.folders.end());
+      all.scripts.insert(all.scripts.end(), group.scripts.begin(), group.scripts.end());
+      all.complete = all.complete && (group.complete || member != group.scripts.front());
+    }
+  }
+  std::vector<Diagnostic> found = general_;
+  for (auto& [path, script] : scripts_) {
+    if (!script.wanted) continue;
+    found.insert(found.end(), script.fatal.begin(), script.fatal.end());
+    try {
+      check_names(script, merged.at(&script));
+      check_files(script, path, merged.at(&script));
+      script.diagnostics->raise_if_any();
+    } catch (const Error& error) {
+      found.insert(found.end(), error.diagnostics().begin(), error.diagnostics().end());
+    }
+  }
+  return found;
+}
+
+}  // namespace scl

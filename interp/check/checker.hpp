@@ -1,0 +1,53 @@
+// Finds the errors in scripts without running them. A script is judged with the files that it includes and, in a
+// site, with the pages that include it.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "interp/check/facts.hpp"
+#include "interp/host/site.hpp"
+
+namespace scl {
+
+class Checker {
+ public:
+  // Adds a script, or all the scripts under a folder, to those that are reported on.
+  void add(const std::string& path);
+
+  std::size_t file_count() const;
+
+  // By file, then by line.
+  std::vector<Diagnostic> run();
+
+ private:
+  struct Script {
+    std::unique_ptr<Source> source;
+    std::unique_ptr<Diagnostics> diagnostics;
+    std::vector<Diagnostic> fatal;  // what stopped the reading of it
+    Facts facts;
+    const Site* site = nullptr;
+    bool wanted = false;
+    bool whole = true;  // no syntax error hid a definition
+  };
+
+  // A script that may be run, and all that it includes.
+  struct Group {
+    std::vector<std::string> folders;  // that file names may be relative to
+    std::vector<Script*> scripts;
+    bool complete = true;
+  };
+
+  Script& load(const std::string& path);
+  const Site* site_of(const std::string& real_path);
+  void add_folder(const std::string& folder, bool wanted);
+  Group group_from(const std::string& real_path);
+  static void check_names(Script& script, const Group& group);
+  static void check_files(Script& script, const std::string& real_path, const Group& group);
+
+  std::map<std::string, Script> scripts_;  // by real path
+  std::map<std::string, std::unique_ptr<Site>> sites_;
+  std::vector<Diagnostic> general_;
+};
+
+}  // namespace scl

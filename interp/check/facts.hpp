@@ -1,0 +1,45 @@
+// What one script defines, calls and names, gathered from the shared tree, so that checks need know no language.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+
+#include "interp/syntax/tree.hpp"
+#include "interp/vm/builtin.hpp"
+
+namespace scl {
+
+struct Facts {
+  struct NameUse {
+    std::string name;
+    Range range;
+    std::optional<std::size_t> arguments;  // if it is called
+    const Builtin* fallback = nullptr;     // what it means unless something defines it
+  };
+
+  struct FileUse {
+    std::string name;
+    Range range;
+    bool is_script = false;  // included, so its definitions count here
+    bool under_read_path = true;
+  };
+
+  // For each name that is given a value: the parameter counts of its functions, with kNotAFunction for other values.
+  static constexpr std::size_t kNotAFunction = std::string::npos;
+  std::map<std::string, std::set<std::size_t>> definitions;
+
+  std::vector<NameUse> uses;                    // those that fail if the name is unset
+  std::vector<std::string_view> builtin_names;  // that such a name could have been meant for
+  std::vector<FileUse> files;
+  std::set<std::string> read_paths;
+  std::vector<std::string>
+      made_files;  // texts that name a file which the script writes, tests for or gives to a command
+  bool has_unknown_include = false;
+  bool has_unknown_read_path = false;
+};
+
+// Also reports what is wrong whatever other files hold: calls that always fail, and SQL built from the request.
+Facts gather_facts(const Module& module, Diagnostics& diagnostics);
+
+}  // namespace scl

@@ -1,0 +1,64 @@
+// The `scl` program.
+#include "interp/cli/commands.hpp"
+
+namespace {
+
+constexpr const char* kMainHelp = R"(Commands:
+  scl [run] FILE [ARGS]   run a script: .scl, .eval, .sb, .wcl, .stepl or .sl
+  scl check PATH...       report errors without running anything
+  scl new DIR             start a site
+  scl reference TOPIC     list the functions or the settings
+
+Examples:
+  scl new blog && scl-serve blog
+  scl build.scl out/
+  scl run --compat old-site.scl
+
+Exit status: 0 on success, 1 if a script or a check fails, 2 for a wrong command line.)";
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  using namespace scl;
+  const std::span<char*> words(argv + 1, argv + argc);
+  const std::string_view command = words.empty() ? "" : words[0];
+  if (command == "check") {
+    return run_program({.name = "scl check",
+                        .summary = "Reports every error in scripts or whole sites, without running anything.",
+                        .examples = "Examples:\n  scl check my-site\n  scl check build.scl chart.sb",
+                        .operand = "PATH",
+                        .operand_summary = "A script, or a folder to search; the default is the working folder",
+                        .most_operands = -1},
+                       words.subspan(1), check_command);
+  }
+  if (command == "new") {
+    return run_program({.name = "scl new",
+                        .summary = "Makes a small working site.",
+                        .examples = "Example:\n  scl new my-site && scl-serve my-site",
+                        .operand = "DIR",
+                        .operand_summary = "A folder that is empty or does not exist yet",
+                        .least_operands = 1,
+                        .most_operands = 1},
+                       words.subspan(1), new_command);
+  }
+  if (command == "reference") {
+    return run_program({.name = "scl reference",
+                        .summary = "Prints the functions or the settings, as Markdown.",
+                        .examples = "Example:\n  scl reference functions | grep csv",
+                        .operand = "TOPIC",
+                        .operand_summary = "functions or settings",
+                        .least_operands = 1,
+                        .most_operands = 1},
+                       words.subspan(1), reference_command);
+  }
+  return run_program({.name = "scl",
+                      .summary = "Runs a script, such as one that builds a static site. Nothing is confined.",
+                      .examples = kMainHelp,
+                      .settings = Audience::Scripts,
+                      .operand = "FILE",
+                      .operand_summary = "The script, and then its arguments",
+                      .least_operands = 1,
+                      .most_operands = -1,
+                      .passes_on = true},
+                     words.subspan(command == "run" ? 1 : 0), run_script_command);
+}

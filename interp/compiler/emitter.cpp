@@ -1,0 +1,67 @@
+#include "interp/compiler/emitter.hpp"
+
+#include "interp/markup/html_scanner.hpp"
+
+namespace scl {
+
+Slot GlobalTable::add(GlobalEntry entry) {
+  program_.globals.push_back(std::move(entry));
+  return global_slot(program_.globals.size() - 1);
+}
+
+Slot GlobalTable::variable(const std::string& name) {
+  const auto [entry, added] = variables_.try_emplace(name);
+  if (added) entry->second = add({.variable = name});
+  return entry->second;
+}
+
+Slot GlobalTable::constant(const Literal& literal) {
+  const auto [entry, added] = constants_.try_emplace(literal);
+  if (!added) return entry->second;
+  Value value = Value::null();
+  if (const auto* flag = std::get_if<bool>(&literal)) value = Value::boolean(*flag);
+  if (const auto* integer = std::get_if<std::int64_t>(&literal)) value = Value::integer(*integer);
+  if (const auto* real = std::get_if<double>(&literal)) value = Value::real(*real);
+  if (const auto* text = std::get_if<std::string>(&literal)) {
+    value = program_.texts.emplace_back(*text, is_neutral_markup(*text)).value();
+  }
+  return entry->second = add({.constant = value});
+}
+
+Slot GlobalTable::builtin(const Builtin& builtin) {
+  const auto [entry, added] = builtins_.try_emplace(&builtin);
+  if (added) entry->second = add({.constant = Value::builtin(&builtin)});
+  return entry->second;
+}
+
+Slot GlobalTable::function(std::size_t index) { return add({.function = index}); }
+
+Emitter::Emitter(CompiledFunction& function, std::uint32_t local_count)
+    : function_(function), next_register_(local_count) {
+  function.register_count = local_count + 1;
+}
+
+Slot Emitter::temporary(std::size_t count) {
+  const Slot first = register_slot(next_register_);
+  next_register_ += static_cast<std::uint32_t>(count);
+  function_.register_count = std::max(function_.register_count, next_register_ + 1);  // Return needs the last one
+  return first;
+}
+
+void Emitter::emit(Range range, Instruction instruction) {
+  function_.code.push_back(instruction);
+  function_.ranges.push_back(range);
+}
+
+void Emitter::jump(Range range, Label& target, Instruction instruction) {
+  if (target.position < 0) target.waiting.push_back(here());
+  instruction.c = target.position - here();
+  emit(range, instruction);
+}
+
+void Emitter::place(Label& label) {
+  label.position = here();
+  for (const std::int32_t from : label.waiting) function_.code[static_cast<std::size_t>(from)].c = here() - from;
+}
+
+}  // namespace scl

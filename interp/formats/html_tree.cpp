@@ -1,0 +1,192 @@
+#include "interp/formats/html_tree.hpp"
+
+#include <gumbo.h>
+
+#include <memory_resource>
+
+#include "interp/base/error.hpp"
+#include "interp/base/text.hpp"
+#include "interp/formats/json.hpp"
+#include "interp/markup/escaper.hpp"
+#include "interp/vm/containers.hpp"
+
+namespace scl {
+namespace {
+
+template <typename Item>
+std::span<Item* const> items_of(const GumboVector& vector) {
+  return {reinterpret_cast<Item* const*>(vector.data), vector.length};
+}
+
+std::string tag_name(const GumboElement& element) {
+  if (element.tag != GUMBO_TAG_UNKNOWN) return gumbo_normalized_tagname(element.tag);
+  const std::string_view written(element.original_tag.data, element.original_tag.length);
+  const std::string_view name = written.substr(std::min(written.find_first_not_of("</>"), written.size()));
+  return lower(name.substr(0, name.find_first_of(" \t\n\r\f/>")));
+}
+
+class TreeReader {
+ public:
+  TreeReader(Heap& heap, bool outside) : heap_(heap), outside_(outside) {}
+
+  Value element(const GumboElement& source, std::size_t depth) {
+    check_tree_depth(heap_, depth);
+    Value attributes = make_map(heap_);
+    for (const GumboAttribute* attribute : items_of<GumboAttribute>(source.attributes)) {
+      const bool xlink = attribute->attr_namespace == GUMBO_ATTR_NAMESPACE_XLINK;
+      attributes.as_map().set(text((xlink ? "xlink:" : "") + lower(attribute->name)), text(attribute->value));
+    }
+    Value children = make_list(heap_);
+    for (const GumboNode* child : items_of<GumboNode>(source.children)) {
+      if (child->type == GUMBO_NODE_ELEMENT || child->type == GUMBO_NODE_TEMPLATE) {
+        push(children, element(child->v.element, depth + 1));
+      } else if (child->type != GUMBO_NODE_COMMENT) {
+        Value leaf = tagged(make_text(heap_, "#text"));
+        leaf.as_map().set("text", text(child->v.text.text));
+        push(children, std::move(leaf));
+      }
+    }
+    Value node = tagged(text(tag_name(source)));
+    node.as_map().set("attrs", std::move(attributes));
+    node.as_map().set("children", std::move(children));
+    return node;
+  }
+
+ private:
+  Value text(std::string_view bytes) { return make_text(heap_, bytes, outside_); }
+
+  Value tagged(Value tag) {
+    Value node = make_map(heap_);
+    node.as_map().set("tag", std::move(tag));
+    return node;
+  }
+
+  Heap& heap_;
+  bool outside_;
+};
+
+// Elements and attributes that cannot run or load code, or take over the page, whatever their values.
+bool is_harmless_element(std::string_view name) {
+  return is_one_of(
+      name,
+      {"a",      "abbr",       "address", "article",  "aside", "b",     "blockquote", "body",    "br",    "caption",
+       "cite",   "code",       "col",     "colgroup", "dd",    "del",   "details",    "div",     "dl",    "dt",
+       "em",     "figcaption", "figure",  "footer",   "h1",    "h2",    "h3",         "h4",      "h5",    "h6",
+       "head",   "header",     "hr",      "html",     "i",     "img",   "ins",        "kbd",     "li",    "main",
+       "mark",   "nav",        "ol",      "p",        "pre",   "q",     "s",          "section", "small", "span",
+       "strong", "sub",        "summary", "sup",      "table", "tbody", "td",         "tfoot",   "th",    "thead",
+       "time",   "title",      "tr",      "u",        "ul"});
+}
+
+bool is_harmless_attribute(std::string_view name) {
+  return is_one_of(name, {"alt", "cite", "class", "colspan", "datetime", "dir", "height", "href", "id", "lang", "rel",
+                          "rowspan", "src", "start", "title", "width"});
+}
+
+class TreeWriter {
+ public:
+  TreeWriter(Heap& heap, const Dialect& dialect) : heap_(heap), dialect_(dialect), out_(heap) {}
+
+  Value finish() {
+    out_.mark_paged();
+    return out_.finish(false);
+  }
+
+  void node(const Value& source, bool raw_text, std::size_t depth) {
+    check_tree_depth(heap_, depth);
+    const Value* tag = node_member(source, "tag");
+    if (tag == nullptr || !tag->is_text()) fail("an HTML node needs a \"tag\"", "use \"#text\" for text");
+    if (tag->text() == "#text") {
+      if (const Value* text = node_member(source, "text")) escaped(*text, raw_text ? "" : "&<>");
+      return;
+    }
+    const std::string name = lower(tag->text());
+    out_.add(name == "html" ? "<!DOCTYPE html><" : "<");
+    add_name(*tag, is_harmless_element(name));
+    attributes(node_member(source, "attrs"));
+    out_.add(">");
+    if (is_one_of(name, {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "param", "source",
+                         "track", "wbr"})) {
+      return;
+    }
+    if (const Value* children = node_member(source, "children")) {
+      if (!children->is_list()) fail("\"children\" must be an array, not " + describe(*children));
+      for (const Value& child : children->as_list().items) node(child, name == "script" || name == "style", depth + 1);
+    }
+    out_.add("</");
+    add_name(*tag, is_harmless_element(name));
+    out_.add(">");
+  }
+
+ private:
+  void attributes(const Value* map) {
+    if (map == nullptr) return;
+    if (!map->is_map()) fail("\"attrs\" must be a map, not " + describe(*map));
+    for (const auto& [key, value] : map->as_map().entries()) {
+      const Value name = to_text(heap_, dialect_, key);
+      out_.add(" ");
+      add_name(name, is_harmless_attribute(name.text()));
+      out_.add("=\"");
+      escaped(value, "&\"");
+      out_.add("\"");
+    }
+  }
+
+  void add_name(const Value& name, bool harmless) {
+    if (name.has_outside() && !harmless) {
+      fail(fmt::format("outside text cannot name the element or attribute {}", quote(name.text())),
+           "remove it from the tree, or use raw() on HTML that you trust before parsing it");
+    }
+    out_.add(name.text());
+  }
+
+  void escaped(const Value& value, std::string_view special) {
+    add_with_references(out_, to_text(heap_, dialect_, value), special);
+  }
+
+  Heap& heap_;
+  const Dialect& dialect_;
+  TextBuilder out_;
+};
+
+}  // namespace
+
+void check_tree_depth(const Heap& heap, std::size_t depth) {
+  heap.check_time();
+  if (depth >= kMaxDataDepth) {
+    fail(fmt::format("the HTML is nested more than {} levels deep", kMaxDataDepth),
+         "look for elements that never close");
+  }
+}
+
+const Value* node_member(const Value& node, std::string_view name) {
+  if (!node.is_map()) fail("an HTML node is a map, not " + describe(node), "give an element from a parsed page");
+  return node.as_map().find(name);
+}
+
+Value parse_html(Heap& heap, std::string_view html, bool outside) {
+  // gumbo allocates from an arena on the heap. So the limits can end a parse, by throwing through its frames, without
+  // a leak; and its recursive clean-up, which deep input would overflow, is never needed.
+  struct Arena {
+    Heap& heap;
+    std::pmr::monotonic_buffer_resource memory;
+  } arena{heap, std::pmr::monotonic_buffer_resource(&heap)};
+  GumboOptions options = kGumboDefaultOptions;
+  options.max_errors = 0;
+  options.userdata = &arena;
+  options.allocator = [](void* context, std::size_t bytes) {
+    static_cast<Arena*>(context)->heap.check_time();
+    return static_cast<Arena*>(context)->memory.allocate(std::max<std::size_t>(bytes, 1));
+  };
+  options.deallocator = [](void* /*context*/, void* /*block*/) {};
+  const GumboOutput* output = gumbo_parse_with_options(&options, html.data(), html.size());
+  return TreeReader(heap, outside).element(output->root->v.element, 0);
+}
+
+Value generate_html(Heap& heap, const Dialect& dialect, const Value& node) {
+  TreeWriter writer(heap, dialect);
+  writer.node(node, false, 0);
+  return writer.finish();
+}
+
+}  // namespace scl

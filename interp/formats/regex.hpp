@@ -1,0 +1,47 @@
+// Regular expressions through RE2, which matches in linear time whatever the pattern.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "interp/base/text.hpp"
+
+namespace re2 {
+class RE2;
+}
+
+namespace scl {
+
+enum class RegexUnit : std::uint8_t { Characters, Bytes };
+
+class Regex {
+ public:
+  // Throws an Error if the pattern is malformed.
+  Regex(std::string_view pattern, RegexUnit unit);
+  ~Regex();
+
+  bool matches(std::string_view text) const;
+
+  // The first match that starts at or after `from`, as a part of `text`.
+  std::optional<std::string_view> find(std::string_view text, std::size_t from = 0) const;
+
+  // The same, where groups[0] is the whole match. There are at most ten groups, and no more than the pattern has.
+  bool find(std::string_view text, std::size_t from, std::span<std::string_view> groups) const;
+  std::size_t group_count() const;
+
+ private:
+  std::unique_ptr<re2::RE2> compiled_;
+};
+
+// The patterns that one thread has used lately.
+class RegexCache {
+ public:
+  // The reference lasts until the next call.
+  const Regex& get(std::string_view pattern, RegexUnit unit);
+
+ private:
+  std::array<StringMap<Regex>, 2> by_unit_;
+};
+
+}  // namespace scl

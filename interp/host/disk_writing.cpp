@@ -1,0 +1,113 @@
+#include "interp/base/encoding.hpp"
+#include "interp/base/paths.hpp"
+#include "interp/host/disk.hpp"
+#include "interp/markup/escaper.hpp"
+
+namespace scl {
+namespace {
+
+[[noreturn]] void fail_writing(const Value& name) {
+  const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+  fail(fmt::format("cannot write {}: {}", quote(name.text()), system_message()),
+       full ? "the file is as it was; free some space"
+            : "check the name, and the permissions of the file and its folder");
+}
+
+bool is_link(const std::string& path) {
+  struct stat status{};
+  return ::lstat(path.c_str(), &status) == 0 && S_ISLNK(status.st_mode);
+}
+
+}  // namespace
+
+std::string Disk::writable_path(const Value& name) {
+  check_name(name, NameUse::Write);
+  if (name.size() == 0 || name.text().ends_with('/')) {
+    fail(fmt::format("cannot write {}: it is not the name of a file", quote(name.text())), "add a file name");
+  }
+  std::string path = join_path(folder_, name.text());
+  if (!site_.is_confined()) return is_link(path) ? resolve_path(path).value_or(path) : path;
+  const std::optional<std::string> real = resolve_path(path);
+  if (!real) fail_writing(name);
+  const std::string start = "cannot write " + quote(name.text());
+  const Zone zone = site_.zone_of(*real);
+  if (zone == Zone::Private) fail(start + ": the settings, the secret and the database are closed to pages");
+  if (zone != Zone::Writable) {
+    fail(start + ": it is not in a writable folder",
+         "names are relative to the page, so from public/ write to ../data/NAME; the 'writable' setting lists the "
+         "folders");
+  }
+  return *real;
+}
+
+std::string Disk::bytes_for(const Value& text, bool markup, HtmlScanner& scanner, Location origin) {
+  std::string bytes;
+  if (!markup) {
+    append_settled(heap_, bytes, text);
+    return bytes;
+  }
+  Escaper escaper(heap_, bytes, scanner);
+  escaper.write(text);
+  escaper.finish();
+  for (std::string& warning : escaper.take_warnings()) journal_.warn(origin.place(), std::move(warning));
+  scanner = escaper.scanner();
+  return bytes;
+}
+
+void Disk::replace(const Value& name, const std::string& path, const Value& text, Location origin) {
+  std::string escaped;
+  if (text.has_outside()) {
+    HtmlScanner scanner(is_xml_name(path));
+    escaped = bytes_for(text, is_markup_name(path), scanner, origin);
+  }
+  const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
+  if (result == Written::Failed) fail_writing(name);
+  if (memory_.path == path) memory_ = {};
+  journal_.wrote(name.text(), result == Written::Changed);
+}
+
+void Disk::write(const Value& name, const Value& text, Location origin) {
+  const std::string path = writable_path(name);
+  // Among concurrent pages, this must not land in the middle of a rewrite.
+  const std::optional<LockedFile> lock =
+      site_.is_confined() ? std::make_optional<LockedFile>(heap_, path, false) : std::nullopt;
+  replace(name, path, text, origin);
+}
+
+bool Disk::try_append(const Value& name, const Value& text, Location origin, bool always_markup) {
+  const std::string path = writable_path(name);
+  LockedFile file(heap_, path, true);
+  if (!file) return false;
+  const bool remembered =
+      memory_.path == path && memory_.inode == file.status().st_ino && memory_.size == file.status().st_size;
+  const bool markup = is_markup_name(path) && (text.has_outside() || remembered);
+  HtmlScanner scanner = markup && remembered ? memory_.scanner : HtmlScanner(is_xml_name(path));
+  if (markup && !remembered) {
+    const std::optional<std::string> before = file.content();
+    if (!before) return false;
+    scanner.feed(*before);
+  }
+  const std::string bytes = bytes_for(text, markup || always_markup, scanner, origin);
+  if (!file.append(bytes)) return false;
+  if (markup) memory_ = {path, file.status().st_ino, file.status().st_size + static_cast<off_t>(bytes.size()), scanner};
+  return true;
+}
+
+void Disk::append(const Value& name, const Value& text, Location origin, bool always_markup) {
+  if (try_append(name, text, origin, always_markup)) return;
+  if (errno != ENOENT || !make_folders(std::string(folder_of(writable_path(name)))) ||
+      !try_append(name, text, origin, always_markup)) {
+    fail_writing(name);
+  }
+}
+
+void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& change, Location origin) {
+  const std::string path = writable_path(name);
+  const LockedFile file(heap_, path, false);
+  if (file) heap_.require(static_cast<std::size_t>(file.status().st_size));
+  std::optional<std::string> before = file ? file.content() : std::nullopt;
+  if (!before) fail(fmt::format("cannot read {}: {}", quote(name.text()), system_message()), "write the file first");
+  replace(name, path, change(make_text(heap_, decode_file(std::move(*before)))), origin);
+}
+
+}  // namespace scl

@@ -1,0 +1,73 @@
+// A request and its response, as pages see them, whichever gateway carries them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "interp/base/url.hpp"
+
+namespace scl {
+
+struct NamedView {
+  std::string_view name;
+  std::string_view value;
+};
+
+struct Upload {
+  std::string field;
+  std::string name;  // without any folder
+  std::string type;
+  std::string_view content;
+};
+
+// The views borrow from the gateway, for the length of the request.
+struct Request {
+  std::string_view method = "GET";
+  std::string_view script_url;  // decoded: /blog.scl
+  std::string_view path_info;
+  std::string_view query;
+  std::string_view body;
+  std::string_view port;  // of the front server
+  bool secure = false;
+  bool included = false;           // a server-side include of another page
+  std::vector<NamedView> headers;  // names in any letter case, with `-` or `_`
+  std::vector<Field> fields;       // of the query, then of the form
+  std::vector<Upload> uploads;
+
+  // Repeated headers are joined.
+  std::optional<std::string> header(std::string_view name) const;
+  std::optional<std::string> cookie(std::string_view name) const;
+
+  // Whether `host[:port]` is the one that the visitor asked for.
+  bool is_own_host(std::string_view authority) const;
+};
+
+struct Response {
+  static constexpr std::string_view kDefaultType = "text/html; charset=utf-8";
+
+  int status = 200;
+  std::string type{};  // empty for the default
+  std::vector<Field> headers{};
+  std::string body{};
+
+  std::string_view content_type() const { return type.empty() ? kDefaultType : type; }
+  bool has_header(std::string_view name) const;
+
+  // Replaces a header of that name. A cookie replaces only the cookie of the same name.
+  void set_header(std::string_view name, std::string_view value);
+
+  // Keeps the body's storage.
+  void clear();
+};
+
+enum class BodyKind : std::uint8_t { Html, Xml, Other };
+
+// How a browser would take a body of this Content-Type.
+BodyKind body_kind(std::string_view content_type);
+
+// A name of a header or cookie, or a method.
+bool is_http_token(std::string_view text);
+
+}  // namespace scl

@@ -1,0 +1,99 @@
+// One thread's view of a site's files: what each name leads to, and its content in the form that pages use.
+// A warm lookup takes no lock and makes no system call, except in a writable folder, where it makes one stat.
+#pragma once
+
+#include <sys/stat.h>
+
+#include <array>
+#include <memory>
+#include <optional>
+
+#include "interp/host/site.hpp"
+#include "interp/vm/program.hpp"
+
+namespace scl {
+
+constexpr std::size_t kMaxSourceBytes = 4 * kMegabyte;
+
+// Compiles a script in the language of its extension, or throws an Error with all that is wrong in it.
+using Compiler = std::shared_ptr<const Program> (*)(std::unique_ptr<const Source> source, std::string_view extension,
+                                                    bool compat);
+
+// Tells one version of a file from another, even if its modification time was copied.
+struct FileIdentity {
+  dev_t device = 0;
+  ino_t inode = 0;
+  off_t size = 0;
+  std::int64_t changed_ns = 0;
+
+  static FileIdentity of(const struct stat& status);
+  bool operator==(const FileIdentity&) const = default;
+};
+
+struct LoadedFile {
+  FileIdentity identity;
+  bool settled = false;  // it was old enough that a further change must show in its identity
+  std::size_t bytes = 0;
+  std::optional<ConstantText> text;
+  std::shared_ptr<const Program> program;
+  std::vector<std::string> names;
+};
+
+enum class FileType : std::uint8_t { Missing, File, Folder, Special, Forbidden };
+enum class FileForm : std::uint8_t { Text, Fragment, Script, Listing };
+
+struct FileEntry {
+  FileType type = FileType::Missing;
+  Zone zone = Zone::Outside;
+  int problem = 0;  // the errno of a missing file
+  std::string real_path;
+  FileIdentity identity;
+  std::int64_t checked_ms = 0;
+  std::array<std::shared_ptr<const LoadedFile>, 4> loaded;
+};
+
+struct CacheCounts {
+  std::uint64_t hits = 0;
+  std::uint64_t misses = 0;
+};
+
+class FileCache {
+ public:
+  FileCache(const Site& site, Compiler compiler);
+
+  // The entry lasts until the next lookup.
+  FileEntry& look(std::string_view path);
+
+  // For a readable file or folder. The result lasts until the next load or, if is_kept(), until the run ends.
+  // A file of more than `max_bytes` gives null. Other failures throw an Error.
+  const LoadedFile* load(FileEntry& entry, FileForm form, std::size_t max_bytes = kNowhere);
+  bool is_kept(const LoadedFile& file) const { return &file != passing_.get(); }
+
+  // Something may have changed any file: look at the disk again for each.
+  void distrust() { trusted_since_ms_ = std::numeric_limits<std::int64_t>::max(); }
+
+  // Hands over the files that are no longer cached, which values of the run may have pointed into.
+  std::vector<std::shared_ptr<const LoadedFile>> end_run();
+
+  CacheCounts take_counts() { return std::exchange(counts_, {}); }
+
+ private:
+  void refresh(FileEntry& entry, const std::string& path);
+  void retire(std::shared_ptr<const LoadedFile>& file);
+  std::shared_ptr<const LoadedFile> read(const FileEntry& entry, FileForm form, std::size_t max_bytes) const;
+  void convert(LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const;
+  bool is_full() const { return bytes_ > budget_bytes_; }
+
+  const Site& site_;
+  Compiler compiler_;
+  std::size_t budget_bytes_;
+  std::size_t bytes_ = 0;
+  std::int64_t trusted_since_ms_ = 0;
+  StringMap<FileEntry> entries_;
+  FileEntry spare_entry_;                      // used while the cache is full
+  std::shared_ptr<const LoadedFile> passing_;  // likewise
+  std::vector<std::shared_ptr<const LoadedFile>> retired_;
+  CacheCounts counts_;
+};
+
+}  // namespace scl

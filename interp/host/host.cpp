@@ -1,0 +1,157 @@
+#include "interp/host/host.hpp"
+
+#include <ctime>
+
+#include "interp/base/paths.hpp"
+#include "interp/host/command.hpp"
+
+namespace scl {
+
+Host::Host(Workspace& workspace, Journal& journal, const Request& request, Response& response)
+    : run_(workspace),
+      workspace_(workspace),
+      journal_(journal),
+      request_(request),
+      response_(response),
+      disk_(workspace.heap_, workspace.site(), workspace.files_, workspace.append_memory_, journal),
+      http_(workspace.heap_, workspace.site()) {}
+
+int Host::run_script(const std::string& path, std::vector<std::string> arguments) {
+  arguments_ = std::move(arguments);
+  arguments_.insert(arguments_.begin(), path);
+  int status = 0;
+  try {
+    status = run(make_text(heap(), path), nullptr);
+  } catch (const PageEnd& end) {
+    status = end.status;
+  } catch (const Error&) {
+    sync();
+    throw;
+  }
+  sync();
+  return status;
+}
+
+void Host::serve(std::string_view path) {
+  HeldOutput output(heap());
+  try {
+    run(make_text(heap(), path), &output);
+  } catch (const PageEnd&) {
+    output.clear();  // a redirect has no body
+  }
+  output.render(response_.body, body_kind(response_.content_type()), journal_);
+}
+
+int Host::run(const Value& name, HeldOutput* output) {
+  Page page{page_, output, BindSets(heap())};
+  std::shared_ptr<const Program> program;
+  page.name = disk_.script(name, program, page.real_path).source->name();
+  check_cycle(page);
+  const Finally leave([this, &page, folder = disk_.folder()] {
+    page_ = page.outer;
+    disk_.set_folder(folder);
+  });
+  page_ = &page;
+  if (site().is_confined()) disk_.set_folder(folder_of(page.real_path));
+  int status = 0;
+  try {
+    Machine(heap(), workspace_.stack_, workspace_.image_for(program), *this).run(program);
+  } catch (const PageEnd& end) {
+    if (end.whole_request) throw;
+    status = end.status;
+  }
+  if (site().mode() == Mode::Development) warn_of_unmatched(page);
+  return status;
+}
+
+void Host::check_cycle(const Page& page) const {
+  std::string chain;
+  std::size_t depth = 0;
+  for (const Page* outer = page.outer; outer != nullptr; outer = outer->outer) {
+    chain.insert(0, std::string(outer->name) + " -> ");
+    if (outer->real_path == page.real_path) {
+      fail(fmt::format("these pages run each other in a circle: {}{}", chain, page.name),
+           "remove one of the RUN bindings");
+    }
+    if (++depth == kMaxIncludeDepth) fail(fmt::format("pages are inserted more than {} deep", kMaxIncludeDepth));
+  }
+}
+
+void Host::warn_of_unmatched(Page& page) {
+  for (BindSet& set : page.bind_sets.all()) {
+    for (std::size_t at = 0; set.filled && at < set.values().size(); ++at) {
+      if (set.detail(at).matched) continue;
+      journal_.warn(set.detail(at).origin.place(),
+                    fmt::format("the binding {} matched no placeholder", quote(set.values().entries()[at].key.text())),
+                    "compare its spelling with the template's");
+    }
+  }
+}
+
+void Host::include(Machine& machine, const Value& name, bool once) {
+  std::shared_ptr<const Program> program;
+  std::string real_path;
+  if (disk_.script(name, program, real_path).dialect != &machine.dialect()) {
+    fail(fmt::format("cannot include {}: it is in another language", quote(name.text())),
+         "bind it with RUN to insert its output");
+  }
+  if (once) {
+    if (real_path == page_->real_path || std::ranges::count(page_->included, real_path) > 0) return;
+    page_->included.push_back(std::move(real_path));
+  }
+  if (page_->include_depth == kMaxIncludeDepth) {
+    fail(fmt::format("files are included more than {} deep", kMaxIncludeDepth), "look for a file that includes itself");
+  }
+  ++page_->include_depth;
+  machine.run(program);
+  --page_->include_depth;
+}
+
+Value Host::run_page(const Value& name) {
+  HeldOutput output(heap());
+  run(name, &output);
+  return output.as_page();
+}
+
+std::string Host::script_folder(const Source& script) const {
+  return std::string(folder_of(site().is_confined() ? join_path(site().root(), script.name()) : script.name()));
+}
+
+std::string_view Host::url_folder() const {
+  for (const Page* page = page_; page->outer != nullptr; page = page->outer) {
+    if (is_within(page->real_path, site().document_root())) {
+      return folder_of(std::string_view(page->real_path).substr(site().document_root().size()));
+    }
+  }
+  return folder_of(request_.script_url);
+}
+
+std::int64_t Host::now() { return std::time(nullptr); }
+
+void Host::print(const Value& text, Location origin) {
+  if (holds_output()) {
+    page_->output->add(text, origin);
+  } else {
+    journal_.clear_progress();
+    console_.add(heap(), text);
+  }
+}
+
+void Host::flush() { console_.flush(); }
+
+void Host::sync() {
+  for (const auto& action : sync_actions_) action();
+  flush();
+}
+
+Value Host::command(const Value& text) {
+  if (site().is_confined() && !site().settings().shell) {
+    fail("commands are off for served pages", "set shell = true in scl.toml to allow system() and back quotes");
+  }
+  const CommandLine line = prepare_command(text);
+  sync();
+  workspace_.files_.distrust();
+  return make_text(heap(), run_command(heap(), line, std::string(disk_.folder())), text.has_outside());
+}
+
+}  // namespace scl

@@ -1,0 +1,172 @@
+#include "interp/host/http_client.hpp"
+
+#include <curl/curl.h>
+
+#include "interp/base/encoding.hpp"
+#include "interp/base/shared_library.hpp"
+#include "interp/base/system.hpp"
+
+namespace scl {
+namespace {
+
+struct Libcurl {
+  SharedLibrary library{"libcurl.so.4", "libcurl4"};
+  SCL_IMPORT(curl_global_init);
+  SCL_IMPORT(curl_easy_init);
+  SCL_IMPORT(curl_easy_cleanup);
+  SCL_IMPORT(curl_easy_reset);
+  SCL_IMPORT(curl_easy_setopt);
+  SCL_IMPORT(curl_easy_perform);
+  SCL_IMPORT(curl_easy_getinfo);
+  SCL_IMPORT(curl_easy_strerror);
+  SCL_IMPORT(curl_slist_append);
+  SCL_IMPORT(curl_slist_free_all);
+  SCL_IMPORT(curl_url);
+  SCL_IMPORT(curl_url_cleanup);
+  SCL_IMPORT(curl_url_set);
+  SCL_IMPORT(curl_url_get);
+  SCL_IMPORT(curl_free);
+  CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
+};
+
+const Libcurl& curl() {
+  static const Libcurl loaded;
+  return loaded;
+}
+
+std::string part_of(CURLU* url, CURLUPart part) {
+  char* text = nullptr;
+  if (curl().curl_url_get(url, part, &text, CURLU_DEFAULT_PORT) != CURLUE_OK) return {};
+  const Finally release([text] { curl().curl_free(text); });
+  return text;
+}
+
+// The charset that a Content-Type, or the start of a page, declares.
+std::string charset_in(std::string_view text) {
+  const std::string folded = lower(text);
+  const std::size_t name = folded.find("charset=");
+  if (name == kNowhere) return {};
+  const std::size_t begin = skip_while(folded, name + 8, [](char c) { return c == '"' || c == '\''; });
+  const std::string charset =
+      folded.substr(begin, skip_while(folded, begin, [](char c) { return is_word(c) || c == '-'; }) - begin);
+  return is_one_of(charset, {"iso-8859-1", "latin1", "us-ascii"}) ? "windows-1252" : charset;  // as browsers do
+}
+
+std::string decode_body(std::string body, const std::string& type) {
+  constexpr std::size_t kSniffedBytes = 1024;
+  std::string charset = charset_in(type);
+  const bool textual = type.empty() || type.starts_with("text/") || type.ends_with("json") || type.ends_with("xml");
+  if (charset.empty() && !textual) return body;
+  if (charset.empty() && has(type, "html")) charset = charset_in(std::string_view(body).substr(0, kSniffedBytes));
+  const bool marked = body.starts_with("\xEF\xBB\xBF") || body.starts_with("\xFF\xFE") || body.starts_with("\xFE\xFF");
+  if (!marked && !charset.empty() && charset != "utf-8") {
+    if (std::optional<std::string> converted = convert_to_utf8(body, charset)) return std::move(*converted);
+  }
+  return decode_file(std::move(body));
+}
+
+}  // namespace
+
+struct HttpClient::Hop {
+  long status = 0;
+  std::string type;
+  std::string location;
+  std::string body;
+  std::size_t max_bytes = 0;
+};
+
+HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms) {
+  if (handle_ == nullptr) handle_.reset(curl().curl_easy_init(), curl().curl_easy_cleanup);
+  const auto set = [this](CURLoption option, auto value) { curl().curl_easy_setopt(handle_.get(), option, value); };
+  curl_slist* headers = curl().curl_slist_append(nullptr, "Expect:");
+  const Finally release([&] {
+    curl().curl_easy_reset(handle_.get());  // cookies and connections stay
+    curl().curl_slist_free_all(headers);
+  });
+  for (const Field& header : request.headers) {
+    headers =
+        curl().curl_slist_append(headers, (header.name + (header.value.empty() ? ";" : ": " + header.value)).c_str());
+  }
+  Hop hop;
+  hop.max_bytes = std::min(kMaxBodyBytes, heap_.available());
+  std::array<char, CURL_ERROR_SIZE> detail{};
+  const curl_write_callback receive = [](char* bytes, std::size_t /*one*/, std::size_t count, void* context) {
+    Hop& target = *static_cast<Hop*>(context);
+    return target.body.append(bytes, count).size() > target.max_bytes ? 0 : count;
+  };
+  set(CURLOPT_CURLU, url);
+  set(CURLOPT_NOSIGNAL, 1L);
+  set(CURLOPT_COOKIEFILE, "");
+  set(CURLOPT_ACCEPT_ENCODING, "");
+  set(CURLOPT_USERAGENT, "scl/" SCL_VERSION);
+  set(CURLOPT_HTTPHEADER, headers);
+  set(CURLOPT_ERRORBUFFER, detail.data());
+  set(CURLOPT_WRITEFUNCTION, receive);
+  set(CURLOPT_WRITEDATA, &hop);
+  set(CURLOPT_TIMEOUT_MS, std::max<long>(1, std::min<long>(deadline_ms - coarse_ms(), heap_.remaining_ms() + 10L)));
+  if (site_.is_confined()) set(CURLOPT_PROXY, "");
+  if (const std::string_view trusted = environment("SSL_CERT_FILE"); !trusted.empty())
+    set(CURLOPT_CAINFO, trusted.data());
+  set(CURLOPT_CUSTOMREQUEST, request.method.c_str());
+  set(CURLOPT_NOBODY, request.method == "HEAD" ? 1L : 0L);
+  if (request.body) {
+    set(CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request.body->size()));
+    set(CURLOPT_POSTFIELDS, request.body->c_str());
+  }
+
+  if (const CURLcode result = curl().curl_easy_perform(handle_.get()); result != CURLE_OK) {
+    heap_.check_time();
+    heap_.require(hop.body.size());
+    const std::string reason = detail[0] != '\0' ? detail.data() : curl().curl_easy_strerror(result);
+    fail(fmt::format("cannot fetch {}: {}", quote(request.url),
+                     hop.body.size() > hop.max_bytes ? fmt::format("it is larger than {} MB", kMaxBodyBytes / kMegabyte)
+                                                     : reason),
+         "check the address, and that its server is up");
+  }
+  const auto text_of = [this](CURLINFO what) {
+    const char* text = nullptr;
+    curl().curl_easy_getinfo(handle_.get(), what, &text);
+    return std::string(text == nullptr ? "" : text);
+  };
+  curl().curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &hop.status);
+  hop.type = lower(text_of(CURLINFO_CONTENT_TYPE));
+  hop.location = text_of(CURLINFO_REDIRECT_URL);
+  return hop;
+}
+
+std::string HttpClient::send(HttpRequest request) {
+  const std::int64_t deadline_ms = coarse_ms() + kTimeoutMs;
+  std::string first_origin;
+  for (int redirects = 0; redirects <= kMaxRedirects; ++redirects) {
+    // The host is checked in the very parse that libcurl will connect by.
+    const std::unique_ptr<CURLU, decltype(&::curl_url_cleanup)> url(curl().curl_url(), curl().curl_url_cleanup);
+    if (has(request.url, '\0') || curl().curl_url_set(url.get(), CURLUPART_URL, request.url.c_str(), 0) != CURLUE_OK ||
+        !is_one_of(part_of(url.get(), CURLUPART_SCHEME), {"http", "https"})) {
+      fail(fmt::format("cannot fetch {}: it is not an http or https address", quote(request.url)),
+           "give a whole address, such as https://example.com/, with spaces encoded");
+    }
+    const std::string host = part_of(url.get(), CURLUPART_HOST);
+    const std::string port = part_of(url.get(), CURLUPART_PORT);
+    if (!site_.allows_host(host, port)) {
+      fail(fmt::format("cannot fetch {}: the host {} is not allowed", quote(request.url), quote(host)),
+           "add it to the 'allow_hosts' setting");
+    }
+    const std::string origin = fmt::format("{}://{}:{}", part_of(url.get(), CURLUPART_SCHEME), host, port);
+    if (redirects == 0) first_origin = origin;
+    if (origin != first_origin) {  // they may hold credentials
+      std::erase_if(request.headers,
+                    [](const Field& header) { return !equals_ignoring_case(header.name, "content-type"); });
+    }
+    Hop hop = transfer(request, url.get(), deadline_ms);
+    if (hop.location.empty()) return decode_body(std::move(hop.body), hop.type);
+    request.url = hop.location;
+    if (request.method != "HEAD" && (hop.status == 303 || (hop.status < 303 && request.method == "POST"))) {
+      request.method = "GET";
+      request.body.reset();
+    }
+  }
+  fail(fmt::format("cannot fetch {}: more than {} redirects", quote(request.url), kMaxRedirects),
+       "fetch the final address directly");
+}
+
+}  // namespace scl

@@ -1,0 +1,69 @@
+#include "interp/host/output.hpp"
+
+#include <unistd.h>
+
+#include "interp/base/system.hpp"
+#include "interp/markup/escaper.hpp"
+
+namespace scl {
+
+void HeldOutput::add(const Value& text, Location origin) {
+  constexpr std::size_t kUsualPieces = 8;
+  heap_.require(bytes_ += text.size());
+  if (pieces_.empty()) pieces_.reserve(kUsualPieces);
+  pieces_.push_back({text, origin});
+}
+
+void HeldOutput::clear() {
+  pieces_.clear();
+  bytes_ = 0;
+}
+
+void HeldOutput::render(std::string& body, BodyKind kind, Journal& journal) const {
+  body.reserve(bytes_ + bytes_ / 16);
+  Escaper escaper(heap_, body, HtmlScanner(kind == BodyKind::Xml));
+  Location blamed;  // the last line that printed outside text
+  const auto report_warnings = [&] {
+    for (std::string& warning : escaper.take_warnings()) journal.warn(blamed.place(), std::move(warning));
+  };
+  try {
+    for (const Piece& piece : pieces_) {
+      if (piece.text.has_outside() || blamed.source == nullptr) blamed = piece.origin;
+      if (kind == BodyKind::Other) {
+        append_settled(heap_, body, piece.text);
+      } else {
+        escaper.write(piece.text);
+        report_warnings();
+      }
+    }
+    escaper.finish();
+    report_warnings();
+  } catch (Error& error) {
+    error.first().place = blamed.place();
+    throw;
+  }
+}
+
+Value HeldOutput::as_page() const {
+  TextBuilder page(heap_, bytes_);
+  for (const Piece& piece : pieces_) page.add(piece.text);
+  page.mark_paged();
+  return page.finish();
+}
+
+Console::~Console() { write_all(STDOUT_FILENO, pending_); }
+
+void Console::add(const Heap& heap, const Value& text) {
+  constexpr std::size_t kBufferBytes = 65536;
+  if (!terminal_) terminal_ = ::isatty(STDOUT_FILENO) != 0;
+  append_settled(heap, pending_, text);
+  if (*terminal_ || pending_.size() >= kBufferBytes) flush();
+}
+
+void Console::flush() {
+  const bool written = write_all(STDOUT_FILENO, pending_);
+  pending_.clear();
+  if (!written) fail("cannot write to standard output: " + system_message());
+}
+
+}  // namespace scl

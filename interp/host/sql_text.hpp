@@ -1,0 +1,18 @@
+// What we must know about SQL text to send it to PostgreSQL.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace scl {
+
+struct NumberedSql {
+  std::string text;  // each `?` outside strings, quoted names and comments is now $1, $2...; `??` is one `?`
+  std::size_t marks = 0;
+  bool several = false;        // it holds more than one statement
+  bool marks_session = false;  // it may leave state on the connection: a setting, a lock, a temporary table
+};
+
+NumberedSql number_marks(std::string_view sql);
+
+}  // namespace scl

@@ -1,0 +1,87 @@
+// Eval's objects. An object's type is a list of its unique text and its class; the class is null once it is deleted.
+#include "interp/host/host.hpp"
+#include "interp/languages/eval/runtime.hpp"
+
+namespace scl::eval {
+namespace {
+
+struct ObjectCount {
+  explicit ObjectCount(Host& /*host*/) {}
+  std::size_t made = 0;
+};
+
+Value& class_of(const Value& object) { return object.as_map().type.as_list().items[1]; }
+
+Value new_object(Call& call) {
+  Value type = make_list(call.heap());
+  push(type, make_text(call.heap(), fmt::format("{}#{}", call[0].text(), ++call.host().state<ObjectCount>().made)));
+  push(type, call[1]);
+  return make_object(call.heap(), std::move(type));
+}
+
+Value members(Call& call) {
+  Map& map = live_members(call[0]);
+  ++map.references;
+  return Value::adopt(Kind::Map, &map);
+}
+
+Value members_to_assign(Call& call) {
+  Value map = members(call);
+  if (call[1].text() == "commands" && class_of(call[0]).as_map().find(kDrawMark) != nullptr) {
+    fail("the member 'commands' of Draw is private", "add shapes with drawLine, drawRect and the other methods");
+  }
+  return map;
+}
+
+Value method(Call& call) {
+  live_members(call[0]);
+  const Map& methods = class_of(call[0]).as_map();
+  if (const Value* found = methods.find(std::string_view(lower(call[1].text())))) return *found;
+  std::vector<std::string_view> known;
+  for (const Map::Entry& entry : methods.entries()) known.push_back(entry.key.text());
+  std::string_view name = call[0].as_map().type.as_list().items[0].text();
+  name = take_until(name, '#');
+  fail(fmt::format("the class {} has no method {}", name, quote(call[1].text())),
+       spelling_hint(call[1].text(), known,
+                     fmt::format("define it: function {}::{}() {{ ... }}", name, call[1].text())));
+}
+
+Value nothing(Call& /*call*/) { return Value::null(); }
+
+constexpr Builtin kNothing = {"delete", "object", nothing};
+
+Value deconstructor_of(Call& call) {
+  if (!call[0].is_object()) return Value::builtin(&kNothing);
+  live_members(call[0]);
+  const Value* found = class_of(call[0]).as_map().find(kDeconstructor);
+  return found == nullptr ? Value::builtin(&kNothing) : *found;
+}
+
+Value mark_deleted(Call& call) {
+  if (!call[0].is_object()) return Value::null();
+  Value type = call[0].as_map().type;
+  class_of(call[0]) = Value::null();
+  call[0].as_map().clear();
+  call[0].as_map().type = std::move(type);
+  return Value::null();
+}
+
+}  // namespace
+
+Map& live_members(const Value& object) {
+  if (!object.is_object()) {
+    fail((object.is_null() ? "an unset value" : describe(object)) + " is not an object",
+         "make one with 'new'; to join texts, put spaces round the dot");
+  }
+  if (class_of(object).is_null()) fail("this object has been deleted", "no reference to it may be used after delete()");
+  return object.as_map();
+}
+
+const Builtin kNewObject = {"new", "name, class", new_object};
+const Builtin kMembers = {"members", "object", members};
+const Builtin kMembersToAssign = {"members", "object, name", members_to_assign};
+const Builtin kMethod = {"method", "object, name", method};
+const Builtin kDeconstructorOf = {"deconstructor", "value", deconstructor_of};
+const Builtin kMarkDeleted = {"delete", "value", mark_deleted};
+
+}  // namespace scl::eval

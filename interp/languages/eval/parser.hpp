@@ -1,0 +1,44 @@
+// Parses one stretch of Eval code: a whole program, or the code in a page's tag.
+#pragma once
+
+#include "interp/languages/eval/unit.hpp"
+#include "interp/syntax/parser.hpp"
+
+namespace scl::eval {
+
+class CodeParser : Parser {
+ public:
+  CodeParser(Unit& unit, Range part);
+
+  // All of it, as a block whose value is the last statement's.
+  Node parse() { return statements(peek().range, false); }
+
+ private:
+  Node statements(Range start, bool braced);
+  Node statement();
+
+  Node block();
+  Node conditional();
+  Node while_loop();
+  Node for_loop();
+  Node list_until(std::string_view end);
+  Node definition();
+  Signature signature(bool is_class);
+  Node parent_call(const Signature& child);
+
+  Node expression(int min_level = 0);
+  Node unary();
+  Node primary();
+  Node number();
+  Node place();
+  Node key();
+  Node call();
+  Node instantiation();
+  Node arguments(Node call);
+  std::string variable_name();
+  bool touches(std::size_t ahead = 0) const;
+
+  Unit& unit_;
+};
+
+}  // namespace scl::eval

@@ -1,0 +1,33 @@
+// Finds SteelBlue's tags in a page, and reads their flags.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "interp/syntax/source.hpp"
+
+namespace scl::eval {
+
+struct Flag {
+  std::string name;  // in lower case
+  Range whole;       // with the blanks before it
+  Range value;       // inside its quotes
+};
+
+struct Tag {
+  std::string name;  // in lower case; an end tag's starts with a slash
+  Range range;
+  std::vector<Flag> flags;
+
+  const Flag* find(std::string_view flag) const;
+};
+
+// The next of SteelBlue's tags at or after `from`; an <INPUT> counts only if it has a CHECK flag.
+// A tag that never closes is reported, and ends the search.
+std::optional<Tag> next_tag(Diagnostics& diagnostics, std::size_t from);
+
+// Where the end tag of a container of code stands; nothing if there is none.
+std::optional<Range> find_end_tag(std::string_view page, std::size_t from, std::string_view name);
+
+}  // namespace scl::eval

@@ -1,0 +1,30 @@
+#include "interp/languages/languages.hpp"
+
+#include "interp/compiler/compiler.hpp"
+
+namespace scl {
+
+Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool compat) {
+  try {
+    if (extension == "eval") return lower_eval_program(diagnostics);
+    if (extension == "sb") return lower_eval_page(diagnostics);
+    if (extension == "wcl") return lower_wcl(diagnostics);
+    if (extension == "stepl") return lower_stepl(diagnostics);
+    if (extension == "sl") return lower_shil(diagnostics);
+    return lower_scl(diagnostics, compat);
+  } catch (const TooDeep& deep) {
+    diagnostics.error(deep.range, fmt::format("this expression is more than {} operations deep", kMaxTreeHeight),
+                      "split it into several statements");
+    return {};
+  }
+}
+
+std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
+                                              bool compat) {
+  Diagnostics diagnostics(*source);
+  const Module module = lower_source(diagnostics, extension, compat);
+  diagnostics.raise_if_any();
+  return compile(module, std::move(source));
+}
+
+}  // namespace scl

@@ -1,0 +1,25 @@
+// The front ends, by file extension. Each parses and checks a source, and lowers it to the shared tree.
+#pragma once
+
+#include <memory>
+
+#include "interp/syntax/tree.hpp"
+#include "interp/vm/program.hpp"
+
+namespace scl {
+
+// Errors go to `diagnostics`, and the module then holds what could be made out. An unknown extension means SCL.
+Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool compat);
+
+// A Compiler, for a FileCache.
+std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
+                                              bool compat);
+
+Module lower_scl(Diagnostics& diagnostics, bool compat);
+Module lower_eval_program(Diagnostics& diagnostics);
+Module lower_eval_page(Diagnostics& diagnostics);
+Module lower_wcl(Diagnostics& diagnostics);
+Module lower_stepl(Diagnostics& diagnostics);
+Module lower_shil(Diagnostics& diagnostics);
+
+}  // namespace scl

@@ -1,0 +1,118 @@
+// getLine and appendFile. Neither fails for a file that it may not use: it gives "" or 1, and the log says why.
+#include <unistd.h>
+
+#include "interp/base/encoding.hpp"
+#include "interp/host/host.hpp"
+#include "interp/languages/stepl/line_reader.hpp"
+#include "interp/languages/stepl/runtime.hpp"
+
+namespace scl::stepl {
+namespace {
+
+constexpr std::size_t kMaxOpenFiles = 32;
+constexpr std::size_t kBufferBytes = 65536;
+
+template <typename Action>
+auto or_warn(Call& call, Action action) -> decltype(action()) {
+  try {
+    return action();
+  } catch (Error& error) {
+    if (error.fault() != Fault::Script) throw;
+    call.host().journal().warn(call.location().place(), error.first().message, error.first().hint);
+    return {};
+  }
+}
+
+class Files {
+ public:
+  explicit Files(Host& host) : host_(host) {
+    host.before_sync([this] { flush(); });
+  }
+
+  Value get_line(Call& call) {
+    const std::int64_t number = call[1].as_integer();
+    Input* input = number < 1 ? nullptr : input_for(call);
+    if (input == nullptr) return empty_text();
+    LineReader::Line line = input->reader.line(number);
+    if (line.at_end && flush()) line = input->reader.line(number);
+    if (is_utf8(line.text)) return make_text(call.heap(), line.text, input->outside);
+    return make_text(call.heap(), decode_file(std::string(line.text)), input->outside);
+  }
+
+  // A script's later appends to a file that took its first are gathered, as other processes need not see each at once.
+  bool append(Call& call) {
+    const bool gathers = !host_.site().is_confined();
+    if (gathers && call[0].text() == output_name_ && !output_name_.empty()) {
+      pending_ += call[1].text();
+      origin_ = call.location();
+      if (pending_.size() >= kBufferBytes) flush();
+      return true;
+    }
+    flush();
+    if (!or_warn(call, [&] { return host_.disk().try_append(call[0], call[1], call.location()); })) return false;
+    output_name_ = call[0].text();
+    return true;
+  }
+
+ private:
+  struct Input {
+    LineReader reader;
+    bool outside;
+  };
+
+  bool flush() {
+    if (pending_.empty()) return false;
+    host_.disk().append(make_text(host_.heap(), output_name_), make_text(host_.heap(), std::exchange(pending_, {})),
+                        origin_);
+    return true;
+  }
+
+  Input* input_for(Call& call) {
+    const std::string_view name = call[0].text();
+    if (name == "-") {
+      const Request& request = host_.request();
+      if (!standard_ && host_.site().is_confined()) {
+        standard_.emplace(LineReader(host_.heap(), std::string(request.body.empty() ? request.query : request.body)),
+                          true);
+      } else if (!standard_) {
+        standard_.emplace(LineReader(host_.heap(), Descriptor(::dup(STDIN_FILENO))), false);
+      }
+      return &*standard_;
+    }
+    if (folder_ != host_.disk().folder()) inputs_.clear();  // another page, whose names mean other files
+    if (const auto found = inputs_.find(name); found != inputs_.end() && name_problem(call[0], NameUse::Read).empty()) {
+      return &found->second;
+    }
+    flush();
+    folder_ = host_.disk().folder();
+    Disk::Stream stream = or_warn(call, [&] { return host_.disk().open(call[0]); });
+    if (!stream.file) return nullptr;
+    if (inputs_.size() == kMaxOpenFiles) inputs_.erase(inputs_.begin());
+    return &inputs_.try_emplace(std::string(name), LineReader(host_.heap(), std::move(stream.file)), stream.outside)
+                .first->second;
+  }
+
+  Host& host_;
+  std::optional<Input> standard_;
+  StringMap<Input> inputs_;
+  std::string folder_;
+  std::string output_name_;
+  std::string pending_;
+  Location origin_;
+};
+
+Value get_line(Call& call) { return call.host().state<Files>().get_line(call); }
+
+Value append_file(Call& call) {
+  if (call[0].text() != "-") return Value::integer(call.host().state<Files>().append(call) ? 0 : 1);
+  call.host().print(call[1], call.location());
+  return Value::integer(0);
+}
+
+}  // namespace
+
+const Builtin kGetLine = {.name = "getLine", .parameters = "path, number", .run = get_line, .first = Use::FileToRead};
+const Builtin kAppendFile = {
+    .name = "appendFile", .parameters = "path, text", .run = append_file, .first = Use::FileToWrite};
+
+}  // namespace scl::stepl

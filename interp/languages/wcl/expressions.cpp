@@ -1,0 +1,271 @@
+#include <cmath>
+
+#include "interp/languages/wcl/parser.hpp"
+#include "interp/languages/wcl/runtime.hpp"
+#include "interp/library/library.hpp"
+
+namespace scl::wcl {
+namespace {
+
+constexpr int kComparisonLevel = 2;
+
+constexpr auto kOperators = std::to_array<BinaryRule>({
+    {"||", 0, NodeKind::Or},
+    {"&&", 1, NodeKind::And},
+    {"==", kComparisonLevel, NodeKind::Binary, Operator::Equal},
+    {"!=", kComparisonLevel, NodeKind::Binary, Operator::NotEqual},
+    {"<", kComparisonLevel, NodeKind::Binary, Operator::Less},
+    {"<=", kComparisonLevel, NodeKind::Binary, Operator::LessEqual},
+    {">", kComparisonLevel, NodeKind::Binary, Operator::Greater},
+    {">=", kComparisonLevel, NodeKind::Binary, Operator::GreaterEqual},
+    {"+", 3, NodeKind::Binary, Operator::Add},
+    {"-", 3, NodeKind::Binary, Operator::Subtract},
+    {"*", 4, NodeKind::Binary, Operator::Multiply},
+    {"/", 4, NodeKind::Binary, Operator::Divide},
+    {"%", 4, NodeKind::Binary, Operator::Remainder},
+});
+
+// The manual's keywords, and Java's.
+constexpr std::string_view kReserved =
+    " abstract boolean break byte case catch class const continue declare default do double else extends false final "
+    "finally for function global goto if implements import instanceof interface long native new package private "
+    "protected public return short static strictfp super switch synchronized this throw throws transient true try "
+    "void volatile while ";
+
+// The functions of the shared library that take strings and give a string.
+const std::vector<std::string_view> kLibraryFunctions = {
+    "param", "cookie", "header", "method", "path_info", "body", "session", "read", "raw", "url_encode", "markdown"};
+
+}  // namespace
+
+std::optional<Base> WclParser::type_ahead(std::size_t ahead) const {
+  const auto* found = std::ranges::find_if(kTypeNames, [&](std::string_view name) { return at(name, ahead); });
+  return found == kTypeNames.end() ? std::nullopt : std::optional(static_cast<Base>(found - kTypeNames.begin()));
+}
+
+Base WclParser::base_type() {
+  const std::optional<Base> base = type_ahead();
+  if (!base)
+    unexpected("a type", spelling_hint(peek().text, {kTypeNames.begin(), kTypeNames.end()},
+                                       "such as int or string; there is no void"));
+  advance();
+  return *base;
+}
+
+int WclParser::empty_dimensions() {
+  int dimensions = 0;
+  for (; accept("["); ++dimensions) expect("]", "this array takes no size");
+  return dimensions;
+}
+
+const Token& WclParser::identifier() {
+  if (type_ahead() || (peek().kind == TokenKind::Word && has(kReserved, fmt::format(" {} ", peek().text)))) {
+    abandon(peek().range, quote(peek().text) + " is a reserved word", "choose another name");
+  }
+  return expect(TokenKind::Word, "a name");
+}
+
+Node WclParser::checked(Typed value, Type wanted, std::string_view what) {
+  if (!value.type.fits(wanted)) {
+    error(value.node.range, fmt::format("{} must be {}, not {}", what, wanted.name(), value.type.name()),
+          wanted.is(Base::String) ? "to make a string of a value, write \"\" + value"
+                                  : "WCL converts no types by itself");
+  }
+  return std::move(value.node);
+}
+
+Node WclParser::fresh(Base base, Range range) {
+  return tree::call(kNewValue, range, tree::integer(static_cast<int>(base), range));
+}
+
+WclParser::Typed WclParser::expression(int min_level) {
+  const Nested nested(*this);
+  Typed left;
+  if (const Range start = peek().range; min_level <= kComparisonLevel && accept("!")) {  // looser than a comparison
+    left = {tree::make(NodeKind::Not, start, checked(expression(kComparisonLevel), {Base::Bool}, "the operand of '!'")),
+            {Base::Bool}};
+  } else {
+    left = unary();
+  }
+  while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
+    const Range range = advance().range;
+    left = binary(*rule, range, std::move(left), expression(rule->level + 1));
+  }
+  if (at("&") || at("|"))
+    abandon(peek().range, quote(peek().text) + " is not an operator", fmt::format("write {0}{0}", peek().text));
+  return left;
+}
+
+WclParser::Typed WclParser::binary(const BinaryRule& rule, Range range, Typed left, Typed right) {
+  const Type a = left.type;
+  const Type b = right.type;
+  const bool arithmetic = rule.level > kComparisonLevel;
+  const bool joins = arithmetic && rule.op == Operator::Add && a.dimensions + b.dimensions == 0 &&
+                     (a.is(Base::String) || b.is(Base::String) || a.is_object() || b.is_object());
+  bool valid = a.is(Base::Bool) && b.is(Base::Bool);
+  if (arithmetic) valid = joins || (a.is_number() && a == b);
+  if (rule.level == kComparisonLevel) {
+    valid = (a.is_number() && b.is_number()) || (is_equality(rule.op) && a == b && a.dimensions == 0);
+  }
+  if (a.is_unknown() || b.is_unknown()) return {};
+  if (!valid) {
+    error(range, fmt::format("'{}' cannot take {} and {}", rule.spelling, a.name(), b.name()),
+          a.is_number() && b.is_number() && arithmetic ? "int and float never mix: write 2.0 for 2"
+                                                       : "WCL converts no types by itself");
+    return {};
+  }
+  // An object gives its HTML as of this moment, before later operands can change it.
+  if (joins && a.is_object()) left.node = tree::call(kAsString, range, std::move(left.node));
+  if (joins && b.is_object()) right.node = tree::call(kAsString, range, std::move(right.node));
+  Node node =
+      tree::combine(joins ? NodeKind::Concat : rule.kind, rule.op, range, std::move(left.node), std::move(right.node));
+  if (joins || !arithmetic) return {std::move(node), {joins ? Base::String : Base::Bool}};
+  return {tree::make(NodeKind::Narrow, range, std::move(node)), a};
+}
+
+WclParser::Typed WclParser::unary() {
+  if (!at("-") && !at("+") && !at("!")) return postfix();
+  const Nested nested(*this);
+  const Token& sign = advance();
+  if (sign.text == "!")
+    return {tree::make(NodeKind::Not, sign.range, checked(unary(), {Base::Bool}, "the operand of '!'")), {Base::Bool}};
+  if (sign.text == "-" && peek().kind == TokenKind::Number) return number(true);
+  Typed operand = unary();
+  if (!operand.type.is_number() && !operand.type.is_unknown()) {
+    error(sign.range, fmt::format("'{}' needs int or float, not {}", sign.text, operand.type.name()));
+    return {};
+  }
+  if (sign.text == "+") return operand;
+  const Type type = operand.type;
+  Node minus_one = type.is(Base::Float) ? tree::constant(-1.0, sign.range) : tree::integer(-1, sign.range);
+  return binary({"-", 4, NodeKind::Binary, Operator::Multiply}, sign.range, {std::move(minus_one), type},
+                std::move(operand));
+}
+
+WclParser::Typed WclParser::postfix() {
+  Typed value = primary();
+  while (at("[")) {
+    const Token& opener = advance();
+    Node index = checked(expression(), {Base::Int}, "an index");
+    expect_closing("]", opener);
+    if (value.type.dimensions == 0 && !value.type.is_unknown())
+      error(opener.range, value.type.name() + " is not an array", "remove the index");
+    value = {tree::make(NodeKind::Index, since(opener.range), std::move(value.node), std::move(index)),
+             value.type.dimensions == 0 ? Type() : Type{value.type.base, value.type.dimensions - 1}};
+  }
+  return value;
+}
+
+WclParser::Typed WclParser::primary() {
+  const Token& token = peek();
+  if (token.kind == TokenKind::Number) return number(false);
+  if (token.kind == TokenKind::String) return {tree::text(advance().value, token.range), {Base::String}};
+  if (at("true") || at("false")) return {tree::constant(advance().text == "true", token.range), {Base::Bool}};
+  if (accept("new") || type_ahead()) return construction();
+  if (token.kind == TokenKind::Word) {
+    identifier();
+    return at("(") ? call(token) : variable(token);
+  }
+  if (!accept("(")) unexpected("a value");
+  Typed inner = expression();
+  expect_closing(")", token);
+  return inner;
+}
+
+WclParser::Typed WclParser::number(bool negated) {
+  const Token& token = advance();
+  const std::string text = (negated ? "-" : "") + std::string(token.text);
+  if (!consists_of(token.text, is_digit)) {
+    const float value = std::strtof(text.c_str(), nullptr);
+    if (std::isinf(value)) error(token.range, "this number is too large for a float", "the largest is 3.4028235E38");
+    return {tree::constant(double{value}, token.range), {Base::Float}};
+  }
+  const std::optional<std::int64_t> value = parse_integer(text);
+  if (!value || !std::in_range<std::int32_t>(*value))
+    error(token.range, "this number is too large for an int", "an int runs from -2147483648 to 2147483647");
+  return {tree::integer(value.value_or(0), token.range), {Base::Int}};
+}
+
+WclParser::Typed WclParser::construction() {
+  const Range range = peek().range;
+  const Type type{base_type()};
+  std::vector<Typed> given = arguments();
+  if (!type.is_object()) error(range, type.name() + " is not an object", "WCL has no casts");
+  if (given.empty()) return {fresh(type.base, range), type};
+  if (!type.is(Base::WebPage) || given.size() > 1) {
+    error(range, fmt::format("{}() takes no such arguments", type.name()), "only WebPage takes one, its title");
+  }
+  const Node page = tree::local(context_.local_count++, range);
+  const Builtin& set_property = std::ranges::find(methods(), "setProperty", &Method::name)->builtin;
+  return {tree::make(NodeKind::Block, range, tree::assign(page, fresh(type.base, range)),
+                     tree::call(set_property, range, page, tree::text("title", range),
+                                checked(std::move(given[0]), {Base::String}, "a title")),
+                     page),
+          type};
+}
+
+std::vector<WclParser::Typed> WclParser::arguments() {
+  std::vector<Typed> given;
+  separated(expect("("), ")", [&] { given.push_back(expression()); });
+  return given;
+}
+
+WclParser::Typed WclParser::call(const Token& name) {
+  std::vector<Typed> given = arguments();
+  const auto found = functions_.find(name.text);
+  if (found == functions_.end()) return library_call(name, std::move(given));
+  const Function& function = found->second;
+  if (given.size() != function.parameters.size()) {
+    error(name.range,
+          fmt::format("{} takes {}, not {}", name.text, count_of(function.parameters.size(), "argument"), given.size()),
+          "give one argument for each parameter");
+    return {};
+  }
+  Node node = tree::make(NodeKind::Call, name.range, tree::function(function.index, name.range));
+  for (std::size_t at = 0; at < given.size(); ++at) {
+    node.add(
+        checked(std::move(given[at]), function.parameters[at], fmt::format("argument {} of {}", at + 1, name.text)));
+  }
+  return {std::move(node), function.result};
+}
+
+WclParser::Typed WclParser::library_call(const Token& name, std::vector<Typed> given) {
+  if (std::ranges::count(kLibraryFunctions, name.text) == 0) {
+    std::vector<std::string_view> known = kLibraryFunctions;
+    for (const auto& [other, function] : functions_) known.emplace_back(other);
+    error(name.range, "unknown function " + quote(name.text),
+          spelling_hint(name.text, known, "declare it above the code"));
+    return {};
+  }
+  const Builtin& builtin = *find_library_function(name.text);
+  if (!builtin.accepts(given.size()))
+    error(name.range, builtin.arity_error(given.size()).message, "call it as " + builtin.signature());
+  Node node = tree::call(builtin, name.range);
+  for (Typed& argument : given)
+    node.add(checked(std::move(argument), {Base::String}, fmt::format("an argument of {}", name.text)));
+  return {tree::call(kAsString, name.range, std::move(node)), {Base::String}};
+}
+
+WclParser::Typed WclParser::variable(const Token& name) {
+  std::vector<const Scope*> visible = {&globals_};
+  for (const Scope& scope : context_.scopes) visible.push_back(&scope);
+  for (; !visible.empty(); visible.pop_back()) {
+    const auto found = visible.back()->find(name.text);
+    if (found == visible.back()->end()) continue;
+    Typed value = found->second;
+    value.node.range = name.range;
+    return value;
+  }
+  std::vector<std::string_view> known(kTypeNames.begin(), kTypeNames.end());
+  for (const auto& [other, value] : globals_) known.emplace_back(other);
+  for (const Scope& scope : context_.scopes) {
+    for (const auto& [other, value] : scope) known.emplace_back(other);
+  }
+  error(name.range, "unknown variable " + quote(name.text),
+        spelling_hint(name.text, known,
+                      context_.result ? "a function sees only its own variables and 'global' ones"
+                                      : "declare it first, with its type"));
+  return {};
+}
+
+}  // namespace scl::wcl

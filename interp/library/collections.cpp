@@ -1,0 +1,129 @@
+// Lists and maps. Their items keep their marks exactly.
+#include <cmath>
+
+#include "interp/base/encoding.hpp"
+#include "interp/library/support.hpp"
+
+namespace scl {
+namespace {
+
+Value push_item(Call& call) {
+  call.list(0);
+  push(call[0], call[1]);
+  return call[0];
+}
+
+Value keys(Call& call) {
+  if (!call[0].is_list()) return keys_of(call.heap(), call.map(0));
+  Value positions = make_list(call.heap());
+  for (std::size_t at = 0; at < call.list(0).items.size(); ++at) push(positions, Value::count(at));
+  return positions;
+}
+
+// Numbers come before texts, so that the order is total whatever the mix.
+Value sort_key(Call& call, const Value& item) {
+  const Value* key = &item;
+  if (call.size() > 1) {
+    if (!item.is_list() && !item.is_map())
+      fail("sort with a key needs a list of maps, but the list holds " + describe(item));
+    key = item.is_map() ? item.as_map().find(call.marked(1)) : &checked_element(item, call.integer(1));
+    if (key == nullptr) {
+      std::vector<std::string_view> known;
+      for (const Map::Entry& entry : item.as_map().entries())
+        known.push_back(entry.key.is_text() ? entry.key.text() : "");
+      fail("sort found an item without the key " + quote(call[1].text()),
+           spelling_hint(call[1].text(), known, "give every item that key"));
+    }
+  }
+  const std::optional<Value> number = as_number(*key);
+  return number && !std::isnan(number->as_number()) ? *number : call.to_text(*key);
+}
+
+Value sort(Call& call) {
+  struct Row {
+    Value key;
+    std::size_t position;
+  };
+  const auto& items = call.list(0).items;
+  std::pmr::vector<Row> rows(&call.heap());
+  rows.reserve(items.size());
+  for (const Value& item : items) rows.push_back({sort_key(call, item), rows.size()});
+  std::size_t work = 0;
+  std::ranges::sort(rows, [&](const Row& left, const Row& right) {
+    if ((work += left.key.size() + 64) > kMegabyte) {
+      work = 0;
+      call.heap().check_time();
+    }
+    if (left.key.is_text() != right.key.is_text()) return right.key.is_text();
+    const std::partial_ordering order =
+        left.key.is_text() ? left.key.text() <=> right.key.text() : compare_numbers(left.key, right.key);
+    return std::is_neq(order) ? std::is_lt(order) : left.position < right.position;
+  });
+  Value sorted = make_list(call.heap());
+  sorted.as_list().items.reserve(rows.size());
+  for (const Row& row : rows) push(sorted, items[row.position]);
+  return sorted;
+}
+
+Value reverse(Call& call) {
+  if (call[0].is_container()) {
+    call.list(0);
+    Value reversed = shallow_copy(call.heap(), call[0]);
+    std::ranges::reverse(reversed.as_list().items);
+    return reversed;
+  }
+  const std::string_view text = text_of(call, 0);
+  std::string reversed(text.size(), '\0');
+  for (std::size_t at = 0, begin = 0; at < text.size(); begin = at) {
+    next_character(text, at);
+    text.copy(&reversed[text.size() - at], at - begin, begin);
+  }
+  return call.derived(reversed);
+}
+
+Value range(Call& call) {
+  const std::int64_t first = call.integer(0);
+  const std::int64_t last = call.integer(1);
+  const std::int64_t step = call.size() > 2 ? call.integer(2) : 1;
+  if (step == 0) call.wrong_type(2, "a number other than 0");
+  Value numbers = make_list(call.heap());
+  if (step > 0 ? first > last : first < last) return numbers;
+  const auto distance = [](std::int64_t from, std::int64_t to) {
+    return static_cast<std::uint64_t>(std::max(from, to)) - static_cast<std::uint64_t>(std::min(from, to));
+  };
+  const std::uint64_t steps = distance(first, last) / distance(0, step);
+  if (steps >= std::numeric_limits<std::int32_t>::max()) call.heap().out_of_memory();
+  numbers.as_list().items.reserve(steps + 1);
+  for (std::int64_t number = first; numbers.as_list().items.size() <= steps;
+       number = wrapping_arithmetic(Operator::Add, number, step)) {
+    push(numbers, Value::integer(number));
+  }
+  return numbers;
+}
+
+Value contains(Call& call) {
+  const std::string_view wanted = text_of(call, 1);
+  if (call[0].is_map()) return Value::boolean(call.map(0).find(wanted) != nullptr);
+  if (!call[0].is_list()) return Value::boolean(search(text_of(call, 0), wanted) != kNowhere);
+  return Value::boolean(
+      std::ranges::any_of(call.list(0).items, [&](const Value& item) { return call.to_text(item).text() == wanted; }));
+}
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {"push", "list, item", push_item, "Adds the item to the end of the list, and gives that list."},
+    {"keys", "map", keys, "A list of the map's keys, in order."},
+    {"sort", "list, [key]", sort,
+     "A new list in rising order: numbers by size, then texts by code point. With `key`, maps are ordered by that "
+     "entry. "
+     "Equal items keep their order."},
+    {"reverse", "list", reverse, "A new list, or a text, in the opposite order."},
+    {"range", "first, last, [step]", range, "A list of the integers from `first` to `last`, both included."},
+    {"contains", "collection, item", contains,
+     "Whether a list has the item, a map has it as a key, or a text has it as a part."},
+});
+
+}  // namespace
+
+std::span<const Builtin> collection_builtins() { return kBuiltins; }
+
+}  // namespace scl

@@ -1,0 +1,132 @@
+// JSON, CSV and Markdown.
+#include "interp/base/encoding.hpp"
+#include "interp/formats/csv.hpp"
+#include "interp/formats/json.hpp"
+#include "interp/formats/markdown.hpp"
+#include "interp/library/support.hpp"
+#include "interp/markup/escaper.hpp"
+
+namespace scl {
+namespace {
+
+// An upload or a request body has not been through the decoding that files get.
+std::string decoded(Call& call) { return decode_file(std::string(text_of(call, 0))); }
+
+Value from_json(Call& call) { return parse_json(call.heap(), decoded(call)); }
+
+Value to_json(Call& call) {
+  const JsonText json = write_json(call.heap(), call[0]);
+  return json.has_outside ? make_outside(call.heap(), json.text, Form::Json) : make_text(call.heap(), json.text);
+}
+
+Value from_csv(Call& call) {
+  Heap& heap = call.heap();
+  if (call.size() > 1 && text_of(call, 1).size() != 1) call.wrong_type(1, "one character");
+  const std::string text = decoded(call);
+  if (has(text, '\0'))
+    fail("the CSV holds a NUL byte, so it is not text", "export it from the spreadsheet as CSV in UTF-8");
+  heap.require(static_cast<std::size_t>(std::ranges::count_if(text, [](char c) { return has(",;\t|", c); })) *
+               sizeof(Value));
+  CsvReader reader(text, call.size() > 1 ? text_of(call, 1)[0] : '\0');
+  std::vector<Value> names;
+  for (const std::string& name : reader.header()) names.push_back(make_outside(heap, name));
+  Value rows = make_list(heap);
+  for (CsvRow cells; reader.next(cells);) {
+    Value row = make_map(heap);
+    row.as_map().reserve(names.size());
+    for (std::size_t at = 0; at < names.size(); ++at) row.as_map().set(names[at], make_outside(heap, cells[at]));
+    push(rows, std::move(row));
+  }
+  return rows;
+}
+
+class CsvWriter {
+ public:
+  explicit CsvWriter(Call& call) : call_(call) {}
+
+  void row(std::span<const Value> cells) {
+    for (const Value& cell : cells) {
+      if (&cell != cells.data()) text_ += ',';
+      const Value text = cell.is_null() ? empty_text() : settle(call_.heap(), call_.to_text(cell));
+      const bool disarmed = text.has_outside() && text.spans().front().begin <= skip_while(text.text(), 0, is_space) &&
+                            starts_formula(text.text());
+      outside_ = outside_ || text.has_outside();
+      call_.heap().require(text_.size() + text.size());
+      append_csv_field(text_, disarmed ? std::string("'").append(text.text()) : text.text());
+    }
+    text_ += '\n';
+  }
+
+  Value finish() const { return make_text(call_.heap(), text_, outside_); }
+
+ private:
+  Call& call_;
+  std::string text_;
+  bool outside_ = false;
+};
+
+Value to_csv(Call& call) {
+  const auto& rows = call.list(0).items;
+  const Value columns = make_map(call.heap());
+  for (const Value& row : rows) {
+    if (!row.is_map() && !row.is_list())
+      fail("to_csv needs a list of maps or of lists, but the list holds " + describe(row));
+    if (row.is_list()) continue;
+    for (const Map::Entry& entry : row.as_map().entries()) columns.as_map().set(entry.key, Value::null());
+  }
+  const Value names = keys_of(call.heap(), columns.as_map());
+  CsvWriter writer(call);
+  if (columns.as_map().size() > 0) writer.row(names.as_list().items);
+  for (const Value& row : rows) {
+    if (row.is_list()) {
+      writer.row(row.as_list().items);
+      continue;
+    }
+    std::vector<Value> cells;
+    for (const Value& name : names.as_list().items) {
+      const Value* cell = row.as_map().find(name);
+      cells.push_back(cell == nullptr ? Value::null() : *cell);
+    }
+    writer.row(cells);
+  }
+  return writer.finish();
+}
+
+Value markdown(Call& call) {
+  const bool trusted = !settled(call, 0).has_outside();
+  const std::string html = markdown_to_html(call[0].text(), trusted);
+  return trusted ? make_text(call.heap(), html) : make_outside(call.heap(), html, Form::Markup);
+}
+
+Value front_matter(Call& call) {
+  Value fields = make_map(call.heap());
+  for (std::string_view rest = split_front_matter(text_of(call, 0)).fields; !rest.empty();) {
+    const std::string_view line = take_line(rest);
+    const std::size_t sign = line.find_first_of(":=");
+    if (sign == kNowhere || !is_word(line[0])) continue;
+    std::string_view value = strip(line.substr(sign + 1));
+    if (value.size() >= 2 && has("\"'", value.front()) && value.back() == value.front())
+      value = value.substr(1, value.size() - 2);
+    fields.as_map().set(call.derived(strip(line.substr(0, sign))), make_outside(call.heap(), value));
+  }
+  return fields;
+}
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {"from_json", "text", from_json, "The value that the JSON describes. Its strings are outside text."},
+    {"to_json", "value", to_json,
+     "The value as JSON. Integers are numbers; a text stays a string even if it spells a number."},
+    {"from_csv", "text, [separator]", from_csv,
+     "A list with a map for each row, keyed by the header. Its cells are outside text."},
+    {"to_csv", "rows", to_csv,
+     "A list of maps (with a header) or of lists, as CSV. Outside text that would start a formula gets a leading `'`."},
+    {"markdown", "text", markdown, "Markdown as HTML, with tables and fenced code, and without its front matter."},
+    {"front_matter", "text", front_matter,
+     "A map of the `key: value` lines between the `---` lines that open a Markdown text. The values are outside text."},
+});
+
+}  // namespace
+
+std::span<const Builtin> data_builtins() { return kBuiltins; }
+
+}  // namespace scl

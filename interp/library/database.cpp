@@ -1,0 +1,77 @@
+// The site's database.
+#include "interp/host/host.hpp"
+#include "interp/library/support.hpp"
+
+namespace scl {
+namespace {
+
+std::int64_t run_sql(Call& call, const Value& rows) {
+  if (call.marked(0).has_outside()) {
+    fail("outside text cannot be part of SQL",
+         "mark its place with ? and pass it after the SQL: query(\"select * from t where name = ?\", param(\"name\"))");
+  }
+  for (std::size_t at = 1; at < call.size(); ++at) {
+    if (call[at].kind() > Kind::Real && !call[at].is_text()) call.wrong_type(at, "text or a number");
+    if (call[at].is_text()) settled(call, at);
+  }
+  return call.host().database().run(call[0].text(), call.from(1), rows);
+}
+
+Value query(Call& call) {
+  Value rows = make_list(call.heap());
+  run_sql(call, rows);
+  return rows;
+}
+
+Value execute(Call& call) { return Value::integer(run_sql(call, {})); }
+
+Value begin(Call& call) {
+  if (call.host().database().in_transaction())
+    fail("a transaction is already open", "call commit() or rollback() first");
+  call.host().database().begin();
+  return Value::null();
+}
+
+Value end_transaction(Call& call, std::string_view sql) {
+  if (!call.host().database().in_transaction()) fail("no transaction is open", "call begin() first");
+  call.host().database().run(sql, {}, {});
+  return Value::null();
+}
+
+Value commit(Call& call) { return end_transaction(call, "commit"); }
+
+Value rollback(Call& call) { return end_transaction(call, "rollback"); }
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {.name = "query",
+     .parameters = "sql, values...",
+     .run = query,
+     .summary = "A list with a map for each row. Each `?` takes one of the values.",
+     .first = Use::Sql},
+    {.name = "execute",
+     .parameters = "sql, values...",
+     .run = execute,
+     .summary = "Runs the SQL and gives the number of changed rows. Without values it may hold several statements.",
+     .first = Use::Sql},
+    {.name = "begin",
+     .parameters = "",
+     .run = begin,
+     .summary = "Opens a transaction. One that is still open when the page ends is rolled back.",
+     .procedure = true},
+    {.name = "commit",
+     .parameters = "",
+     .run = commit,
+     .summary = "Keeps the transaction's changes.",
+     .procedure = true},
+    {.name = "rollback",
+     .parameters = "",
+     .run = rollback,
+     .summary = "Drops the transaction's changes.",
+     .procedure = true},
+});
+
+}  // namespace
+
+std::span<const Builtin> database_builtins() { return kBuiltins; }
+
+}  // namespace scl

@@ -1,0 +1,122 @@
+// Reading under $ReadPath and writing under $WritePath.
+#include "interp/host/host.hpp"
+#include "interp/library/support.hpp"
+
+namespace scl {
+namespace {
+
+Value to_read(Call& call) { return under(call, kReadPath, call.marked(0)); }
+
+Value read(Call& call) { return call.host().disk().read(to_read(call)); }
+
+Value read_bytes(Call& call) { return call.host().disk().read_bytes(to_read(call)); }
+
+Value exists(Call& call) { return Value::boolean(call.host().disk().exists(to_read(call))); }
+
+Value files(Call& call) { return call.host().disk().glob(under(call, kReadPath, empty_text()), call.marked(0)); }
+
+Value write(Call& call) {
+  write_page(call, call.marked(1), call.marked(0));
+  return Value::null();
+}
+
+Value erase(Call& call) {
+  write_page(call, call.marked(0), empty_text());
+  return Value::null();
+}
+
+Value append(Call& call) {
+  call.host().disk().append(under(call, kWritePath, call.marked(1)), call.marked(0), call.location());
+  return Value::null();
+}
+
+Value link(Call& call) {
+  TextBuilder line(call.heap());
+  line.add("<a href=\"");
+  line.add(call.marked(0));
+  line.add("\">");
+  line.add(call.marked(1));
+  line.add("</a>\n");
+  call.host().disk().append(under(call, kWritePath, call.marked(2)), line.finish(), call.location(), true);
+  return Value::null();
+}
+
+Value format_index(Call& call) {
+  const Value path = under(call, kWritePath, call.marked(0));
+  const auto add_delimiters = [&call](const Value& before) {
+    TextBuilder after(call.heap(), before.size());
+    for (std::string_view rest = before.text(); !rest.empty();) {
+      after.add(take_line(rest));
+      after.add(call.marked(1));
+      after.add("\n");
+    }
+    return after.finish();
+  };
+  call.host().disk().rewrite(path, add_delimiters, call.location());
+  if (Value* last = call.machine().setting(kLastPageLink)) *last = under(call, kLinkPath, path);
+  return Value::null();
+}
+
+Value split_file(Call& call) {
+  const Value& text = call.marked(0);
+  const std::string_view key = text_of(call, 1);
+  const std::size_t at = search(text.text(), key);
+  if (at == kNowhere)
+    fail(fmt::format("split found no {} in the text", quote(key)), "the key must occur, in the same letter case");
+  const std::size_t after = at + key.size();
+  const auto write_part = [&](std::size_t begin, std::size_t end, std::string_view extension) {
+    TextBuilder part(call.heap(), end - begin);
+    part.add_part(text, begin, end);
+    TextBuilder name(call.heap());
+    name.add(call.marked(2));
+    name.add(extension);
+    write_page(call, name.finish(), part.finish());
+  };
+  write_part(0, at, ".top");
+  write_part(after, text.size(), ".bot");
+  return Value::null();
+}
+
+constexpr Builtin writer(Builtin builtin) {
+  builtin.procedure = true;
+  builtin.last = Use::FileToWrite;
+  return builtin;
+}
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {.name = "read",
+     .parameters = "file",
+     .run = read,
+     .summary = "The file's text, decoded to UTF-8.",
+     .first = Use::FileToRead},
+    {.name = "read_bytes",
+     .parameters = "file",
+     .run = read_bytes,
+     .summary = "The file's bytes, as they are.",
+     .first = Use::FileToRead},
+    {.name = "exists",
+     .parameters = "file",
+     .run = exists,
+     .summary = "Whether the file or folder exists and may be read.",
+     .first = Use::FileToWrite},
+    {"files", "glob", files,
+     "A sorted list of the names that match. `*`, `?` and `[a-z]` match within a name, `**` any folders."},
+    writer({"write", "text, file", write,
+            "Replaces the file in one step, making its folders. A file that already holds the text is left alone."}),
+    writer({"append", "text, file", append, "Adds the text to the end of the file, whole, even beside other writers."}),
+    writer({"erase", "file", erase, "Empties the file, or makes an empty one."}),
+    writer({"link", "url, label, file", link, "Appends the line `<a href=\"url\">label</a>`."}),
+    {.name = "format_index",
+     .parameters = "file, delimiter",
+     .run = format_index,
+     .summary = "Adds the delimiter to the end of each line of a written file.",
+     .procedure = true},
+    writer({"split", "text, key, file", split_file,
+            "Writes what is before the first `key` to `file.top`, and what is after it to `file.bot`."}),
+});
+
+}  // namespace
+
+std::span<const Builtin> file_builtins() { return kBuiltins; }
+
+}  // namespace scl

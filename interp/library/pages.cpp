@@ -1,0 +1,135 @@
+// Templates and bind sets.
+#include "interp/base/paths.hpp"
+#include "interp/host/host.hpp"
+#include "interp/library/insertion.hpp"
+#include "interp/library/support.hpp"
+
+namespace scl {
+namespace {
+
+// The first argument names a file if it could be a name and the file exists. Otherwise it is the template itself.
+Value template_text(Call& call) {
+  constexpr std::size_t kMaxNameBytes = 1024;
+  const Value& given = call.marked(0);
+  if (given.size() == 0 || given.size() > kMaxNameBytes) return given;
+  if (std::ranges::any_of(given.text(), [](char c) { return c == '<' || c == '\n'; })) return given;
+  const Value file = call.host().disk().read_if_present(under(call, kReadPath, given));
+  if (!file.is_unset()) return file;
+  if (call.host().site().mode() == Mode::Development && is_markup_name(given.text()) && !has(given.text(), ' ')) {
+    call.host().journal().warn(
+        call.location().place(),
+        fmt::format("there is no file {}, so the name itself is the template", quote(given.text())),
+        "file names are relative to the folder of the page that was asked for");
+  }
+  return given;
+}
+
+std::size_t size_of(const Value& text, std::span<const Value> values) {
+  constexpr std::size_t kSpareBytes = 32;
+  std::size_t size = text.size() + kSpareBytes;
+  for (const Value& value : values) size += value.size();
+  return size;
+}
+
+Value finish_page(TextBuilder& page, bool neutral) {
+  page.mark_paged();
+  return page.finish(neutral);
+}
+
+Value fill_from_set(Call& call, const Value& text, std::string_view name) {
+  BindSet& set = call.host().bind_sets().find(name);
+  const auto compiled = call.host().templates().get(text, &set.values());
+  std::pmr::vector<Value> values(set.values().size(), &call.heap());
+  set.filled = true;
+  for (std::size_t key = 0; key < values.size(); ++key) {
+    if (!compiled->uses(key)) continue;
+    set.detail(key).matched = true;
+    values[key] = insertion_for(call, set.values().entries()[key].value, set.detail(key).modifier);
+  }
+  TextBuilder page(call.heap(), size_of(text, values));
+  return finish_page(page, compiled->fill(page, text, values));
+}
+
+Value fill_from_maps(Call& call, const Value& text, std::span<const Value> maps) {
+  constexpr std::size_t kUsualValueBytes = 32;
+  const auto compiled = call.host().templates().get(text, nullptr);
+  std::pmr::vector<Value> values(compiled->names().size(), &call.heap());
+  const auto take_values = [&](const Value& map) {
+    if (!map.is_map())
+      fail("makepage needs a list of maps, but the list holds " + describe(map), "write [[\"key\": value], ...]");
+    for (std::size_t key = 0; key < values.size(); ++key) {
+      const Value* found = map.as_map().find(std::string_view(compiled->names()[key]));
+      if (found == nullptr) {
+        values[key].reset();
+      } else {
+        values[key] = found->is_integer() ? *found : call.to_text(*found);
+      }
+    }
+  };
+  if (maps.empty()) return empty_text();
+  take_values(maps.front());
+  TextBuilder page(call.heap(),
+                   size_of(text, values) + (maps.size() - 1) * (text.size() + values.size() * kUsualValueBytes));
+  bool neutral = compiled->fill(page, text, values);
+  for (const Value& map : maps.subspan(1)) {
+    take_values(map);
+    neutral = compiled->fill(page, text, values) && neutral;
+  }
+  return finish_page(page, neutral);
+}
+
+Value makepage(Call& call) {
+  const Value text = template_text(call);
+  if (call[1].is_map()) return fill_from_maps(call, text, call.from(1).first(1));
+  if (call[1].is_list()) return fill_from_maps(call, text, call.list(1).items);
+  if (!call[1].is_text() || call[1].has_outside()) call.wrong_type(1, "a bind set, a map or a list of maps");
+  return fill_from_set(call, text, call[1].text());
+}
+
+Value writepage(Call& call) {
+  const Value page = makepage(call);
+  write_page(call, call.marked(2), page);
+  return Value::null();
+}
+
+Value bind(Call& call) {
+  BindSet& set = call.host().bind_sets().find_or_make(call[0]);
+  if (call.size() > 1) set.bind(call[1], call.marked(2), static_cast<Modifier>(call.integer(3)), call.location());
+  return Value::null();
+}
+
+Value unbind(Call& call) {
+  call.host().bind_sets().find(text_of(call, 0)).unbind(text_of(call, 1));
+  return Value::null();
+}
+
+constexpr Builtin kBind = {"bind", "set, [placeholder], [value], [modifier]", bind};
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {.name = "makepage",
+     .parameters = "template, values",
+     .run = makepage,
+     .summary =
+         "The template, a file's name or a text, filled from a bind set, from a map, or once for each map of a list.",
+     .first = Use::Template},
+    {.name = "writepage",
+     .parameters = "template, values, file",
+     .run = writepage,
+     .summary = "`write(makepage(template, values), file)`.",
+     .procedure = true,
+     .first = Use::Template,
+     .last = Use::FileToWrite},
+    {.name = "unbind",
+     .parameters = "set, placeholder",
+     .run = unbind,
+     .summary = "Removes a binding from a bind set.",
+     .procedure = true},
+});
+
+}  // namespace
+
+const Builtin& bind_builtin() { return kBind; }
+
+std::span<const Builtin> page_builtins() { return kBuiltins; }
+
+}  // namespace scl

@@ -1,0 +1,151 @@
+// The response's status, headers and cookies.
+#include "interp/host/host.hpp"
+#include "interp/library/support.hpp"
+#include "interp/markup/escaper.hpp"
+
+namespace scl {
+namespace {
+
+constexpr std::size_t kMaxCookieBytes = 4000;
+
+void check_controls(std::string_view text, std::string_view what) {
+  if (std::ranges::none_of(text, is_control)) return;
+  fail(fmt::format("{} cannot hold control characters: {}", what, quote(text)), "encode the value with url_encode()");
+}
+
+void check_token(std::string_view name, std::string_view what) {
+  if (!is_http_token(name))
+    fail(fmt::format("{} is not a valid name for {}", quote(name), what), "use letters, digits, - and _");
+}
+
+// The scheme and host that the start of a URL names, as far as they go.
+std::string_view origin_in(std::string_view url) {
+  UrlScanner scanner;
+  std::size_t length = 0;
+  for (; length < url.size(); ++length) {
+    scanner.feed(url[length]);
+    if (scanner.part() >= UrlPart::Path) break;
+  }
+  return scanner.has_origin() ? url.substr(0, length) : std::string_view();
+}
+
+// Outside text may choose a path on this site, or below an origin that the author wrote.
+std::string checked_location(Call& call, const Value& target) {
+  check_controls(target.text(), "a redirect");
+  if (!target.has_outside()) return percent_encode(target.text(), kUrlPunctuation);
+  const auto is_ours = [&](std::string_view url) {
+    const std::string_view origin = origin_in(url);
+    const std::size_t slashes = origin.find("://");
+    return origin.size() <= target.spans().front().begin ||
+           (slashes != kNowhere && is_one_of(lower(origin.substr(0, slashes)), {"http", "https"}) &&
+            call.host().request().is_own_host(origin.substr(slashes + 3)));
+  };
+  const std::string url = assemble_url(target);
+  if (!is_ours(url) || (target.spans().front().begin == 0 && !is_ours(target.text()))) {
+    fail("outside text cannot redirect to another origin: " + quote(target.text()),
+         "start the address with your own text, such as \"/\", or choose among your own addresses");
+  }
+  return percent_encode(url, kUrlPunctuation);
+}
+
+void warn_if_included(Call& call, std::string_view what) {
+  if (!call.host().request().included) return;
+  call.host().journal().warn(call.location().place(), fmt::format("{} in a server-side include is lost", what),
+                             "do it in the page that the visitor asked for");
+}
+
+int status_argument(Call& call, std::size_t index, int least, int most) {
+  const std::int64_t code = call.integer(index);
+  if (code < least || code > most) call.wrong_type(index, fmt::format("a number from {} to {}", least, most));
+  return static_cast<int>(code);
+}
+
+Value status(Call& call) {
+  call.host().response().status = status_argument(call, 0, 200, 599);
+  return Value::null();
+}
+
+Value set_header(Call& call) {
+  const std::string_view name = text_of(call, 0);
+  const Value& value = settled(call, 1);
+  const std::string kind = lower(name);
+  if (call[0].has_outside()) fail("outside text cannot name a header", "write the name yourself");
+  check_token(name, "a header");
+  check_controls(value.text(), "a header");
+  if (kind == "status") fail("the status is not a header", "call status(404)");
+  if (is_one_of(kind, {"content-length", "transfer-encoding", "connection"})) return Value::null();  // these are ours
+  Response& response = call.host().response();
+  if (kind == "location") {
+    response.set_header(name, checked_location(call, value));
+    if (response.status == 200) response.status = 302;
+    return Value::null();
+  }
+  if (value.has_outside() && is_one_of(kind, {"refresh", "set-cookie"})) {
+    fail(fmt::format("outside text cannot go in a {} header", name), "call redirect() or set_cookie()");
+  }
+  if (is_one_of(kind, {"x-accel-redirect", "x-sendfile"})) check_name(value, NameUse::Read);
+  if (kind == "set-cookie") warn_if_included(call, "a cookie set");
+  response.set_header(name, value.text());
+  return Value::null();
+}
+
+Value set_cookie(Call& call) {
+  const std::string_view name = text_of(call, 0);
+  check_token(name, "a cookie");
+  check_controls(text_of(call, 1), "a cookie");
+  send_cookie(call, name, percent_encode(text_of(call, 1)),
+              call.size() > 2 ? fmt::format("; Max-Age={}", std::max<std::int64_t>(call.integer(2), 0)) : "");
+  return Value::null();
+}
+
+Value redirect(Call& call) {
+  Host& host = call.host();
+  warn_if_included(call, "a redirect");
+  host.response().set_header("Location", checked_location(call, settled(call, 0)));
+  const int usual = host.request().method == "GET" ? 302 : 303;
+  host.response().status = call.size() > 1 ? status_argument(call, 1, 300, 399) : usual;
+  throw PageEnd(0, true);
+}
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {.name = "status",
+     .parameters = "code",
+     .run = status,
+     .summary = "Sets the status, from 200 to 599.",
+     .procedure = true},
+    {.name = "set_header",
+     .parameters = "name, value",
+     .run = set_header,
+     .summary =
+         "Sets a response header, before or after any output. `Content-Type` decides how outside text is escaped.",
+     .procedure = true},
+    {.name = "set_cookie",
+     .parameters = "name, value, [seconds]",
+     .run = set_cookie,
+     .summary =
+         "Sets a cookie for the whole site: HttpOnly, SameSite=Lax, and Secure under HTTPS. 0 seconds deletes it.",
+     .procedure = true},
+    {.name = "redirect",
+     .parameters = "url, [status]",
+     .run = redirect,
+     .summary = "Ends the page and sends the visitor on: with 302 after a GET, else 303.",
+     .procedure = true},
+});
+
+}  // namespace
+
+void send_cookie(Call& call, std::string_view name, std::string_view value, std::string_view attributes) {
+  if (name.size() + value.size() > kMaxCookieBytes) {
+    fail(fmt::format("the cookie {} would have {} bytes, and browsers keep only {}", quote(name), value.size(),
+                     kMaxCookieBytes),
+         "keep the data in the database, and only its key here");
+  }
+  warn_if_included(call, "a cookie set");
+  call.host().response().set_header("Set-Cookie",
+                                    fmt::format("{}={}{}; Path=/; HttpOnly; SameSite=Lax{}", name, value, attributes,
+                                                call.host().request().secure ? "; Secure" : ""));
+}
+
+std::span<const Builtin> response_builtins() { return kBuiltins; }
+
+}  // namespace scl

@@ -1,0 +1,61 @@
+#include "interp/library/support.hpp"
+
+#include "interp/host/host.hpp"
+#include "interp/markup/escaper.hpp"
+
+namespace scl {
+
+const Value& settled(Call& call, std::size_t index) {
+  if (has_paged(call.marked(index))) call.replace(index, settle(call.heap(), call[index]));
+  return call[index];
+}
+
+Value under(Call& call, PathSetting setting, const Value& name) {
+  const Value* prefix = call.machine().setting(setting);
+  if (prefix == nullptr || (prefix->is_text() && prefix->size() == 0 && !prefix->has_outside())) return name;
+  TextBuilder path(call.heap());
+  path.add(call.to_text(*prefix));
+  path.add(name);
+  return path.finish();
+}
+
+void write_page(Call& call, const Value& name, const Value& text) {
+  const Value path = under(call, kWritePath, name);
+  call.host().disk().write(path, text, call.location());
+  if (Value* last = call.machine().setting(kLastPageLink)) *last = under(call, kLinkPath, path);
+}
+
+std::string replace_all(const Heap& heap, std::string_view text, std::string_view old, std::string_view replacement) {
+  std::string out;
+  for (std::size_t at = old.empty() ? kNowhere : search(text, old); at != kNowhere; at = search(text, old)) {
+    heap.require(out.size() + replacement.size());
+    out.append(text.substr(0, at)).append(replacement);
+    text.remove_prefix(at + old.size());
+  }
+  return out += text;
+}
+
+std::optional<Value> as_number(const Value& value) {
+  if (value.is_number()) return value;
+  if (!value.is_text() || value.size() == 0 || is_letter(value.text()[0])) return std::nullopt;
+  if (const auto integer = parse_integer(value.text())) return Value::integer(*integer);
+  if (const auto real = parse_decimal(value.text())) return Value::real(*real);
+  return std::nullopt;
+}
+
+std::partial_ordering compare_numbers(const Value& left, const Value& right) {
+  if (left.is_integer() && right.is_integer()) return left.as_integer() <=> right.as_integer();
+  const auto wide = [](const Value& number) {
+    return number.is_real() ? static_cast<long double>(number.as_real())
+                            : static_cast<long double>(number.as_integer());
+  };
+  return wide(left) <=> wide(right);
+}
+
+Value keys_of(Heap& heap, const Map& map) {
+  Value keys = make_list(heap);
+  for (const Map::Entry& entry : map.entries()) push(keys, entry.key);
+  return keys;
+}
+
+}  // namespace scl

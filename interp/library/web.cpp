@@ -1,0 +1,97 @@
+// Other servers' pages.
+#include "interp/formats/html_tree.hpp"
+#include "interp/host/host.hpp"
+#include "interp/library/support.hpp"
+#include "interp/markup/escaper.hpp"
+
+namespace scl {
+namespace {
+
+std::string plain_text(Call& call, const Value& value) {
+  return std::string(settle(call.heap(), call.to_text(value)).text());
+}
+
+std::vector<Field> fields_of(Call& call, const Map& request, std::string_view name) {
+  std::vector<Field> fields;
+  const Value* map = request.find(name);
+  if (map == nullptr) return fields;
+  if (!map->is_map()) fail(fmt::format("a request's \"{}\" must be a map, not {}", name, describe(*map)));
+  for (const auto& [key, value] : map->as_map().entries())
+    fields.push_back({plain_text(call, key), plain_text(call, value)});
+  return fields;
+}
+
+// A served page's URL follows the rules for a link. A script, such as a crawler, joins addresses as it likes.
+std::string url_of(Call& call, const Value& url) {
+  const Value text = call.to_text(url);
+  return percent_encode(call.host().site().is_confined() ? assemble_url(text) : std::string(text.text()),
+                        kUrlPunctuation);
+}
+
+HttpRequest request_from(Call& call, const Map& description) {
+  const std::vector<std::string_view> keys = {"url", "method", "headers", "params", "body"};
+  for (const Map::Entry& entry : description.entries()) {
+    const std::string key = plain_text(call, entry.key);
+    if (std::ranges::count(keys, key) > 0) continue;
+    fail("a request has no part named " + quote(key),
+         spelling_hint(key, keys, "its parts are url, method, headers, params and body"));
+  }
+  const Value* url = description.find("url");
+  if (url == nullptr) fail("the request has no \"url\"", "add one, such as \"https://example.com/\"");
+  HttpRequest request{.url = url_of(call, *url), .headers = fields_of(call, description, "headers")};
+  if (const Value* method = description.find("method")) request.method = upper(plain_text(call, *method));
+  if (!is_http_token(request.method))
+    fail(quote(request.method) + " is not an HTTP method", "use GET, POST or the like");
+  for (const Field& header : request.headers) {
+    if (!is_http_token(header.name) || std::ranges::any_of(header.value, is_control)) {
+      fail(fmt::format("the header {} has a bad name or holds control characters", quote(header.name)));
+    }
+  }
+  if (const Value* body = description.find("body"); body != nullptr && !plain_text(call, *body).empty()) {
+    request.body = plain_text(call, *body);
+  }
+  std::string form;
+  for (const Field& field : fields_of(call, description, "params")) {
+    form += fmt::format("{}{}={}", form.empty() ? "" : "&", percent_encode(field.name), percent_encode(field.value));
+  }
+  if (!request.body && !is_one_of(request.method, {"GET", "HEAD"})) {
+    request.body = form;
+  } else if (!form.empty()) {
+    request.url.resize(std::min(request.url.find('#'), request.url.size()));
+    request.url += (has(request.url, '?') ? '&' : '?') + form;
+  }
+  return request;
+}
+
+Value fetch(Call& call) { return send_request(call, call[0]); }
+
+Value parse(Call& call) {
+  const Value& html = settled(call, 0);
+  return parse_html(call.heap(), html.text(), html.has_outside());
+}
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {.name = "fetch",
+     .parameters = "request",
+     .run = fetch,
+     .summary =
+         "The body at a URL, whatever its status. In place of the URL, a map may give `url`, `method`, `headers`, "
+         "`params` and `body`. A served page reaches only `allow_hosts`.",
+     .from_request = true},
+    {"parse_html", "text", parse,
+     "The `html` element of a page. An element is a map of `tag`, `attrs` and `children`; text has the tag `#text`, "
+     "and `text`."},
+});
+
+}  // namespace
+
+Value send_request(Call& call, const Value& description) {
+  HttpRequest request =
+      description.is_map() ? request_from(call, description.as_map()) : HttpRequest{url_of(call, description)};
+  call.host().flush();
+  return make_outside(call.heap(), call.host().http().send(std::move(request)));
+}
+
+std::span<const Builtin> web_builtins() { return kBuiltins; }
+
+}  // namespace scl

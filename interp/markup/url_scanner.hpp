@@ -1,0 +1,40 @@
+// Follows a URL byte by byte, the way a browser reads it, to tell which part comes next.
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace scl {
+
+enum class UrlPart : std::uint8_t {
+  Start,
+  Word,   // letters that a colon would make a scheme
+  Slash,  // one leading slash, which a second would turn into the start of a host
+  BeforeHost,
+  Host,
+  Path,
+  Query,  // or fragment
+  Code,   // after javascript:, vbscript: or data:
+};
+
+class UrlScanner {
+ public:
+  void feed(char c);
+
+  UrlPart part() const { return part_; }
+
+  // Whether it is relative, http, https, mailto or tel.
+  bool is_harmless() const;
+
+  // Whether it names a scheme or a host of its own.
+  bool has_origin() const { return has_origin_; }
+
+ private:
+  void end_scheme();
+
+  UrlPart part_ = UrlPart::Start;
+  std::string scheme_;  // while the part is Word: the word so far
+  bool has_origin_ = false;
+};
+
+}  // namespace scl

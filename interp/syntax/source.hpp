@@ -1,0 +1,69 @@
+// The text of one script, and positions in it.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "interp/base/error.hpp"
+
+namespace scl {
+
+// Byte offsets into a Source.
+struct Range {
+  std::uint32_t begin = 0;
+  std::uint32_t end = 0;
+
+  static Range between(std::size_t begin, std::size_t end) {
+    return {static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(end)};
+  }
+  Range to(Range last) const { return {begin, last.end}; }
+};
+
+class Source {
+ public:
+  // `name` is what messages call the file; `text` is UTF-8.
+  Source(std::string name, std::string text);
+
+  const std::string& name() const { return name_; }
+  std::string_view text() const { return text_; }
+  std::string_view text(Range range) const { return text().substr(range.begin, range.end - range.begin); }
+  Place place(Range range) const;
+
+ private:
+  std::string name_;
+  std::string text_;
+  std::vector<std::uint32_t> line_starts_;
+};
+
+// A position that is cheap to keep. The source must outlive it.
+struct Location {
+  const Source* source = nullptr;
+  Range range{};
+
+  Place place() const { return source == nullptr ? Place{} : source->place(range); }
+};
+
+// Collects the errors of one source, so that a single pass reports them all.
+class Diagnostics {
+ public:
+  explicit Diagnostics(const Source& source) : source_(source) {}
+
+  const Source& source() const { return source_; }
+  std::size_t count() const { return found_.size(); }
+
+  // Throws once there are too many to be of use.
+  void error(Range range, std::string message, std::string hint = {});
+
+  // Throws an Error holding them in source order, unless there are none.
+  void raise_if_any();
+
+  bool lost_definitions = false;  // a statement that was skipped after an error may have defined a function
+
+ private:
+  const Source& source_;
+  std::vector<Diagnostic> found_;
+};
+
+}  // namespace scl

@@ -1,0 +1,123 @@
+// The one tree that every language is lowered to, and the only input of the compiler.
+// Every node has a value; one that has nothing to give yields null.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "interp/syntax/operator.hpp"
+#include "interp/syntax/source.hpp"
+
+namespace scl {
+
+struct Builtin;
+struct Dialect;
+
+// The comments give each node's children.
+enum class NodeKind : std::uint8_t {
+  Constant,      // none; `literal`
+  Global,        // none; `name`
+  Local,         // none; register `index` of the current call
+  Function,      // none; the module's function `index`, as a value
+  BuiltinValue,  // none; `builtin`, as a value
+  IsUnset,       // a Global
+  Assign,        // a Global, Local or Index; the value
+  Declare,       // a Global, bound anew until the current scope ends; the value
+  Own,           // a Global, declared unless the current call already has it
+  Binary,        // left, right; `op`
+  Not,           // operand
+  And,           // left, right; short-circuit, gives a boolean
+  Or,            // the same
+  Narrow,        // a number, cut to a 32-bit integer or float
+  Concat,        // any number of parts
+  Index,         // container, key
+  List,          // the elements
+  Map,           // key, value, key, value...
+  Call,          // the function, then the arguments
+  CallBuiltin,   // the arguments; `builtin`
+  Block,         // statements; gives the last one's value
+  Scope,         // a Block whose dynamic bindings end with it
+  If,            // condition, branch, condition, branch... and optionally a last branch
+  While,         // condition, body, and optionally a step that `continue` also runs
+  ForEach,       // collection, body, the variable for the value, and optionally one for the key
+  Break,
+  Continue,
+  Return,  // the value
+};
+
+using Literal = std::variant<std::monostate, bool, std::int64_t, double, std::string>;
+
+struct Node {
+  NodeKind kind = NodeKind::Constant;
+  Operator op = Operator::Add;
+  bool assigns = false;  // evaluating it may change a variable
+  std::uint16_t height = 1;
+  std::uint32_t index = 0;
+  Range range{};
+  const Builtin* builtin = nullptr;
+  Literal literal{};  // also a Global's name
+  std::vector<Node> children{};
+
+  const std::string& text() const { return std::get<std::string>(literal); }
+  bool is_text() const { return kind == NodeKind::Constant && std::holds_alternative<std::string>(literal); }
+
+  // Throws TooDeep rather than build a tree that would overflow the stack of whatever walks it.
+  Node& add(Node child);
+};
+
+constexpr std::uint16_t kMaxTreeHeight = 1000;
+
+struct TooDeep : std::exception {
+  explicit TooDeep(Range where) : range(where) {}
+  Range range;
+};
+
+struct FunctionTree {
+  std::string name{};
+  Range range{};
+  std::uint32_t parameter_count = 0;  // the arguments arrive in the first locals
+  std::uint32_t local_count = 0;      // a local's value is unspecified until it is assigned
+  std::vector<std::string> bound{};   // if not empty: the global that each argument is bound to during the call
+  Node body{};
+};
+
+struct Module {
+  const Dialect* dialect = nullptr;
+  std::vector<FunctionTree> functions{1};  // the first is the file's top level
+};
+
+namespace tree {
+
+template <typename... Children>
+Node make(NodeKind kind, Range range, Children... children) {
+  Node node{.kind = kind, .range = range};
+  node.assigns = kind == NodeKind::Assign || kind == NodeKind::Declare || kind == NodeKind::Call ||
+                 kind == NodeKind::ForEach || kind == NodeKind::Scope;
+  node.children.reserve(sizeof...(children));
+  (node.add(std::move(children)), ...);
+  return node;
+}
+
+template <typename... Arguments>
+Node call(const Builtin& builtin, Range range, Arguments... arguments) {
+  Node node = make(NodeKind::CallBuiltin, range, std::move(arguments)...);
+  node.builtin = &builtin;
+  return node;
+}
+
+Node constant(Literal value, Range range);
+Node text(std::string_view value, Range range);
+Node integer(std::int64_t value, Range range);
+Node global(std::string_view name, Range range);
+Node local(std::uint32_t index, Range range);
+Node function(std::size_t index, Range range);
+Node assign(Node target, Node value);
+
+// A Binary, And, Or or Concat node. Concatenations are flattened into one.
+Node combine(NodeKind kind, Operator op, Range range, Node left, Node right);
+
+}  // namespace tree
+}  // namespace scl

@@ -1,0 +1,318 @@
+// The dispatch loop. Each instruction has a fast path for the operands on which all languages agree; before any other
+// path it records its position, for errors, and asks the dialect.
+#include "interp/vm/machine.hpp"
+
+namespace scl {
+namespace {
+
+// Taken jumps and calls burn one unit, and work on long text burns more. When it runs out, the clock is read.
+constexpr std::int64_t kFuel = 4096;
+constexpr std::uint32_t kBytesPerFuel = 256;
+
+// Finds a slot without a branch: the slot's low bit picks the base.
+class Slots {
+ public:
+  [[gnu::always_inline]] Value& operator[](Slot slot) const {
+    const auto offset = static_cast<std::uint32_t>(slot);
+    return *std::bit_cast<Value*>(bases_[offset & 1] + offset);
+  }
+  Value& global(Slot slot) const { return *std::bit_cast<Value*>(bases_[1] + static_cast<std::uint32_t>(slot)); }
+  Value* registers(Slot slot) const { return std::bit_cast<Value*>(bases_[0] + static_cast<std::uint32_t>(slot)); }
+  void set_registers(Value* first) { bases_[0] = std::bit_cast<std::uintptr_t>(first); }
+  void set_globals(Value* first) { bases_[1] = std::bit_cast<std::uintptr_t>(first) - 1; }
+
+ private:
+  std::array<std::uintptr_t, 2> bases_{};
+};
+
+template <Operator kOp>
+[[gnu::always_inline]] inline bool fast_arithmetic(Value& result, const Value& left, const Value& right) {
+  if (left.is_integer() && right.is_integer()) [[likely]] {
+    std::int64_t exact = 0;
+    if (kOp == Operator::Add && __builtin_add_overflow(left.as_integer(), right.as_integer(), &exact)) return false;
+    if (kOp == Operator::Subtract && __builtin_sub_overflow(left.as_integer(), right.as_integer(), &exact))
+      return false;
+    if (kOp == Operator::Multiply && __builtin_mul_overflow(left.as_integer(), right.as_integer(), &exact))
+      return false;
+    result = Value::integer(exact);
+    return true;
+  }
+  return false;
+}
+
+[[gnu::always_inline]] inline void copy(Value& target, const Value& source) {
+  if (source.is_unset()) [[unlikely]] {
+    target = Value::null();
+  } else {
+    target = source;
+  }
+}
+
+Value narrowed(const Value& number) {
+  return number.is_real() ? Value::real(static_cast<float>(number.as_real()))
+                          : Value::integer(static_cast<std::int32_t>(number.as_integer()));
+}
+
+std::size_t estimated_size(std::span<const Instruction> parts, const Slots& slots) {
+  constexpr std::size_t kNumberBytes = 20;
+  std::size_t size = 0;
+  for (const Instruction& part : parts) size += slots[part.a].is_text() ? slots[part.a].size() : kNumberBytes;
+  return size;
+}
+
+// Returns the number of bytes copied.
+[[gnu::always_inline]] inline std::size_t concatenate(Heap& heap, const Dialect& dialect, const Instruction* at,
+                                                      const Slots& slots) {
+  std::span<const Instruction> parts(at + 1, static_cast<std::size_t>(at->b));
+  const Value& first = slots[parts.front().a];
+  const bool in_place = TextBuilder::can_extend(first);
+  TextBuilder builder = in_place ? TextBuilder(first) : TextBuilder(heap, estimated_size(parts, slots));
+  const std::size_t kept = builder.size();
+  for (const Instruction& part : parts.subspan(in_place ? 1 : 0)) {
+    const Value& value = slots[part.a];
+    if (value.is_text()) {
+      builder.add(value);
+    } else if (value.is_integer()) {
+      builder.add(value.as_integer());
+    } else {
+      builder.add(dialect.text(heap, value));
+    }
+  }
+  const std::size_t copied = builder.size() - kept;
+  slots[at->a] = builder.finish();
+  return copied;
+}
+
+// Moves the loop in `loop[0..2]` on by one entry; false at its end.
+[[gnu::always_inline]] inline bool next_entry(Value* loop, Value& target) {
+  const auto index = static_cast<std::size_t>(loop[1].as_integer());
+  if (loop[0].is_list()) {
+    const auto& items = loop[0].as_list().items;
+    if (index >= items.size()) return false;
+    target = items[index];
+    loop[2] = Value::count(index);
+  } else {
+    const auto entries = loop[0].as_map().entries();
+    if (index >= entries.size()) return false;
+    target = entries[index].value;
+    loop[2] = entries[index].key;
+  }
+  loop[1] = Value::count(index + 1);
+  return true;
+}
+
+std::int64_t cost_of(const Value& value) { return value.is_container() ? kFuel / 16 : value.size() / kBytesPerFuel; }
+
+}  // namespace
+
+// Each instruction ends in a jump of its own to the next, which branch predictors follow far better than one shared
+// switch. Such a jump runs no destructors, so no Value may be a local here.
+#define SCL_DISPATCH() goto* kLabels[static_cast<std::size_t>(at->code)]
+#define SCL_NEXT() \
+  ++at;            \
+  SCL_DISPATCH()
+#define SCL_JUMP_IF(condition)   \
+  if (condition) {               \
+    if (--fuel < 0) [[unlikely]] \
+      goto refuel;               \
+    at += at->c;                 \
+    SCL_DISPATCH();              \
+  }                              \
+  SCL_NEXT()
+#define SCL_ARITHMETIC(name)                                                                       \
+  if (!fast_arithmetic<Operator::name>(slots[at->a], slots[at->b], slots[at->c])) goto Arithmetic; \
+  SCL_NEXT()
+#define SCL_COMPARISON(symbol)                                               \
+  if (!slots[at->a].is_integer() || !slots[at->b].is_integer()) [[unlikely]] \
+    goto JumpCompare;                                                        \
+  SCL_JUMP_IF((slots[at->a].as_integer() symbol slots[at->b].as_integer()) == (at->count != 0))
+
+void Machine::execute() {                 // NOLINT(readability-function-size)
+#define SCL_LABEL(name, a, b, c) &&name,  // NOLINT(bugprone-macro-parentheses): the address of a label
+  static const std::array<const void*, kOpcodes.size()> kLabels = {SCL_OPCODES(SCL_LABEL)};
+#undef SCL_LABEL
+
+  Frame* const entry = stack_.top_;
+  const Frame* const last_frame = stack_.frames_ + Stack::kFrames - 1;
+  const Value* const registers_end = stack_.registers_ + Stack::kRegisters;
+  Frame* frame = entry;
+  const Instruction* at = frame->at;
+  std::int64_t fuel = kFuel;
+  Slots slots;
+  slots.set_registers(frame->registers);
+  slots.set_globals(image_.globals());
+  SCL_DISPATCH();
+
+refuel:
+  frame->at = at;
+  heap_.check_time();
+  fuel = kFuel;
+  if (at->code != Opcode::Call) at += at->c;
+  SCL_DISPATCH();
+
+Move:
+  copy(slots[at->a], slots[at->b]);
+  SCL_NEXT();
+Take:
+  slots[at->a] = std::move(slots[at->b]);
+  SCL_NEXT();
+Touch:
+  frame->at = at;
+  if (slots[at->a].is_unset()) bind(at->a, Value::null());
+  SCL_NEXT();
+Declare:
+  frame->at = at;
+  bind(at->a, slots[at->b]);
+  SCL_NEXT();
+Own:
+  frame->at = at;
+  if (!owns(at->a)) bind(at->a, Value::null());
+  SCL_NEXT();
+Require:
+  frame->at = at;
+  if (slots[at->a].is_unset()) fail_unknown(at->a, "name");
+  SCL_NEXT();
+IsUnset:
+  slots[at->a] = Value::boolean(slots[at->b].is_unset());
+  SCL_NEXT();
+OpenScope:
+  slots[at->a] = Value::count(bindings_.size());
+  SCL_NEXT();
+CloseScope:
+  unbind_to(static_cast<std::size_t>(slots[at->a].as_integer()));
+  SCL_NEXT();
+
+Add:
+  SCL_ARITHMETIC(Add);
+Subtract:
+  SCL_ARITHMETIC(Subtract);
+Multiply:
+  SCL_ARITHMETIC(Multiply);
+Arithmetic:
+  frame->at = at;
+  fuel -= cost_of(slots[at->b]) + cost_of(slots[at->c]);
+  slots[at->a] = dialect_.arithmetic(heap_, at->op, slots[at->b], slots[at->c]);
+  SCL_NEXT();
+Narrow:
+  slots[at->a] = narrowed(slots[at->b]);
+  SCL_NEXT();
+Concat:
+  frame->at = at;
+  fuel -= static_cast<std::int64_t>(concatenate(heap_, dialect_, at, slots) / kBytesPerFuel);
+  at += at->b;
+Part:
+  SCL_NEXT();
+
+Jump:
+  SCL_JUMP_IF(true);
+JumpIf:
+  frame->at = at;
+  SCL_JUMP_IF((slots[at->a].is_bool() ? slots[at->a].as_bool() : dialect_.truth(slots[at->a])) == (at->count != 0));
+JumpEqual:
+  SCL_COMPARISON(==);
+JumpLess:
+  SCL_COMPARISON(<);
+JumpLessEqual:
+  SCL_COMPARISON(<=);
+JumpGreater:
+  SCL_COMPARISON(>);
+JumpGreaterEqual:
+  SCL_COMPARISON(>=);
+JumpCompare:
+  frame->at = at;
+  fuel -= cost_of(slots[at->a]);
+  SCL_JUMP_IF(dialect_.compare(heap_, at->op, slots[at->a], slots[at->b]) == (at->count != 0));
+
+NewList:
+  frame->at = at;
+  slots[at->a] = make_list(heap_);
+  slots[at->a].as_list().items.reserve(static_cast<std::size_t>(at->b));
+  SCL_NEXT();
+NewMap:
+  frame->at = at;
+  slots[at->a] = make_map(heap_);
+  SCL_NEXT();
+Push:
+  frame->at = at;
+  copy(slots[at->a].as_list().items.emplace_back(), slots[at->b]);
+  SCL_NEXT();
+Get:
+  frame->at = at;
+  fuel -= cost_of(slots[at->c]);
+  slots[at->a] = dialect_.get(heap_, slots[at->b], slots[at->c]);
+  SCL_NEXT();
+Set:
+  frame->at = at;
+  fuel -= cost_of(slots[at->b]);
+  dialect_.set(heap_, slots[at->a], slots[at->b], slots[at->c].is_unset() ? Value::null() : slots[at->c]);
+  SCL_NEXT();
+Vivify:
+  frame->at = at;
+  if (dialect_.becomes_map(slots[at->a])) slots[at->a] = make_map(heap_);
+  SCL_NEXT();
+Descend:
+  frame->at = at;
+  slots[at->a] = descend(slots[at->b], slots[at->c]);
+  SCL_NEXT();
+Items:
+  frame->at = at;
+  start_loop(slots.registers(at->a), std::move(slots[at->b]));
+  fuel -= static_cast<std::int64_t>(heap_.used() / (kMegabyte / 16));  // copying may have been long
+  SCL_NEXT();
+Next:
+  SCL_JUMP_IF(next_entry(slots.registers(at->a), slots[at->b]));
+
+Call: {
+  if (--fuel < 0) [[unlikely]]
+    goto refuel;
+  frame->at = at;
+  Value* const arguments = slots.registers(at->c);
+  if (!slots[at->b].is_function()) [[unlikely]] {
+    arguments[0] = call_other(*at, slots[at->b], arguments);
+    goto builtin_done;
+  }
+  const Routine& routine = slots[at->b].as_function();
+  if (frame == last_frame || arguments + routine.register_count > registers_end) [[unlikely]]
+    fail_too_deep();
+  if (at->count != routine.parameter_count) [[unlikely]]
+    fit_arguments(routine, arguments, at->count);
+  // A bound argument's register keeps the value that it hides.
+  for (Value* argument = arguments; const Slot slot : routine.bound) (argument++)->swap(slots.global(slot));
+  at = routine.code.data();
+  stack_.top_ = ++frame;
+  *frame = {&routine, at, arguments, bindings_.size()};
+  slots.set_registers(arguments);
+  SCL_DISPATCH();
+}
+CallBuiltin:
+  frame->at = at;
+  *slots.registers(at->c) = call_builtin(slots[at->b].as_builtin(), slots.registers(at->c), at->count);
+builtin_done:
+  slots.set_globals(image_.globals());
+  slots[at->a] = std::move(*slots.registers(at->c));
+  SCL_NEXT();
+Return: {
+  const Routine& routine = *frame->routine;
+  Value* const registers = frame->registers;
+  Value& result = registers[routine.register_count - 1];  // the compiler keeps the last register for this
+  copy(result, slots[at->a]);
+  if (frame != entry) [[likely]] {
+    if (bindings_.size() != frame->bindings) unbind_to(frame->bindings);
+    for (std::size_t i = routine.bound.size(); i-- > 0;) slots.global(routine.bound[i]) = std::move(registers[i]);
+  }
+  for (Value* value = registers; value != &result; ++value) {
+    if (value->is_counted()) value->reset();
+  }
+  stack_.top_ = --frame;
+  if (frame < entry) [[unlikely]] {
+    result.reset();
+    return;
+  }
+  at = frame->at;
+  slots.set_registers(frame->registers);
+  slots[at->a] = std::move(result);
+  SCL_NEXT();
+}
+}
+
+}  // namespace scl

@@ -1,0 +1,94 @@
+// Runs bytecode. One machine runs one page, with the files it includes; it knows no language, only its Dialect.
+#pragma once
+
+#include <memory>
+
+#include "interp/vm/builtin.hpp"
+#include "interp/vm/image.hpp"
+
+namespace scl {
+
+constexpr std::size_t kMaxCallDepth = 10000;
+
+// The registers and call frames of one thread. Machines that run inside one another share it.
+// Its memory is reserved once and touched only as deep as scripts go.
+class Stack {
+ public:
+  Stack();
+  Stack(const Stack&) = delete;
+  Stack& operator=(const Stack&) = delete;
+  ~Stack();
+
+ private:
+  friend class Machine;
+
+  struct Frame {
+    const Routine* routine;
+    const Instruction* at;  // kept up to date only across calls and before anything that may fail
+    Value* registers;
+    std::size_t bindings;  // how many dynamic bindings there were on entry
+  };
+
+  static constexpr std::size_t kRegisters = std::size_t{1} << 20;
+  static constexpr std::size_t kFrames = kMaxCallDepth + 2;  // the top level, and an empty frame below it
+  static constexpr std::size_t kBytes = kRegisters * sizeof(Value) + kFrames * sizeof(Frame);
+
+  Value* registers_;
+  Frame* frames_;
+  Frame* top_;
+};
+
+class Machine {
+ public:
+  Machine(Heap& heap, Stack& stack, Image& image, Host& host);
+  Machine(const Machine&) = delete;
+  Machine& operator=(const Machine&) = delete;
+  ~Machine();  // drops every value of the run
+
+  // Runs the program's top level in the current scope, so a builtin may call it to include a file.
+  // An Error leaves with its place and call stack, and the machine is then of no further use.
+  void run(const std::shared_ptr<const Program>& program);
+
+  Heap& heap() const { return heap_; }
+  Host& host() const { return host_; }
+  const Dialect& dialect() const { return dialect_; }
+
+  // The running instruction.
+  Location location() const;
+
+  // One of Dialect::settings; null if the dialect has none.
+  Value* setting(std::size_t index) const;
+
+ private:
+  using Frame = Stack::Frame;
+
+  struct Binding {
+    Slot slot;
+    Value hidden;
+  };
+
+  void execute();
+  Value call_builtin(const Builtin& builtin, Value* arguments, std::size_t count);
+  Value call_other(const Instruction& call, const Value& callee, Value* arguments);
+  void fit_arguments(const Routine& routine, Value* arguments, std::size_t count) const;
+  void start_loop(Value* loop, Value collection);
+  Value descend(const Value& container, const Value& key);
+
+  void bind(Slot slot, Value value);
+  void unbind_to(std::size_t count);
+  bool owns(Slot slot) const;
+
+  [[noreturn]] void fail_unknown(Slot slot, std::string_view what) const;
+  [[noreturn]] static void fail_too_deep();
+  void add_trace(Error& error, const Frame* entry) const;
+
+  Heap& heap_;
+  Stack& stack_;
+  Image& image_;
+  Host& host_;
+  const Dialect& dialect_;
+  Frame* below_;  // the top frame when this machine began
+  std::pmr::vector<Binding> bindings_;
+};
+
+}  // namespace scl

@@ -1,0 +1,175 @@
+// A script's value: sixteen bytes, with text, lists and maps counted by reference.
+// Values never cross threads, except constants, which are not counted.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace scl {
+
+class Heap;
+struct Builtin;
+struct List;
+class Map;
+struct Routine;
+
+enum class Kind : std::uint8_t { Unset, Null, Bool, Integer, Real, Function, Builtin, Text, List, Map, Object };
+
+// What is known about a piece of outside text.
+enum class Form : std::uint8_t {
+  Plain,
+  Json,     // a whole JSON value
+  Encoded,  // percent-encoded
+  Markup,   // a balanced, harmless HTML fragment that we generated from it
+};
+
+// A part of a string that is outside text. It may be empty: an empty value still needs quotes in a script.
+struct Span {
+  std::uint32_t begin;
+  std::uint32_t end;
+  Form form;
+  bool paged;  // it went through makepage, so it is escaped wherever it goes
+};
+
+struct Cell {
+  std::uint32_t references = 1;
+  Kind kind = Kind::Text;
+  Heap* heap = nullptr;
+};
+
+// The storage of strings. It only ever grows, and each string is a prefix of one. So the string that reaches its
+// buffer's end can be extended in place, whoever else holds it, and `s = s . x` in a loop is linear.
+struct Buffer : Cell {
+  static constexpr std::uint32_t kSlack = 16;  // readable and writable bytes past `capacity`
+
+  char* bytes = nullptr;
+  Span* spans = nullptr;
+  std::uint32_t size = 0;
+  std::uint32_t capacity = 0;
+  std::uint32_t span_count = 0;
+  std::uint32_t span_capacity = 1;
+  std::uint32_t inline_capacity = 0;
+  Span first_span{};
+};
+
+class Value {
+ public:
+  static constexpr std::uint32_t kMaxSpans = (1U << 24) - 1;
+
+  constexpr Value() = default;
+  Value(const Value& other) : head_(other.head_), bits_(other.bits_) { retain(); }
+  Value(Value&& other) noexcept : head_(std::exchange(other.head_, 0)), bits_(other.bits_) {}
+  ~Value() { release(); }
+
+  Value& operator=(const Value& other) {  // NOLINT(bugprone-unhandled-self-assignment): it retains first
+    other.retain();
+    replace(other.head_, other.bits_);
+    return *this;
+  }
+  Value& operator=(Value&& other) noexcept {
+    const std::uint64_t head = std::exchange(other.head_, 0);
+    replace(head, other.bits_);
+    return *this;
+  }
+  void swap(Value& other) noexcept {
+    std::swap(head_, other.head_);
+    std::swap(bits_, other.bits_);
+  }
+  void reset() { replace(0, 0); }
+
+  static Value null() { return {Kind::Null, 0}; }
+  static Value boolean(bool value) { return {Kind::Bool, value ? 1U : 0U}; }
+  static Value integer(std::int64_t value) { return {Kind::Integer, static_cast<std::uint64_t>(value)}; }
+  static Value count(std::size_t value) { return {Kind::Integer, value}; }
+  static Value real(double value) { return {Kind::Real, std::bit_cast<std::uint64_t>(value)}; }
+  static Value function(const Routine* routine) { return {Kind::Function, std::bit_cast<std::uint64_t>(routine)}; }
+  static Value builtin(const Builtin* builtin) { return {Kind::Builtin, std::bit_cast<std::uint64_t>(builtin)}; }
+
+  // Takes over one reference to a list or map.
+  static Value adopt(Kind kind, Cell* cell) {
+    Value value(kind, std::bit_cast<std::uint64_t>(cell));
+    value.head_ |= kCounted;
+    return value;
+  }
+
+  // All that `buffer` holds now. Takes over one reference, unless the buffer is a constant's.
+  static Value adopt(const Buffer& buffer, bool neutral) {
+    Value value(Kind::Text, std::bit_cast<std::uint64_t>(&buffer));
+    value.head_ |= (buffer.heap != nullptr ? kCounted : 0) | (neutral ? kNeutral : 0) |
+                   (std::uint64_t{buffer.span_count} << 8) | (std::uint64_t{buffer.size} << 32);
+    return value;
+  }
+
+  Kind kind() const { return static_cast<Kind>(head_ & kKindBits); }
+  bool is_unset() const { return head_ == 0; }
+  bool is_null() const { return kind() <= Kind::Null; }
+  bool is_bool() const { return is(Kind::Bool); }
+  bool is_integer() const { return is(Kind::Integer); }
+  bool is_real() const { return is(Kind::Real); }
+  bool is_number() const { return is_integer() || is_real(); }
+  bool is_function() const { return is(Kind::Function); }
+  bool is_text() const { return kind() == Kind::Text; }
+  bool is_list() const { return kind() == Kind::List; }
+  bool is_map() const { return kind() == Kind::Map; }
+  bool is_object() const { return kind() == Kind::Object; }
+  bool is_container() const { return kind() >= Kind::List; }
+  bool is_counted() const { return (head_ & kCounted) != 0; }
+
+  bool as_bool() const { return bits_ != 0; }
+  std::int64_t as_integer() const { return static_cast<std::int64_t>(bits_); }
+  double as_real() const { return std::bit_cast<double>(bits_); }
+  double as_number() const { return is_real() ? as_real() : static_cast<double>(as_integer()); }
+  const Routine& as_function() const { return *std::bit_cast<const Routine*>(bits_); }
+  const Builtin& as_builtin() const { return *std::bit_cast<const Builtin*>(bits_); }
+  List& as_list() const { return *std::bit_cast<List*>(bits_); }
+  Map& as_map() const { return *std::bit_cast<Map*>(bits_); }  // also an object's members
+  Cell& cell() const { return *std::bit_cast<Cell*>(bits_); }
+  bool same_as(const Value& other) const { return head_ == other.head_ && bits_ == other.bits_; }
+
+  // The rest is for text. Views last until the next concatenation that starts with this string.
+  Buffer& buffer() const { return *std::bit_cast<Buffer*>(bits_); }
+  std::uint32_t size() const { return static_cast<std::uint32_t>(head_ >> 32); }
+  std::uint32_t span_count() const { return static_cast<std::uint32_t>(head_) >> 8; }
+  std::string_view text() const { return {buffer().bytes, size()}; }
+  std::string_view text(const Span& span) const { return {buffer().bytes + span.begin, span.end - span.begin}; }
+  std::span<const Span> spans() const { return {buffer().spans, span_count()}; }
+  bool has_outside() const { return span_count() != 0; }  // false for all but text
+
+  // Placed between elements of a page, this text ends between elements, and all its outside text takes plain
+  // entities. Such text is escaped without scanning it. False only means "not known".
+  bool is_neutral() const { return (head_ & kNeutral) != 0; }
+
+ private:
+  // The head: kind (4 bits), flags (4), span count (24), size (32).
+  static constexpr std::uint64_t kKindBits = 0x0F;
+  static constexpr std::uint64_t kCounted = 0x10;
+  static constexpr std::uint64_t kNeutral = 0x20;
+
+  Value(Kind kind, std::uint64_t bits) : head_(static_cast<std::uint64_t>(kind)), bits_(bits) {}
+  bool is(Kind kind) const { return head_ == static_cast<std::uint64_t>(kind); }
+
+  void retain() const {
+    if (is_counted()) ++cell().references;
+  }
+  void release() const {
+    if (is_counted() && --cell().references == 0) destroy(cell());
+  }
+  void replace(std::uint64_t head, std::uint64_t bits) {
+    release();
+    head_ = head;
+    bits_ = bits;
+  }
+  static void destroy(Cell& cell) noexcept;
+
+  std::uint64_t head_ = 0;
+  std::uint64_t bits_ = 0;
+};
+
+// For messages: "a list", "the number 3", "the text 'abc'".
+std::string describe(const Value& value);
+
+}  // namespace scl
