@@ -11,6 +11,8 @@ include(cmake/libraries.cmake)
 
 # Each layer links only those below it, so a dependency in the wrong direction fails to link.
 add_subdirectory(interp)
+add_subdirectory(cgi)
+add_subdirectory(server)
 
 if(SCL_TESTS OR SCL_FUZZ)
   add_subdirectory(tests)

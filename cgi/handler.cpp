@@ -1,0 +1,142 @@
+#include "cgi/handler.hpp"
+
+#include "cgi/response.hpp"
+#include "interp/base/paths.hpp"
+#include "interp/host/host.hpp"
+#include "interp/languages/languages.hpp"
+
+namespace scl {
+namespace {
+
+constexpr std::int64_t kSiteFreshMs = 400;
+constexpr std::size_t kMaxWorkspaces = 32;
+
+// Runs `action`, and turns whatever it throws into an Error that the journal has heard.
+template <typename Action>
+std::optional<Error> attempt(Journal& journal, Action action) {
+  std::optional<Error> failure;
+  try {
+    action();
+    return failure;
+  } catch (Error& error) {
+    failure = std::move(error);
+  } catch (const std::exception& problem) {
+    failure = Error(Diagnostic{.message = fmt::format("internal error: {}", problem.what())});
+  }
+  for (const Diagnostic& diagnostic : failure->diagnostics()) journal.record(diagnostic);
+  return failure;
+}
+
+}  // namespace
+
+Outcome Handler::handle(std::span<const NamedView> variables, std::string_view body, Response& response,
+                        Journal& journal) {
+  request_.headers.clear();
+  request_.fields.clear();
+  request_.uploads.clear();
+  response.clear();
+  const Variables read = Variables::read(variables, request_.headers);
+  Outcome outcome{.head_only = read.method == "HEAD"};
+  Workspace* workspace = nullptr;
+  outcome.error = attempt(journal, [&] {
+    workspace = &workspace_for(read.root(), journal);
+    if (const std::optional<Refusal> refusal = admit(read, body, workspace->site().settings())) {
+      journal.warn({}, "refused: " + refusal->reason);
+      return set_plain_page(response, refusal->status, refusal->reason);
+    }
+    respond(*workspace, read, response, journal, outcome);
+  });
+  if (outcome.error)
+    outcome.own_error_page = workspace != nullptr && run_error_page(*workspace, 500, response, journal);
+  if (outcome.error && !outcome.own_error_page) set_plain_page(response, 500);
+  if (workspace != nullptr) outcome.cache = workspace->files().take_counts();
+  return outcome;
+}
+
+Workspace& Handler::workspace_for(std::string_view root, Journal& journal) {
+  if (sites_.is_fixed()) root = {};
+  const auto found = std::ranges::find(visited_, root, &Visited::root);
+  if (found != visited_.end()) {
+    visited_.splice(visited_.begin(), visited_, found);
+  } else {
+    if (visited_.size() == kMaxWorkspaces) visited_.pop_back();
+    visited_.push_front({std::string(root)});
+  }
+  Visited& visit = visited_.front();
+  if (visit.workspace == nullptr || sites_.mode() == Mode::Development || visit.reloads != sites_.reloads() ||
+      coarse_ms() - visit.checked_ms >= kSiteFreshMs) {
+    visit.reloads = sites_.reloads();
+    std::shared_ptr<const Site> site = sites_.find(root, journal);
+    visit.checked_ms = coarse_ms();
+    if (visit.workspace == nullptr || &visit.workspace->site() != site.get()) {
+      visit.workspace = std::make_unique<Workspace>(std::move(site), compile_source);
+    }
+  }
+  return *visit.workspace;
+}
+
+// Fills in the request, or says why no page may see it.
+std::optional<Refusal> Handler::admit(const Variables& variables, std::string_view body, const Settings& settings) {
+  const std::size_t length = variables.content_length.value_or(body.size());
+  if (variables.oversized) return headers_too_large();
+  if (variables.malformed) return Refusal{400, "The request's Content-Length is not a number."};
+  if (length > static_cast<std::size_t>(settings.max_body_mb) * kMegabyte) return body_too_large(settings.max_body_mb);
+  if (body.size() < length) return Refusal{400, "The request's body ended early."};
+  request_.method = variables.method == "HEAD" ? "GET" : variables.method;
+  request_.query = variables.query;
+  request_.body = body.substr(0, length);
+  request_.port = variables.port;
+  request_.secure = variables.secure;
+  request_.included = variables.included;
+  if (is_cross_origin(request_, settings.trusted_origins)) {
+    return Refusal{403, "This request came from another site. To allow that, list its origin in trusted_origins."};
+  }
+  return decode_fields(request_);
+}
+
+void Handler::respond(Workspace& workspace, const Variables& variables, Response& response, Journal& journal,
+                      Outcome& outcome) {
+  const std::string& root = workspace.site().document_root();
+  variables.find_path(root, path_, url_prefix_);
+  find_route(workspace.files(), root, path_, route_);
+  if (route_.kind == Route::Kind::Page) return run_page(workspace, response, journal);
+  workspace.tidy();
+  if (route_.kind == Route::Kind::Folder) {
+    const std::string query = request_.query.empty() ? "" : "?" + percent_encode(request_.query, kUrlPunctuation);
+    set_plain_page(response, request_.method == "GET" ? 301 : 308);
+    response.set_header("Location",
+                        percent_encode(normalise_path(fmt::format("{}{}/", url_prefix_, path_)), "/") + query);
+    return;
+  }
+  outcome.own_error_page = run_error_page(workspace, 404, response, journal);
+  if (!outcome.own_error_page) set_plain_page(response, 404);
+}
+
+void Handler::run_page(Workspace& workspace, Response& response, Journal& journal) {
+  request_.script_url = script_url_.assign(url_prefix_).append(route_.file, workspace.site().document_root().size());
+  request_.path_info = route_.path_info;
+  Host(workspace, journal, request_, response).serve(route_.file);
+  if (request_.included && response.status == 304) response.status = 200;  // it would leave a hole in its parent
+  check_header_sizes(response);
+}
+
+// An include gets none: its body is pasted into the middle of another page.
+bool Handler::run_error_page(Workspace& workspace, int status, Response& response, Journal& journal) {
+  if (request_.included) return false;
+  response.clear();
+  response.status = status;
+  bool found = false;
+  const auto failure = attempt(journal, [&] {
+    const std::string stem = fmt::format("{}/{}", workspace.site().document_root(), status);
+    route_.path_info = path_;
+    if (found = find_script(workspace.files(), route_.file = stem); found)
+      return run_page(workspace, response, journal);
+    FileEntry& page = workspace.files().look(stem + ".html");
+    const LoadedFile* file =
+        page.type == FileType::File ? workspace.files().load(page, FileForm::Text, kMaxSourceBytes) : nullptr;
+    if (found = file != nullptr && file->text; found) response.body = file->text->value().text();
+  });
+  return found && !failure;
+}
+
+}  // namespace scl

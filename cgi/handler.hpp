@@ -1,0 +1,53 @@
+// The one request handler. Every gateway gives it CGI variables and a body, and sends the response that it makes.
+// A handler belongs to one thread, and keeps that thread's caches and database connections.
+#pragma once
+
+#include <list>
+
+#include "cgi/router.hpp"
+#include "cgi/sites.hpp"
+#include "cgi/variables.hpp"
+#include "interp/host/forms.hpp"
+#include "interp/host/workspace.hpp"
+
+namespace scl {
+
+struct Outcome {
+  bool head_only = false;
+  std::optional<Error> error{};  // why the page failed; the journal has it too
+  bool own_error_page = false;   // the body is the site's 404 or 500 page
+  CacheCounts cache{};
+};
+
+class Handler {
+ public:
+  explicit Handler(Sites& sites) : sites_(sites) {}
+
+  // Always fills in the response: a failure gives the visitor a plain page, with none of the failed page's output.
+  Outcome handle(std::span<const NamedView> variables, std::string_view body, Response& response, Journal& journal);
+
+ private:
+  struct Visited {
+    std::string root;  // as the front server names it
+    std::int64_t checked_ms = 0;
+    std::uint64_t reloads = 0;
+    std::unique_ptr<Workspace> workspace{};
+  };
+
+  Workspace& workspace_for(std::string_view root, Journal& journal);
+  std::optional<Refusal> admit(const Variables& variables, std::string_view body, const Settings& settings);
+  void respond(Workspace& workspace, const Variables& variables, Response& response, Journal& journal,
+               Outcome& outcome);
+  void run_page(Workspace& workspace, Response& response, Journal& journal);
+  bool run_error_page(Workspace& workspace, int status, Response& response, Journal& journal);
+
+  Sites& sites_;
+  std::list<Visited> visited_;  // the most recent first
+  Request request_;             // these are kept for their storage
+  Route route_;
+  std::string path_;
+  std::string script_url_;
+  std::string_view url_prefix_;
+};
+
+}  // namespace scl

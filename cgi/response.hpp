@@ -1,0 +1,36 @@
+// A response in the form that CGI and FastCGI send, and the plain pages that stand in for a site's own.
+#pragma once
+
+#include "interp/host/forms.hpp"
+
+namespace scl {
+
+std::string_view reason_phrase(int status);
+
+// Short and bare, as a front server pastes it into the parent of a failed include.
+void set_plain_page(Response& response, int status, std::string_view detail = {});
+
+Refusal body_too_large(std::int64_t max_body_mb);
+Refusal headers_too_large();
+
+// Throws an Error for headers that a front server would answer with a 502 and no reason.
+void check_header_sizes(const Response& response);
+
+// Whether a response of this status has a body at all.
+constexpr bool has_body(int status) { return status != 204 && status != 304; }
+
+// Calls `visit` with the name and value of each header to send, but for the status and the length.
+template <typename Visit>
+void each_header(const Response& response, Visit visit) {
+  // Without a charset a browser guesses, and some guesses turn text into markup.
+  const bool bare_html = response.type.size() == 9 && body_kind(response.type) == BodyKind::Html;
+  visit("Content-Type", bare_html ? Response::kDefaultType : response.content_type());
+  if (!response.type.empty() && !response.has_header("X-Content-Type-Options"))
+    visit("X-Content-Type-Options", "nosniff");
+  for (const Field& header : response.headers) visit(header.name, header.value);
+}
+
+// Appends the header block, with its closing empty line. Returns the body that follows it.
+std::string_view append_cgi_head(std::string& out, const Response& response, bool head_only);
+
+}  // namespace scl

@@ -1,0 +1,40 @@
+// CGI variables as nginx and Apache really send them, made into one description of the request.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "interp/host/exchange.hpp"
+
+namespace scl {
+
+constexpr std::size_t kMaxVariableBytes = 131072;  // all names and values together, headers included
+
+// The views borrow from the gateway's own variables.
+struct Variables {
+  std::string_view method;
+  std::string_view query;
+  std::string_view document_root;
+  std::string_view context_root;  // Apache's, under an Alias
+  std::string_view script_filename;
+  std::string_view script_name;
+  std::string_view path_info;
+  std::string_view port;
+  std::optional<std::size_t> content_length;  // absent for a chunked body
+  bool secure = false;
+  bool included = false;
+  bool malformed = false;
+  bool oversized = false;
+
+  // Appends the request's headers to `headers`. Of repeated variables, the last counts.
+  static Variables read(std::span<const NamedView> all, std::vector<NamedView>& headers);
+
+  // The folder that the front server takes for the site's document root.
+  std::string_view root() const;
+
+  // The decoded path that was asked for, relative to the document root. `own_root` is where we know the root to be.
+  // `url_prefix` is set to what comes before that path in the URL, which is empty but for an aliased site.
+  void find_path(std::string_view own_root, std::string& path, std::string_view& url_prefix) const;
+};
+
+}  // namespace scl

@@ -1,0 +1,216 @@
+// cpp-httplib percent-decodes header values, refuses a second `?` and unknown methods, consumes forms, and applies
+// ranges and compression to whatever is sent. So we read each request's head ourselves, and show the library only
+// what it needs to read the body and write the response.
+#include "server/dev/http_server.hpp"
+
+#include <httplib.h>
+#include <poll.h>
+
+#include "cgi/response.hpp"
+#include "cgi/variables.hpp"
+#include "interp/base/error.hpp"
+#include "interp/base/text.hpp"
+
+namespace scl::dev {
+namespace {
+
+constexpr int kPatienceMs = 10000;
+constexpr std::size_t kThreads = 64;  // one for each connection, and browsers open some that they never use
+
+// A socket, with bytes of our own choosing to read first.
+class RewrittenStream final : public httplib::Stream {
+ public:
+  RewrittenStream(int socket, const std::atomic<socket_t>& listener) : socket_(socket), listener_(listener) {}
+
+  bool is_readable() const override { return !pending_.empty() || wait_for(POLLIN); }
+  bool is_writable() const override { return wait_for(POLLOUT); }
+  socket_t socket() const override { return socket_; }
+  void get_remote_ip_and_port(std::string& /*address*/, int& /*port*/) const override {}
+  void get_local_ip_and_port(std::string& /*address*/, int& /*port*/) const override {}
+
+  ssize_t write(const char* bytes, std::size_t size) override {
+    return is_writable() ? ::send(socket_, bytes, size, MSG_NOSIGNAL) : -1;
+  }
+
+  ssize_t read(char* bytes, std::size_t size) override {
+    if (pending_.empty()) return receive(bytes, size);
+    const std::size_t count = pending_.copy(bytes, size);
+    pending_.erase(0, count);
+    return static_cast<ssize_t>(count);
+  }
+
+  // Reads the request's head, and leaves a harmless one in its place. False if there is no request.
+  bool rewrite_head(HttpRequest& request) {
+    std::array<char, 16384> block;
+    while (!has(pending_, "\r\n\r\n") && !has(pending_, "\n\n") && pending_.size() <= 2 * kMaxVariableBytes) {
+      const ssize_t count = receive(block.data(), block.size());
+      if (count <= 0) return false;
+      pending_.append(block.data(), static_cast<std::size_t>(count));
+    }
+    std::string_view rest = pending_;
+    std::string_view first = take_line(rest);
+    request.method = take_until(first, ' ');
+    request.target = take_until(first, ' ');
+    for (std::string_view line = take_line(rest); !line.empty(); line = take_line(rest)) {
+      const std::string_view name = take_until(line, ':');
+      request.headers.push_back({std::string(name), std::string(strip(line))});
+    }
+    std::string head = fmt::format("{} / HTTP/1.1\r\n", request.method == "HEAD" ? "HEAD" : "POST");
+    if (equals_ignoring_case(request.header("expect"), "100-continue")) head += "Expect: 100-continue\r\n";
+    head += equals_ignoring_case(request.header("transfer-encoding"), "chunked")
+                ? "Transfer-Encoding: chunked\r\n"
+                : fmt::format("Content-Length: {}\r\n",
+                              std::max<std::int64_t>(parse_integer(request.header("content-length")).value_or(0), 0));
+    pending_ = head.append("\r\n").append(rest);
+    return true;
+  }
+
+  // Closing with input unread would reset the connection before the client has read a refusal.
+  void drain() {
+    ::shutdown(socket_, SHUT_WR);
+    std::array<char, 16384> block;
+    for (const std::int64_t end_ms = coarse_ms() + 2000;
+         coarse_ms() < end_ms && receive(block.data(), block.size()) > 0;) {
+    }
+  }
+
+ private:
+  bool wait_for(short events) const {
+    constexpr int kStepMs = 100;
+    pollfd wanted{socket_, events, 0};
+    for (int waited_ms = 0; waited_ms < kPatienceMs; waited_ms += kStepMs) {
+      if (::poll(&wanted, 1, kStepMs) > 0) return true;
+      if (listener_ == INVALID_SOCKET) break;
+    }
+    return false;
+  }
+
+  ssize_t receive(char* bytes, std::size_t size) const {
+    return wait_for(POLLIN) ? ::recv(socket_, bytes, size, 0) : -1;
+  }
+
+  int socket_;
+  const std::atomic<socket_t>& listener_;
+  std::string pending_;
+};
+
+std::string peer_address(int socket) {
+  sockaddr_storage address{};
+  socklen_t size = sizeof address;
+  std::array<char, NI_MAXHOST> text{};
+  ::getpeername(socket, reinterpret_cast<sockaddr*>(&address), &size);
+  ::getnameinfo(reinterpret_cast<sockaddr*>(&address), size, text.data(), text.size(), nullptr, 0, NI_NUMERICHOST);
+  return text.data();
+}
+
+void copy_response(HttpResponse from, httplib::Response& to) {
+  to.status = from.response.status;
+  if (from.file != nullptr && from.length > 0) {
+    to.set_content_provider(
+        from.length, "",
+        [file = from.file, start = from.offset](std::size_t offset, std::size_t length, httplib::DataSink& sink) {
+          std::array<char, 65536> block;
+          const ssize_t count =
+              ::pread(file->get(), block.data(), std::min(length, block.size()), static_cast<off_t>(start + offset));
+          return count > 0 && sink.write(block.data(), static_cast<std::size_t>(count));
+        });
+    to.headers.clear();
+  } else if (has_body(to.status)) {
+    to.body = std::move(from.response.body);
+  }
+  each_header(from.response, [&to](std::string_view name, std::string_view value) { to.headers.emplace(name, value); });
+}
+
+}  // namespace
+
+std::string_view HttpRequest::header(std::string_view name) const {
+  const auto found =
+      std::ranges::find_if(headers, [name](const Field& one) { return equals_ignoring_case(one.name, name); });
+  return found == headers.end() ? std::string_view() : found->value;
+}
+
+class HttpServer::Server final : public httplib::Server {
+ public:
+  Server(Respond respond, std::function<std::size_t()> max_body_bytes)
+      : respond_(std::move(respond)), max_body_bytes_(std::move(max_body_bytes)) {
+    new_task_queue = [] { return std::make_unique<httplib::ThreadPool>(kThreads).release(); };
+    set_tcp_nodelay(true);
+    // By default a second server could take the same port without a word.
+    set_socket_options([](socket_t socket) {
+      const int on = 1;
+      ::setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+    });
+    Get("/", [this](const httplib::Request& /*shown*/, httplib::Response& out) {
+      copy_response(respond_(*current()), out);
+    });
+    Post("/", [this](const httplib::Request& /*shown*/, httplib::Response& out, const httplib::ContentReader& reader) {
+      HttpRequest& request = *current();
+      const std::size_t limit = max_body_bytes_();
+      const bool whole =
+          reader([&](const char* bytes, std::size_t size) { return request.body.append(bytes, size).size() <= limit; });
+      HttpResponse aborted;
+      set_plain_page(aborted.response, 400, "The request's body ended early.");
+      copy_response(whole || request.body.size() > limit ? respond_(request) : std::move(aborted), out);
+    });
+  }
+
+  void widen_backlog() { ::listen(svr_sock_, SOMAXCONN); }
+
+ private:
+  // The library passes its handlers no context. A connection stays on one thread.
+  static HttpRequest*& current() {
+    thread_local HttpRequest* request = nullptr;
+    return request;
+  }
+
+  bool process_and_close_socket(socket_t socket) override {
+    const Descriptor owner(socket);
+    RewrittenStream stream(socket, svr_sock_);
+    HttpRequest request{.remote_address = peer_address(socket)};
+    if (!stream.rewrite_head(request)) return false;
+    current() = &request;
+    bool closed = false;
+    const bool served = process_request(stream, true, closed, nullptr);
+    current() = nullptr;
+    stream.drain();
+    return served;
+  }
+
+  Respond respond_;
+  std::function<std::size_t()> max_body_bytes_;
+};
+
+HttpServer::HttpServer(Respond respond, std::function<std::size_t()> max_body_bytes)
+    : server_(std::make_unique<Server>(std::move(respond), std::move(max_body_bytes))) {}
+
+HttpServer::~HttpServer() = default;
+
+int HttpServer::bind(const std::string& host, int port) {
+  errno = EADDRNOTAVAIL;
+  const int bound = port == 0 ? server_->bind_to_any_port(host) : port;
+  if (bound < 0 || (port != 0 && !server_->bind_to_port(host, port))) {
+    if (errno != EADDRINUSE)
+      fail(fmt::format("cannot listen on {}:{}: {}", host, port, system_message()), "try --listen 127.0.0.1:8080");
+    fail(fmt::format("port {} is already in use", port),
+         fmt::format("stop the server that has it, or add --listen {}:{}", host, port % 65535 + 1));
+  }
+  server_->widen_backlog();
+  return bound;
+}
+
+void HttpServer::run() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGINT);
+  sigaddset(&signals, SIGTERM);
+  ::pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::thread serving([this] { server_->listen_after_bind(); });
+  int received = 0;
+  ::sigwait(&signals, &received);
+  ::pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);  // a second one does not wait for running pages
+  while (!server_->is_running()) std::this_thread::yield();
+  server_->stop();
+  serving.join();
+}
+
+}  // namespace scl::dev

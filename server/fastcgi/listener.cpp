@@ -1,0 +1,141 @@
+#include "server/fastcgi/listener.hpp"
+
+#include <fcntl.h>
+#include <grp.h>
+#include <netdb.h>
+#include <pwd.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "interp/base/error.hpp"
+#include "interp/base/text.hpp"
+#include "server/address.hpp"
+
+namespace scl::fastcgi {
+namespace {
+
+constexpr int kSystemdDescriptor = 3;
+
+bool is_listening(int descriptor) {
+  int listening = 0;
+  socklen_t size = sizeof listening;
+  return ::getsockopt(descriptor, SOL_SOCKET, SO_ACCEPTCONN, &listening, &size) == 0 && listening != 0;
+}
+
+[[noreturn]] void fail_listening(const std::string& address,
+                                 std::string hint = "check the address, and that its folder exists and is writable") {
+  fail(fmt::format("cannot listen on {}: {}", address, system_message()), std::move(hint));
+}
+
+const passwd& account_of(const std::string& user) {
+  const passwd* account = ::getpwnam(user.c_str());
+  if (account == nullptr) fail("there is no user " + quote(user), "create the user, or change the 'user' setting");
+  return *account;
+}
+
+void set_owner(const std::string& path, const Settings& settings) {
+  auto user = static_cast<uid_t>(-1);
+  auto group = static_cast<gid_t>(-1);
+  if (!settings.user.empty() && ::geteuid() == 0) {
+    user = account_of(settings.user).pw_uid;
+    group = account_of(settings.user).pw_gid;
+  }
+  if (!settings.socket_group.empty()) {
+    const struct group* found = ::getgrnam(settings.socket_group.c_str());
+    if (found == nullptr)
+      fail("there is no group " + quote(settings.socket_group), "name the front server's group, such as www-data");
+    group = found->gr_gid;
+  }
+  if (::lchown(path.c_str(), user, group) != 0) {
+    fail(fmt::format("cannot give {} to its group: {}", path, system_message()),
+         "start as root, or as a member of that group");
+  }
+}
+
+// A socket file that nothing answers on was left by a crash.
+void clear_stale(const std::string& path, const sockaddr_un& address) {
+  struct stat status{};
+  if (::lstat(path.c_str(), &status) != 0) return;
+  if (!S_ISSOCK(status.st_mode))
+    fail(fmt::format("cannot listen on unix:{}: a file of another kind is there", path), "choose another path");
+  const Descriptor probe(::socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  if (::connect(probe.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0 || errno == EAGAIN) {
+    fail(fmt::format("cannot listen on unix:{}: it is already in use by a running server", path),
+         "stop that server, or choose another path");
+  }
+  if (errno != ECONNREFUSED || ::unlink(path.c_str()) != 0) fail_listening("unix:" + path);
+}
+
+Listener open_unix(const Settings& settings) {
+  const std::string path = settings.listen.substr(5);
+  sockaddr_un address{};
+  address.sun_family = AF_UNIX;
+  if (path.size() >= sizeof address.sun_path)
+    fail(fmt::format("a socket's path may have at most {} bytes", sizeof address.sun_path - 1), "choose a shorter one");
+  path.copy(address.sun_path, path.size());
+  clear_stale(path, address);
+  Descriptor socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  const mode_t mask = ::umask(~static_cast<mode_t>(std::stoul(settings.socket_mode, nullptr, 8)) & 0777);
+  const int bound = ::bind(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address);
+  ::umask(mask);
+  if (bound != 0) fail_listening(settings.listen);
+  set_owner(path, settings);
+  if (::listen(socket.get(), SOMAXCONN) != 0) fail_listening(settings.listen);
+  return {std::move(socket), settings.listen, path};
+}
+
+Listener open_tcp(const std::string& text) {
+  const HostAndPort wanted = split_address(text);
+  addrinfo hints{};
+  hints.ai_socktype = SOCK_STREAM;
+  addrinfo* found = nullptr;
+  if (const int problem = ::getaddrinfo(wanted.host.c_str(), std::to_string(wanted.port).c_str(), &hints, &found);
+      problem != 0) {
+    fail(fmt::format("cannot listen on {}: {}", text, ::gai_strerror(problem)),
+         "give an address of this machine, such as 127.0.0.1");
+  }
+  const Finally release([found] { ::freeaddrinfo(found); });
+  Descriptor socket(::socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+  const int on = 1;
+  ::setsockopt(socket.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+  if (::bind(socket.get(), found->ai_addr, found->ai_addrlen) != 0 || ::listen(socket.get(), SOMAXCONN) != 0) {
+    fail_listening(text, "stop the server that has the port, or choose another address");
+  }
+  return {std::move(socket), text};
+}
+
+}  // namespace
+
+Listener open_listener(const Settings& settings, bool address_was_given) {
+  if (!address_was_given && environment("LISTEN_PID") == std::to_string(::getpid()) &&
+      is_listening(kSystemdDescriptor)) {
+    ::fcntl(kSystemdDescriptor, F_SETFD, FD_CLOEXEC);
+    return {Descriptor(kSystemdDescriptor), "the socket from systemd"};
+  }
+  if (!address_was_given && is_listening(STDIN_FILENO)) {
+    return {Descriptor(::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, kSystemdDescriptor)), "the socket on descriptor 0", "",
+            true};
+  }
+  if (settings.listen.empty()) {
+    throw Error({.place = {"--listen"},
+                 .message = "there is no socket to listen on",
+                 .hint = "give --listen unix:PATH or --listen 127.0.0.1:9000"});
+  }
+  return settings.listen.starts_with("unix:") ? open_unix(settings) : open_tcp(settings.listen);
+}
+
+void become_user(const std::string& user) {
+  if (user.empty()) return;
+  const uid_t id = account_of(user).pw_uid;
+  const gid_t group = account_of(user).pw_gid;
+  if (id == ::geteuid()) return;
+  ::setenv("HOME", account_of(user).pw_dir, 1);
+  if (::initgroups(user.c_str(), group) != 0 || ::setgid(group) != 0 || ::setuid(id) != 0) {
+    fail(fmt::format("cannot become the user {}: {}", quote(user), system_message()),
+         "start as root, or leave 'user' unset");
+  }
+}
+
+}  // namespace scl::fastcgi

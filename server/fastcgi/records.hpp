@@ -1,0 +1,53 @@
+// FastCGI's framing: telling when a whole request has arrived, and wrapping a response in records.
+// libfcgi does both only by blocking on a socket, which would let a slow peer hold a worker.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace scl::fastcgi {
+
+enum class Arrival : std::uint8_t {
+  Partial,
+  Whole,
+  Answered,  // it needs no page: send reply(), and close
+  Malformed,
+  HeadersTooLarge,
+  BodyTooLarge,
+};
+
+// Follows the records of one request as its bytes accumulate. What it calls whole is safe to give to libfcgi, which
+// checks no lengths.
+class RequestFramer {
+ public:
+  // `bytes` is all that has arrived since reset().
+  Arrival scan(std::string_view bytes, std::size_t max_body_bytes);
+  void reset();
+
+  std::size_t size() const { return scanned_; }  // of a whole request
+  std::size_t body_size() const { return body_bytes_; }
+  std::uint16_t id() const { return id_; }
+  bool keeps_connection() const { return keeps_connection_; }
+  const std::string& reply() const { return reply_; }
+
+ private:
+  enum class Stage : std::uint8_t { Begin, Params, Body };
+
+  Arrival take(int type, std::uint16_t id, std::string_view content);
+  Arrival answer_management(int type);
+  Arrival end_early(std::uint16_t id, int status);
+
+  Stage stage_ = Stage::Begin;
+  std::uint16_t id_ = 0;
+  bool keeps_connection_ = false;
+  std::size_t scanned_ = 0;
+  std::size_t body_bytes_ = 0;
+  std::string params_;
+  std::string reply_;
+};
+
+// Appends the records that carry `head` and `body` and end the request.
+void append_response(std::string& out, std::uint16_t id, std::string_view head, std::string_view body);
+
+}  // namespace scl::fastcgi
