@@ -8,6 +8,7 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_FLAGS_SANITIZED "-O1")
 
 add_compile_definitions(SCL_VERSION="${PROJECT_VERSION}")
 add_compile_options(-pthread -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wnon-virtual-dtor -Wimplicit-fallthrough
@@ -15,13 +16,15 @@ add_compile_options(-pthread -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conve
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlapping copies inside std::string's own operator+ (its bug 105329).
   add_compile_options(-Wno-restrict)
+  # It would move values through vector registers, which stalls when their halves were just stored apart.
+  add_compile_options(-fno-tree-slp-vectorize)
 endif()
 if(SCL_WERROR)
   add_compile_options(-Werror)
 endif()
 
 if(SCL_SANITIZE)
-  add_compile_definitions(SCL_SANITIZED _GLIBCXX_ASSERTIONS)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_compile_options(-fsanitize=${SCL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
   add_link_options(-fsanitize=${SCL_SANITIZE})
 else()

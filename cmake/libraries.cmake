@@ -5,11 +5,21 @@ find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-foreach(library re2 sqlite3 libsodium gumbo md4c-html cpp-httplib tomlplusplus)
+foreach(library md4c-html cpp-httplib tomlplusplus)
   pkg_check_modules(${library} REQUIRED IMPORTED_TARGET ${library})
 endforeach()
 find_path(LIBPQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
 find_path(LIBCURL_INCLUDE_DIR curl/curl.h REQUIRED)
+
+# Each shared library adds a quarter of a millisecond to a start, which classic CGI pays for every request. So a program
+# with the SCL_STARTS_OFTEN property takes these from their archives. The others get the system's updates as usual.
+foreach(library re2 sqlite3 sodium gumbo)
+  find_library(${library}_SHARED ${library} REQUIRED)
+  find_library(${library}_ARCHIVE NAMES lib${library}.a ${library} REQUIRED)
+  add_library(scl_${library} INTERFACE)
+  target_link_libraries(scl_${library} INTERFACE
+                        $<IF:$<BOOL:$<TARGET_PROPERTY:SCL_STARTS_OFTEN>>,${${library}_ARCHIVE},${${library}_SHARED}>)
+endforeach()
 
 # The archive, as the linker can redirect its calls only there: see server/fastcgi/decoder.cpp.
 find_library(LIBFCGI_ARCHIVE libfcgi.a REQUIRED)

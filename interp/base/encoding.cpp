@@ -11,6 +11,19 @@
 namespace scl {
 namespace {
 
+// One pass with no branch, as nearly all text passes it.
+bool is_all_ascii(std::string_view text) {
+  std::uint64_t word = 0;
+  if (text.size() < sizeof word) return skip_while(text, 0, is_ascii) == text.size();
+  std::uint64_t seen = 0;
+  std::memcpy(&seen, &text[text.size() - sizeof word], sizeof word);
+  for (std::size_t at = 0; at + sizeof word < text.size(); at += sizeof word) {
+    std::memcpy(&word, &text[at], sizeof word);
+    seen |= word;
+  }
+  return (seen & 0x8080808080808080U) == 0;
+}
+
 std::size_t skip_ascii(std::string_view text, std::size_t at) {
   for (std::uint64_t word = 0; at + sizeof word <= text.size(); at += sizeof word) {
     std::memcpy(&word, &text[at], sizeof word);
@@ -71,6 +84,7 @@ void append_character(std::string& out, char32_t character) {
 }
 
 bool is_utf8(std::string_view text) {
+  if (is_all_ascii(text)) return true;
   for (std::size_t at = skip_ascii(text, 0); at < text.size(); at = skip_ascii(text, at)) {
     if (next_character(text, at) == kBadByte) return false;
   }

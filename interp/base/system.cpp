@@ -1,6 +1,7 @@
 #include "interp/base/system.hpp"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -117,6 +118,11 @@ void prepare_for_serving() {
   for (int number = STDIN_FILENO; number <= STDERR_FILENO; ++number) {
     if (::fcntl(number, F_GETFD) < 0) ::open("/dev/null", O_RDWR);
   }
+}
+
+void keep_freed_memory(std::size_t bytes) {
+  ::mallopt(M_MMAP_THRESHOLD, static_cast<int>(bytes / 2));
+  ::mallopt(M_TRIM_THRESHOLD, static_cast<int>(bytes));
 }
 
 std::int64_t coarse_ms() { return microseconds(CLOCK_MONOTONIC_COARSE) / 1000; }

@@ -67,6 +67,9 @@ bool wants_colour(int descriptor);
 // Makes a closed pipe or a file size limit an error that we handle, and keeps sockets off descriptors 0 to 2.
 void prepare_for_serving();
 
+// Left to itself, malloc gives a mid-sized page's memory back to the kernel, and faults it in again for the next page.
+void keep_freed_memory(std::size_t bytes);
+
 // Monotonic clocks. The first is a few milliseconds coarse and costs almost nothing.
 std::int64_t coarse_ms();
 std::int64_t precise_us();

@@ -62,6 +62,7 @@ class BuildJournal final : public Journal {
 
 int run_script_command(const Arguments& arguments) {
   std::signal(SIGXFSZ, SIG_IGN);
+  keep_freed_memory(64 * kMegabyte);
   const std::string& script = arguments.operands.front();
   if (::access(script.c_str(), F_OK) != 0 && script.find_first_of("./") == kNowhere) {
     fail("there is no command or file " + quote(script),

@@ -29,7 +29,7 @@ Opcode comparison_opcode(Operator op) {
     case Operator::LessEqual: return Opcode::JumpLessEqual;
     case Operator::Greater: return Opcode::JumpGreater;
     case Operator::GreaterEqual: return Opcode::JumpGreaterEqual;
-    default: return Opcode::JumpCompare;
+    default: return Opcode::JumpSameText;
   }
 }
 
@@ -100,9 +100,18 @@ class FunctionCompiler {
     if (!may_change || !is_variable(node)) {
       if (const Target slot = leaf(node)) return *slot;
     }
-    const Slot temporary = out_.temporary();
-    generate(node, temporary);
-    return temporary;
+    return push(node);
+  }
+
+  // Computes the node into the next register. Frames stay small, as its own operands may use that register first.
+  Slot push(const Node& node) {
+    if (node.kind == NodeKind::Scope || node.kind == NodeKind::Block || node.kind == NodeKind::If) {
+      const Slot target = out_.temporary();
+      generate(node, target);
+      return target;
+    }
+    generate(node, out_.next_temporary());
+    return out_.temporary();
   }
 
   std::vector<Slot> operands(std::span<const Node> nodes) {
@@ -158,7 +167,7 @@ class FunctionCompiler {
 
   void concat(const Node& node, Slot target) {
     const std::vector<Slot> parts = operands(node.children);
-    out_.emit(node.range, Opcode::Concat, target, static_cast<std::int32_t>(parts.size()));
+    out_.emit(node.range, parts.front() == target ? Opcode::Append : Opcode::Concat, target, static_cast<std::int32_t>(parts.size()));
     for (const Slot part : parts) out_.emit(node.range, Opcode::Part, part);
   }
 
@@ -190,8 +199,9 @@ class FunctionCompiler {
     } else {  // Call itself reports an unset function
       callee = is_variable(node.children[0]) ? slot_of(node.children[0]) : operand(node.children[0]);
     }
-    const Slot first = out_.temporary(std::max<std::size_t>(arguments.size(), 1));
-    for (std::size_t at = 0; at < arguments.size(); ++at) generate(arguments[at], first + register_slot(at));
+    const Slot first = out_.next_temporary();
+    for (const Node& argument : arguments) push(argument);
+    if (arguments.empty()) out_.temporary();  // a builtin's result passes through it
     out_.emit(node.range, {.code = builtin ? Opcode::CallBuiltin : Opcode::Call,
                            .count = static_cast<std::uint16_t>(arguments.size()),
                            .a = target,
@@ -219,8 +229,7 @@ class FunctionCompiler {
     }
     const Slot variable = slot_of(place);
     if (needs_touch(variable)) {  // the name comes into being only once its value is known
-      const Slot computed = out_.temporary();
-      generate(value, computed);
+      const Slot computed = push(value);
       touch(node.range, variable);
       out_.emit(node.range, Opcode::Take, variable, computed);
     } else {
@@ -280,8 +289,9 @@ class FunctionCompiler {
     if (node.kind != NodeKind::Binary || !is_comparison(node.op)) {
       return out_.jump(node.range, label, {.code = Opcode::JumpIf, .count = when, .a = operand(node)});
     }
-    const bool negated = node.op == Operator::NotEqual;
-    const Operator op = negated ? Operator::Equal : node.op;
+    const bool negated = node.op == Operator::NotEqual || node.op == Operator::OtherText;
+    Operator op = node.op;
+    if (negated) op = op == Operator::NotEqual ? Operator::Equal : Operator::SameText;
     const std::vector<Slot> slots = operands(node.children);
     out_.jump(node.range, label,
               {.code = comparison_opcode(op), .op = op, .count = when != negated, .a = slots[0], .b = slots[1]});

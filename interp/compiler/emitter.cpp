@@ -16,12 +16,14 @@ Slot GlobalTable::variable(const std::string& name) {
 }
 
 Slot GlobalTable::constant(const Literal& literal) {
+  // As keys, 0.0 and -0.0 would be one.
+  if (const auto* real = std::get_if<double>(&literal)) return add({.constant = Value::real(*real)});
   const auto [entry, added] = constants_.try_emplace(literal);
   if (!added) return entry->second;
   Value value = Value::null();
   if (const auto* flag = std::get_if<bool>(&literal)) value = Value::boolean(*flag);
   if (const auto* integer = std::get_if<std::int64_t>(&literal)) value = Value::integer(*integer);
-  if (const auto* real = std::get_if<double>(&literal)) value = Value::real(*real);
+  
   if (const auto* text = std::get_if<std::string>(&literal)) {
     value = program_.texts.emplace_back(*text, is_neutral_markup(*text)).value();
   }
@@ -38,13 +40,13 @@ Slot GlobalTable::function(std::size_t index) { return add({.function = index});
 
 Emitter::Emitter(CompiledFunction& function, std::uint32_t local_count)
     : function_(function), next_register_(local_count) {
-  function.register_count = local_count + 1;
+  function.register_count = local_count;
 }
 
 Slot Emitter::temporary(std::size_t count) {
   const Slot first = register_slot(next_register_);
   next_register_ += static_cast<std::uint32_t>(count);
-  function_.register_count = std::max(function_.register_count, next_register_ + 1);  // Return needs the last one
+  function_.register_count = std::max(function_.register_count, next_register_);
   return first;
 }
 

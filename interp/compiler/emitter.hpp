@@ -55,6 +55,9 @@ class Emitter {
   // The first of `count` consecutive registers, above all that are in use.
   Slot temporary(std::size_t count = 1);
 
+  // What temporary() will give next.
+  Slot next_temporary() const { return register_slot(next_register_); }
+
   void emit(Range range, Instruction instruction);
   void emit(Range range, Opcode code, std::int32_t a, std::int32_t b = 0, std::int32_t c = 0) {
     emit(range, {.code = code, .a = a, .b = b, .c = c});

@@ -29,7 +29,7 @@ std::size_t filled(const CsvRow& row) {
 struct CsvReader::Shape {
   std::size_t title_rows = 0;
   std::size_t columns = 0;
-  std::size_t matching_rows = 0;  // as wide as the header, itself included
+  std::size_t faults = 0;  // rows of another width than the header's, and a malformed one
 };
 
 bool CsvReader::Cursor::next(CsvRow& row) {
@@ -82,9 +82,11 @@ std::string CsvReader::Cursor::quoted_field() {
 // A title is a first row with one filled cell, or narrower than all the rows below it.
 CsvReader::Shape CsvReader::shape_of(Cursor cursor) {
   std::vector<CsvRow> rows;
+  std::size_t malformed_rows = 0;
   try {
     for (CsvRow row; rows.size() < kSampleRows && cursor.next(row);) rows.push_back(row);
-  } catch (const Error&) {  // NOLINT(bugprone-empty-catch): the rows so far decide; reading reports the fault
+  } catch (const Error&) {  // the rows so far decide; reading will report it
+    malformed_rows = 1;
   }
   if (rows.empty()) return {};
   const auto rows_as_wide_as = [&rows](std::size_t first) {
@@ -101,7 +103,7 @@ CsvReader::Shape CsvReader::shape_of(Cursor cursor) {
   if (header == 0 && rows.size() > 3 && rows[0].size() + 1 < rows[1].size() && rows_as_wide_as(1) == rows.size() - 1) {
     header = 1;
   }
-  return {header, rows[header].size(), rows_as_wide_as(header)};
+  return {header, rows[header].size(), rows.size() - header - rows_as_wide_as(header) + malformed_rows};
 }
 
 CsvReader::Cursor CsvReader::open(std::string_view text, char separator) {
@@ -116,7 +118,7 @@ CsvReader::Cursor CsvReader::open(std::string_view text, char separator) {
 
   // The separator that gives the most regular table wins; then the one with the earliest header, then the widest.
   const auto merit = [](const Shape& shape) {
-    return std::tuple(shape.columns > 1 ? shape.matching_rows + shape.title_rows : 0, kMaxTitleRows - shape.title_rows,
+    return std::tuple(shape.columns > 1, kSampleRows + 1 - shape.faults, kMaxTitleRows - shape.title_rows,
                       shape.columns);
   };
   Shape best;

@@ -29,6 +29,12 @@ std::optional<std::string_view> Regex::find(std::string_view text, std::size_t f
 }
 
 bool Regex::find(std::string_view text, std::size_t from, std::span<std::string_view> groups) const {
+  if (groups.size() == 1) {
+    re2::StringPiece whole;
+    const bool matched = compiled_->Match(text, from, text.size(), RE2::UNANCHORED, &whole, 1);
+    groups[0] = {whole.data(), whole.size()};
+    return matched;
+  }
   std::array<re2::StringPiece, 10> found;
   if (!compiled_->Match(text, from, text.size(), RE2::UNANCHORED, found.data(), static_cast<int>(groups.size()))) {
     return false;
@@ -41,10 +47,12 @@ std::size_t Regex::group_count() const { return static_cast<std::size_t>(compile
 
 const Regex& RegexCache::get(std::string_view pattern, RegexUnit unit) {
   constexpr std::size_t kMaxPatterns = 64;
-  StringMap<Regex>& known = by_unit_[static_cast<std::size_t>(unit)];
-  if (const auto found = known.find(pattern); found != known.end()) return found->second;
-  if (known.size() == kMaxPatterns) known.clear();
-  return known.try_emplace(std::string(pattern), pattern, unit).first->second;
+  for (const Entry& entry : entries_) {
+    if (entry.pattern == pattern && entry.unit == unit) return *entry.regex;
+  }
+  if (entries_.size() == kMaxPatterns) entries_.clear();
+  entries_.push_back({std::string(pattern), unit, std::make_unique<const Regex>(pattern, unit)});
+  return *entries_.back().regex;
 }
 
 }  // namespace scl

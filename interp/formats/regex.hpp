@@ -41,7 +41,14 @@ class RegexCache {
   const Regex& get(std::string_view pattern, RegexUnit unit);
 
  private:
-  std::array<StringMap<Regex>, 2> by_unit_;
+  struct Entry {
+    std::string pattern;
+    RegexUnit unit;
+    std::unique_ptr<const Regex> regex;
+  };
+
+  // A loop uses a few patterns over and over, and comparing with those is cheaper than hashing.
+  std::vector<Entry> entries_;
 };
 
 }  // namespace scl

@@ -62,7 +62,7 @@ class Disk {
   Value content(FileEntry& entry, FileForm form);
   std::string writable_path(const Value& name);
   bool is_outside(std::string_view real_path) const;
-  std::string bytes_for(const Value& text, bool markup, HtmlScanner& scanner, Location origin);
+  std::string bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, Location origin);
   void replace(const Value& name, const std::string& path, const Value& text, Location origin);
   void glob_steps(const Value& prefix, const Value& found, std::span<const Value> steps, const Value& results);
   [[noreturn]] void fail_missing(const Value& name, const FileEntry& entry);

@@ -13,10 +13,7 @@ namespace {
             : "check the name, and the permissions of the file and its folder");
 }
 
-bool is_link(const std::string& path) {
-  struct stat status{};
-  return ::lstat(path.c_str(), &status) == 0 && S_ISLNK(status.st_mode);
-}
+
 
 }  // namespace
 
@@ -26,7 +23,7 @@ std::string Disk::writable_path(const Value& name) {
     fail(fmt::format("cannot write {}: it is not the name of a file", quote(name.text())), "add a file name");
   }
   std::string path = join_path(folder_, name.text());
-  if (!site_.is_confined()) return is_link(path) ? resolve_path(path).value_or(path) : path;
+  if (!site_.is_confined()) return path;
   const std::optional<std::string> real = resolve_path(path);
   if (!real) fail_writing(name);
   const std::string start = "cannot write " + quote(name.text());
@@ -40,26 +37,24 @@ std::string Disk::writable_path(const Value& name) {
   return *real;
 }
 
-std::string Disk::bytes_for(const Value& text, bool markup, HtmlScanner& scanner, Location origin) {
+// With `continued`, the text starts in that state, and leaves its own there.
+std::string Disk::bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, Location origin) {
   std::string bytes;
   if (!markup) {
     append_settled(heap_, bytes, text);
     return bytes;
   }
-  Escaper escaper(heap_, bytes, scanner);
+  bytes.reserve(text.size() + text.size() / 16);
+Escaper escaper(heap_, bytes, continued != nullptr ? *continued : HtmlScanner(xml));
   escaper.write(text);
   escaper.finish();
   for (std::string& warning : escaper.take_warnings()) journal_.warn(origin.place(), std::move(warning));
-  scanner = escaper.scanner();
+  if (continued != nullptr) *continued = escaper.scanner();
   return bytes;
 }
 
 void Disk::replace(const Value& name, const std::string& path, const Value& text, Location origin) {
-  std::string escaped;
-  if (text.has_outside()) {
-    HtmlScanner scanner(is_xml_name(path));
-    escaped = bytes_for(text, is_markup_name(path), scanner, origin);
-  }
+  const std::string escaped = text.has_outside() ? bytes_for(text, is_markup_name(path), is_xml_name(path), nullptr, origin) : "";
   const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
   if (result == Written::Failed) fail_writing(name);
   if (memory_.path == path) memory_ = {};
@@ -87,7 +82,7 @@ bool Disk::try_append(const Value& name, const Value& text, Location origin, boo
     if (!before) return false;
     scanner.feed(*before);
   }
-  const std::string bytes = bytes_for(text, markup || always_markup, scanner, origin);
+  const std::string bytes = bytes_for(text, markup || always_markup, false, &scanner, origin);
   if (!file.append(bytes)) return false;
   if (markup) memory_ = {path, file.status().st_ino, file.status().st_size + static_cast<off_t>(bytes.size()), scanner};
   return true;

@@ -142,7 +142,9 @@ std::shared_ptr<const LoadedFile> FileCache::read(const FileEntry& entry, FileFo
   }
   max_bytes = std::min<std::size_t>(max_bytes, std::numeric_limits<std::int32_t>::max() / 2);
   if (std::cmp_greater(status.st_size, max_bytes)) return nullptr;
-  std::optional<std::string> bytes = read_all(input.get(), max_bytes);
+  // Knowing the size spares the read that would find the end. Pipes and /proc give none.
+  const auto size = static_cast<std::size_t>(status.st_size);
+  std::optional<std::string> bytes = read_all(input.get(), size > 0 ? size - 1 : max_bytes);
   if (!bytes) unreadable();
   if (!bytes || bytes->size() > max_bytes) return nullptr;
   convert(*file, entry, form, decode_file(std::move(*bytes)));

@@ -50,11 +50,27 @@ class Draft {
   Descriptor file_;
 };
 
+// A file that gets its name only once it is full takes half the work of a draft and a rename. Not every system can.
+bool create_whole(const std::string& path, std::string_view content) {
+  const std::string folder(folder_of(path));
+  const Descriptor file(::open(folder.empty() ? "." : folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
+  return file && write_all(file.get(), content) &&
+         (::linkat(file.get(), "", AT_FDCWD, path.c_str(), AT_EMPTY_PATH) == 0 ||
+          ::linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", file.get()).c_str(), AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0);
+}
+
 }  // namespace
 
 Written replace_file(const std::string& path, std::string_view content, bool durable) {
   struct stat old{};
-  const bool exists = ::stat(path.c_str(), &old) == 0;
+  bool exists = ::lstat(path.c_str(), &old) == 0;
+  if (exists && S_ISLNK(old.st_mode)) {
+    exists = ::stat(path.c_str(), &old) == 0;
+    const std::optional<std::string> target = exists && S_ISREG(old.st_mode) ? real_path(path) : std::nullopt;
+    if (target) return replace_file(*target, content, durable);
+  } else if (!exists && !durable && create_whole(path, content)) {
+    return Written::Changed;
+  }
   if (exists && !S_ISREG(old.st_mode)) {  // a device or a pipe cannot be replaced
     const Descriptor device(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
     return device && write_all(device.get(), content) ? Written::Changed : Written::Failed;

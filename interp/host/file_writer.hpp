@@ -16,7 +16,7 @@ class Heap;
 enum class Written : std::uint8_t { Failed, Changed, Unchanged };
 
 // Puts the content in place with one rename, making folders. A file that already holds it is left untouched.
-// With `durable`, the content reaches the disk first. `path` is no symbolic link.
+// With `durable`, the content reaches the disk first. A symbolic link is followed.
 Written replace_file(const std::string& path, std::string_view content, bool durable);
 
 // Makes a file that only its owner can read, and its folders. True also if another process made it first.

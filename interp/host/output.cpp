@@ -20,7 +20,7 @@ void HeldOutput::clear() {
 }
 
 void HeldOutput::render(std::string& body, BodyKind kind, Journal& journal) const {
-  body.reserve(bytes_ + bytes_ / 16);
+  body.reserve(bytes_ + bytes_ / 4);
   Escaper escaper(heap_, body, HtmlScanner(kind == BodyKind::Xml));
   Location blamed;  // the last line that printed outside text
   const auto report_warnings = [&] {

@@ -10,7 +10,7 @@
 namespace scl {
 namespace {
 
-std::string_view entity_for(char c) {
+constexpr std::string_view entity_for(char c) {
   switch (c) {
     case '&': return "&amp;";
     case '<': return "&lt;";
@@ -34,6 +34,36 @@ std::size_t skip_plain(std::string_view text, std::size_t at) {
   return skip_while(text, at, [](char c) {
     return static_cast<signed char>(c) > 0 && (c | 2) != '>' && (c | 1) != '\'' && c != '"';
   });
+}
+
+// Most values are short. Escaping their ASCII on the stack costs one append, not two for each special character.
+// Returns how many bytes it took.
+std::size_t append_short_ascii(std::string& out, std::string_view text) {
+  constexpr std::size_t kShortBytes = 64;
+  struct Escape {
+    std::array<char, 7> bytes;
+    std::uint8_t size;
+  };
+  static constexpr auto kEscapes = [] {
+    std::array<Escape, 128> table{};
+    for (std::size_t code = 0; code < table.size(); ++code) {
+      const auto c = static_cast<char>(code);
+      const std::string_view text_of_c = c == 0 || has("&<>\"'", c) ? entity_for(c) : std::string_view(&c, 1);
+      table[code].size = static_cast<std::uint8_t>(text_of_c.copy(table[code].bytes.data(), text_of_c.size()));
+    }
+    return table;
+  }();
+  if (text.size() > kShortBytes) return 0;
+  std::array<char, kShortBytes * sizeof(Escape)> escaped;
+  std::size_t size = 0;
+  std::size_t taken = 0;
+  for (; taken < text.size() && is_ascii(text[taken]); ++taken) {
+    const Escape& escape = kEscapes[static_cast<unsigned char>(text[taken])];
+    std::memcpy(&escaped[size], &escape, sizeof escape);
+    size += escape.size;
+  }
+  out.append(escaped.data(), size);
+  return taken;
 }
 
 void append_unicode_escape(std::string& out, char32_t character) {
@@ -70,6 +100,8 @@ bool escape_for_page(std::string& out, char32_t character) {
 }  // namespace
 
 void append_entities(std::string& out, std::string_view text) {
+  text.remove_prefix(append_short_ascii(out, text));
+  if (text.empty()) return;
   std::size_t copied = 0;
   for (std::size_t at = skip_plain(text, 0); at < text.size(); at = skip_plain(text, at)) {
     const std::size_t special = at;

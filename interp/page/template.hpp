@@ -1,7 +1,7 @@
 // A template split, once, into the author's text and the slots between it.
 #pragma once
 
-#include <functional>
+#include <memory>
 #include <string>
 #include <unordered_map>
 #include <vector>

@@ -51,9 +51,7 @@ Diagnostic Builtin::arity_error(std::size_t count) const {
   return {.message = fmt::format("{} takes {}, not {}", name, wanted, count), .hint = "call it as " + signature()};
 }
 
-Heap& Call::heap() const { return machine_.heap(); }
 
-Host& Call::host() const { return machine_.host(); }
 
 const Dialect& Call::dialect() const { return machine_.dialect(); }
 

@@ -57,12 +57,12 @@ constexpr Builtin passing_text(Builtin builtin) {
 // The accessors check the argument's type, and throw an Error that names the function and the parameter.
 class Call {
  public:
-  Call(Machine& machine, const Builtin& builtin, std::span<Value> arguments)
-      : machine_(machine), builtin_(builtin), arguments_(arguments) {}
+  Call(Machine& machine, Heap& heap, Host& host, const Builtin& builtin, std::span<Value> arguments)
+      : machine_(machine), heap_(heap), host_(host), builtin_(builtin), arguments_(arguments) {}
 
   Machine& machine() const { return machine_; }
-  Heap& heap() const;
-  Host& host() const;
+  Heap& heap() const { return heap_; }
+  Host& host() const { return host_; }
   const Dialect& dialect() const;
   Location location() const;
 
@@ -86,6 +86,8 @@ class Call {
 
  private:
   Machine& machine_;
+  Heap& heap_;
+  Host& host_;
   const Builtin& builtin_;
   std::span<Value> arguments_;
 };

@@ -14,15 +14,16 @@ class Slots {
  public:
   [[gnu::always_inline]] Value& operator[](Slot slot) const {
     const auto offset = static_cast<std::uint32_t>(slot);
-    return *std::bit_cast<Value*>(bases_[offset & 1] + offset);
+    return *std::bit_cast<Value*>((is_global(slot) ? globals_ : registers_) + offset);
   }
-  Value& global(Slot slot) const { return *std::bit_cast<Value*>(bases_[1] + static_cast<std::uint32_t>(slot)); }
-  Value* registers(Slot slot) const { return std::bit_cast<Value*>(bases_[0] + static_cast<std::uint32_t>(slot)); }
-  void set_registers(Value* first) { bases_[0] = std::bit_cast<std::uintptr_t>(first); }
-  void set_globals(Value* first) { bases_[1] = std::bit_cast<std::uintptr_t>(first) - 1; }
+  Value& global(Slot slot) const { return *std::bit_cast<Value*>(globals_ + static_cast<std::uint32_t>(slot)); }
+  Value* registers(Slot slot) const { return std::bit_cast<Value*>(registers_ + static_cast<std::uint32_t>(slot)); }
+  void set_registers(Value* first) { registers_ = std::bit_cast<std::uintptr_t>(first); }
+  void set_globals(Value* first) { globals_ = std::bit_cast<std::uintptr_t>(first) - 1; }
 
  private:
-  std::array<std::uintptr_t, 2> bases_{};
+  std::uintptr_t registers_ = 0;
+  std::uintptr_t globals_ = 0;
 };
 
 template <Operator kOp>
@@ -34,7 +35,7 @@ template <Operator kOp>
       return false;
     if (kOp == Operator::Multiply && __builtin_mul_overflow(left.as_integer(), right.as_integer(), &exact))
       return false;
-    result = Value::integer(exact);
+    result.set_integer(exact);
     return true;
   }
   return false;
@@ -53,7 +54,7 @@ Value narrowed(const Value& number) {
                           : Value::integer(static_cast<std::int32_t>(number.as_integer()));
 }
 
-std::size_t estimated_size(std::span<const Instruction> parts, const Slots& slots) {
+std::size_t estimated_size(std::span<const Instruction> parts, Slots slots) {
   constexpr std::size_t kNumberBytes = 20;
   std::size_t size = 0;
   for (const Instruction& part : parts) size += slots[part.a].is_text() ? slots[part.a].size() : kNumberBytes;
@@ -61,8 +62,7 @@ std::size_t estimated_size(std::span<const Instruction> parts, const Slots& slot
 }
 
 // Returns the number of bytes copied.
-[[gnu::always_inline]] inline std::size_t concatenate(Heap& heap, const Dialect& dialect, const Instruction* at,
-                                                      const Slots& slots) {
+[[gnu::noinline]] std::size_t concatenate(Heap& heap, const Dialect& dialect, const Instruction* at, Slots slots) {
   std::span<const Instruction> parts(at + 1, static_cast<std::size_t>(at->b));
   const Value& first = slots[parts.front().a];
   const bool in_place = TextBuilder::can_extend(first);
@@ -101,12 +101,36 @@ std::size_t estimated_size(std::span<const Instruction> parts, const Slots& slot
   return true;
 }
 
+// A bound argument's register keeps the value that it hides. The same swap begins and ends the binding.
+[[gnu::always_inline]] inline void swap_bound(const Routine& routine, Value* arguments, Slots slots) {
+  arguments[0].swap(slots.global(routine.first_bound));
+  for (std::uint32_t at = 1; at < routine.bound_count; ++at) arguments[at].swap(slots.global(routine.bound[at]));
+}
+
+// Registers above the top frame are dead, so it does no harm to drop a few too many.
+[[gnu::always_inline]] inline void drop_registers(Value* first, std::uint32_t count) {
+  const Value* const end = first + count;
+  do {
+    if (Value::any_counted(first)) [[unlikely]] {
+      for (Value& value : std::span(first, 4)) value.reset();
+    }
+    first += 4;
+  } while (first < end);
+}
+
+// Null unless this is a position within a list.
+[[gnu::always_inline]] inline const Value* list_item(const Value& list, const Value& position) {
+  if (!list.is_list() || !position.is_integer()) return nullptr;
+  const auto index = static_cast<std::size_t>(position.as_integer());
+  return index < list.as_list().items.size() ? &list.as_list().items[index] : nullptr;
+}
+
 std::int64_t cost_of(const Value& value) { return value.is_container() ? kFuel / 16 : value.size() / kBytesPerFuel; }
 
 }  // namespace
 
 // Each instruction ends in a jump of its own to the next, which branch predictors follow far better than one shared
-// switch. Such a jump runs no destructors, so no Value may be a local here.
+// switch. Such a jump runs no destructors, so no Value may be in scope at one.
 #define SCL_DISPATCH() goto* kLabels[static_cast<std::size_t>(at->code)]
 #define SCL_NEXT() \
   ++at;            \
@@ -124,7 +148,7 @@ std::int64_t cost_of(const Value& value) { return value.is_container() ? kFuel /
   SCL_NEXT()
 #define SCL_COMPARISON(symbol)                                               \
   if (!slots[at->a].is_integer() || !slots[at->b].is_integer()) [[unlikely]] \
-    goto JumpCompare;                                                        \
+    goto compare;                                                        \
   SCL_JUMP_IF((slots[at->a].as_integer() symbol slots[at->b].as_integer()) == (at->count != 0))
 
 void Machine::execute() {                 // NOLINT(readability-function-size)
@@ -196,6 +220,12 @@ Arithmetic:
 Narrow:
   slots[at->a] = narrowed(slots[at->b]);
   SCL_NEXT();
+Append:
+  if (TextBuilder::try_append(slots[at->a], std::span(at + 2, static_cast<std::size_t>(at->b - 1)),
+                              [slots](const Instruction& part) -> const Value& { return slots[part.a]; })) [[likely]] {
+    at += at->b;
+    SCL_NEXT();
+  }
 Concat:
   frame->at = at;
   fuel -= static_cast<std::int64_t>(concatenate(heap_, dialect_, at, slots) / kBytesPerFuel);
@@ -218,7 +248,10 @@ JumpGreater:
   SCL_COMPARISON(>);
 JumpGreaterEqual:
   SCL_COMPARISON(>=);
-JumpCompare:
+JumpSameText:
+  if (!slots[at->a].is_text() || !slots[at->b].is_text() || slots[at->a].size() == slots[at->b].size()) goto compare;
+  SCL_JUMP_IF(at->count == 0);
+compare:
   frame->at = at;
   fuel -= cost_of(slots[at->a]);
   SCL_JUMP_IF(dialect_.compare(heap_, at->op, slots[at->a], slots[at->b]) == (at->count != 0));
@@ -237,6 +270,10 @@ Push:
   copy(slots[at->a].as_list().items.emplace_back(), slots[at->b]);
   SCL_NEXT();
 Get:
+  if (const Value* item = list_item(slots[at->b], slots[at->c])) {
+    slots[at->a] = *item;
+    SCL_NEXT();
+  }
   frame->at = at;
   fuel -= cost_of(slots[at->c]);
   slots[at->a] = dialect_.get(heap_, slots[at->b], slots[at->c]);
@@ -276,11 +313,12 @@ Call: {
     fail_too_deep();
   if (at->count != routine.parameter_count) [[unlikely]]
     fit_arguments(routine, arguments, at->count);
-  // A bound argument's register keeps the value that it hides.
-  for (Value* argument = arguments; const Slot slot : routine.bound) (argument++)->swap(slots.global(slot));
+  if (routine.bound_count > 0) swap_bound(routine, arguments, slots);
   at = routine.code.data();
   stack_.top_ = ++frame;
-  *frame = {&routine, at, arguments, bindings_.size()};
+  frame->routine = &routine;
+  frame->registers = arguments;
+  frame->bindings = binding_count_;
   slots.set_registers(arguments);
   SCL_DISPATCH();
 }
@@ -292,27 +330,24 @@ builtin_done:
   slots[at->a] = std::move(*slots.registers(at->c));
   SCL_NEXT();
 Return: {
+  Value result;
+  copy(result, slots[at->a]);
   const Routine& routine = *frame->routine;
   Value* const registers = frame->registers;
-  Value& result = registers[routine.register_count - 1];  // the compiler keeps the last register for this
-  copy(result, slots[at->a]);
-  if (frame != entry) [[likely]] {
-    if (bindings_.size() != frame->bindings) unbind_to(frame->bindings);
-    for (std::size_t i = routine.bound.size(); i-- > 0;) slots.global(routine.bound[i]) = std::move(registers[i]);
-  }
-  for (Value* value = registers; value != &result; ++value) {
-    if (value->is_counted()) value->reset();
-  }
-  stack_.top_ = --frame;
-  if (frame < entry) [[unlikely]] {
-    result.reset();
+  if (frame == entry) [[unlikely]] {  // an included file's bindings belong to its caller, and stay
+    drop_registers(registers, routine.register_count);
+    stack_.top_ = frame - 1;
     return;
   }
+  if (binding_count_ != frame->bindings) [[unlikely]] unbind_to(frame->bindings);
+  if (routine.bound_count > 0) swap_bound(routine, registers, slots);
+  drop_registers(registers, routine.register_count);
+  stack_.top_ = --frame;
   at = frame->at;
   slots.set_registers(frame->registers);
   slots[at->a] = std::move(result);
-  SCL_NEXT();
 }
+  SCL_NEXT();
 }
 
 }  // namespace scl

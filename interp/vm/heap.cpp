@@ -64,9 +64,7 @@ void Heap::out_of_memory() const {
       Fault::Memory);
 }
 
-void Heap::check_time() const {
-  if (has_deadline() && coarse_ms() >= deadline_ms_) out_of_time();
-}
+
 
 void Heap::out_of_time() const {
   throw Error({.message = fmt::format("the page ran for more than {} ms", limits_.timeout_ms),

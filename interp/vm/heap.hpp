@@ -56,7 +56,9 @@ class Heap final : public std::pmr::memory_resource {
   [[noreturn]] void out_of_memory() const;
 
   // Throws an Error once the run's time is over.
-  void check_time() const;
+  void check_time() const {
+    if (has_deadline() && remaining_ms() == 0) out_of_time();
+  }
   [[noreturn]] void out_of_time() const;
   bool has_deadline() const { return limits_.timeout_ms > 0; }
 

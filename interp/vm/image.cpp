@@ -22,7 +22,7 @@ const Routine& Image::link(const std::shared_ptr<const Program>& program) {
   if (const auto found = linked_.find(program); found != linked_.end()) return *found->second;
   const std::size_t first = routines_.size();
   for (const CompiledFunction& function : program->functions) {
-    routines_.push_back({function.parameter_count, function.register_count, function.code, function.bound, &function,
+    routines_.push_back({function.parameter_count, function.register_count, static_cast<std::uint32_t>(function.bound.size()), 0, function.code, function.bound, &function,
                          program->source.get()});
   }
   std::vector<Slot> moved;
@@ -36,6 +36,7 @@ const Routine& Image::link(const std::shared_ptr<const Program>& program) {
   };
   for (std::size_t at = first; at < routines_.size(); ++at) {
     for (Slot& slot : routines_[at].bound) relocate(Role::Slot, slot);
+    if (!routines_[at].bound.empty()) routines_[at].first_bound = routines_[at].bound.front();
     for (Instruction& instruction : routines_[at].code) {
       relocate(instruction.info().roles[0], instruction.a);
       relocate(instruction.info().roles[1], instruction.b);

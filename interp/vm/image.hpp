@@ -15,6 +15,8 @@ namespace scl {
 struct Routine {
   std::uint32_t parameter_count = 0;
   std::uint32_t register_count = 0;
+  std::uint32_t bound_count = 0;  // with `first_bound`, spares a call the trip through `bound`
+  Slot first_bound = 0;
   std::vector<Instruction> code{};
   std::vector<Slot> bound{};
   const CompiledFunction* compiled = nullptr;

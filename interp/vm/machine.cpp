@@ -18,7 +18,7 @@ Stack::Stack() {
   if (memory == MAP_FAILED) throw std::bad_alloc();
   ::madvise(memory, kBytes, MADV_NOHUGEPAGE);
   registers_ = static_cast<Value*>(memory);
-  top_ = frames_ = reinterpret_cast<Frame*>(registers_ + kRegisters);
+  top_ = frames_ = reinterpret_cast<Frame*>(registers_ + kRegisters + kSpareRegisters);
 }
 
 Stack::~Stack() { ::munmap(registers_, kBytes); }
@@ -69,7 +69,7 @@ Value* Machine::setting(std::size_t index) const {
 
 Value Machine::call_builtin(const Builtin& builtin, Value* arguments, std::size_t count) {
   heap_.check_time();
-  Call call(*this, builtin, {arguments, count});
+  Call call(*this, heap_, host_, builtin, {arguments, count});
   Value result = builtin.run(call);
   for (Value& argument : std::span(arguments, count)) argument.reset();
   return result;
@@ -115,11 +115,12 @@ Value Machine::descend(const Value& container, const Value& key) {
 void Machine::bind(Slot slot, Value value) {
   Value& variable = image_.globals()[slot_index(slot)];
   bindings_.push_back({slot, std::move(variable)});
+  ++binding_count_;
   variable = std::move(value);
 }
 
 void Machine::unbind_to(std::size_t count) {
-  for (; bindings_.size() > count; bindings_.pop_back()) {
+  for (; binding_count_ > count; --binding_count_, bindings_.pop_back()) {
     image_.globals()[slot_index(bindings_.back().slot)] = std::move(bindings_.back().hidden);
   }
 }

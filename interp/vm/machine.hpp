@@ -30,8 +30,9 @@ class Stack {
   };
 
   static constexpr std::size_t kRegisters = std::size_t{1} << 20;
+  static constexpr std::size_t kSpareRegisters = 4;  // a return drops registers four at a time
   static constexpr std::size_t kFrames = kMaxCallDepth + 2;  // the top level, and an empty frame below it
-  static constexpr std::size_t kBytes = kRegisters * sizeof(Value) + kFrames * sizeof(Frame);
+  static constexpr std::size_t kBytes = (kRegisters + kSpareRegisters) * sizeof(Value) + kFrames * sizeof(Frame);
 
   Value* registers_;
   Frame* frames_;
@@ -49,8 +50,7 @@ class Machine {
   // An Error leaves with its place and call stack, and the machine is then of no further use.
   void run(const std::shared_ptr<const Program>& program);
 
-  Heap& heap() const { return heap_; }
-  Host& host() const { return host_; }
+  
   const Dialect& dialect() const { return dialect_; }
 
   // The running instruction.
@@ -74,6 +74,7 @@ class Machine {
   void start_loop(Value* loop, Value collection);
   Value descend(const Value& container, const Value& key);
 
+  
   void bind(Slot slot, Value value);
   void unbind_to(std::size_t count);
   bool owns(Slot slot) const;
@@ -89,6 +90,7 @@ class Machine {
   const Dialect& dialect_;
   Frame* below_;  // the top frame when this machine began
   std::pmr::vector<Binding> bindings_;
+  std::size_t binding_count_ = 0;  // its size, without a division at each call
 };
 
 }  // namespace scl

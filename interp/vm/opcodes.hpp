@@ -34,6 +34,7 @@ enum class Role : std::uint8_t {
   X(Arithmetic,       Slot, Slot,   Slot)   /* a = b op c */                                                  \
   X(Narrow,           Slot, Slot,   None)   /* a = b as a 32-bit integer or float */                          \
   X(Concat,           Slot, Number, None)   /* a = the b Parts that follow, joined */                         \
+  X(Append,           Slot, Number, None)   /* the same, where the first Part is a itself */                  \
   X(Part,             Slot, None,   None)   /* never run: an operand of Concat */                             \
   X(Jump,             None, None,   Jump)                                                                     \
   X(JumpIf,           Slot, None,   Jump)   /* jump if the truth of a is `count` */                           \
@@ -42,7 +43,7 @@ enum class Role : std::uint8_t {
   X(JumpLessEqual,    Slot, Slot,   Jump)                                                                     \
   X(JumpGreater,      Slot, Slot,   Jump)                                                                     \
   X(JumpGreaterEqual, Slot, Slot,   Jump)                                                                     \
-  X(JumpCompare,      Slot, Slot,   Jump)                                                                     \
+  X(JumpSameText,     Slot, Slot,   Jump)                                                                     \
   X(NewList,          Slot, Number, None)   /* a = a list with room for b */                                  \
   X(NewMap,           Slot, None,   None)                                                                     \
   X(Push,             Slot, Slot,   None)   /* append b to list a */                                          \

@@ -48,10 +48,35 @@ class TextBuilder {
   }
 
   void add(std::int64_t number) {
-    constexpr std::size_t kMaxDigits = 20;
     reserve(kMaxDigits);
-    char* target = buffer_->bytes + buffer_->size;
-    buffer_->size += static_cast<std::uint32_t>(std::to_chars(target, target + kMaxDigits, number).ptr - target);
+    buffer_->size = static_cast<std::uint32_t>(write_integer(buffer_->bytes + buffer_->size, number) - buffer_->bytes);
+  }
+
+  // Appends `value_of(part)` for each part to `text` in place, if all are integers or short texts of the author's and
+  // there is room. That is most of what pages join. Otherwise it changes nothing, and returns false.
+  template <typename Part, typename ValueOf>
+  [[gnu::always_inline]] static bool try_append(Value& text, std::span<const Part> parts, ValueOf value_of) {
+    if (!can_extend(text)) return false;
+    Buffer& buffer = text.buffer();
+    if (buffer.capacity - buffer.size < parts.size() * kMaxDigits) return false;
+    char* const bytes = buffer.bytes;
+    char* end = bytes + buffer.size;
+    bool neutral = true;
+    for (const Part& part : parts) {
+      const Value& value = value_of(part);
+      if (value.is_short_own_text()) {
+        const std::uint32_t size = value.size();
+        neutral &= value.is_neutral();
+        std::memmove(end, value.buffer().bytes, Buffer::kSlack);
+        end += size;
+      } else if (value.is_integer()) {
+        end = write_integer(end, value.as_integer());
+      } else {
+        return false;
+      }
+    }
+    text.lengthen(buffer.size = static_cast<std::uint32_t>(end - bytes), neutral);
+    return true;
   }
 
   // The author's own text.
@@ -73,7 +98,24 @@ class TextBuilder {
   Value finish(bool neutral) { return Value::adopt(*std::exchange(buffer_, nullptr), neutral); }
 
  private:
+  static constexpr int kMaxDigits = 20;
+
   static Buffer* new_buffer(Heap& heap, std::size_t capacity);
+
+  // Up to four digits are split in the lanes of one word, with no branch on their number.
+  [[gnu::always_inline]] static char* write_integer(char* target, std::int64_t number) {
+    if (static_cast<std::uint64_t>(number) > 9999 || std::endian::native != std::endian::little) {
+      return std::to_chars(target, target + kMaxDigits, number).ptr;
+    }
+    const auto value = static_cast<std::uint32_t>(number);
+    const std::uint32_t pairs = value / 100 | value % 100 << 16;
+    const std::uint32_t tens = (pairs * 103 >> 10) & 0x000F000F;
+    const std::uint32_t digits = tens | (pairs - tens * 10) << 8;
+    const int leading_zeros = std::countr_zero(digits | 1U << 24) / 8;
+    const std::uint32_t text = (digits | 0x30303030) >> (8 * leading_zeros);
+    std::memcpy(target, &text, sizeof text);
+    return target + 4 - leading_zeros;
+  }
 
   void reserve(std::size_t more) {
     if (more > buffer_->capacity - buffer_->size) grow(more);

@@ -79,7 +79,17 @@ class Value {
     std::swap(head_, other.head_);
     std::swap(bits_, other.bits_);
   }
-  void reset() { replace(0, 0); }
+  void reset() {
+    release();
+    head_ = 0;
+  }
+
+  void set_integer(std::int64_t value) { replace(static_cast<std::uint64_t>(Kind::Integer), static_cast<std::uint64_t>(value)); }
+
+  // Whether any of four neighbouring values is counted, with one branch.
+  static bool any_counted(const Value* four) {
+    return ((four[0].head_ | four[1].head_ | four[2].head_ | four[3].head_) & kCounted) != 0;
+  }
 
   static Value null() { return {Kind::Null, 0}; }
   static Value boolean(bool value) { return {Kind::Bool, value ? 1U : 0U}; }
@@ -139,11 +149,17 @@ class Value {
   std::span<const Span> spans() const { return {buffer().spans, span_count()}; }
   bool has_outside() const { return span_count() != 0; }  // false for all but text
 
+  bool is_short_own_text() const {
+    return (head_ & ~(kCounted | kNeutral | (std::uint64_t{Buffer::kSlack - 1} << 32))) == static_cast<std::uint64_t>(Kind::Text);
+  }
+
   // Placed between elements of a page, this text ends between elements, and all its outside text takes plain
   // entities. Such text is escaped without scanning it. False only means "not known".
   bool is_neutral() const { return (head_ & kNeutral) != 0; }
 
  private:
+  friend class TextBuilder;
+
   // The head: kind (4 bits), flags (4), span count (24), size (32).
   static constexpr std::uint64_t kKindBits = 0x0F;
   static constexpr std::uint64_t kCounted = 0x10;
@@ -152,18 +168,21 @@ class Value {
   Value(Kind kind, std::uint64_t bits) : head_(static_cast<std::uint64_t>(kind)), bits_(bits) {}
   bool is(Kind kind) const { return head_ == static_cast<std::uint64_t>(kind); }
 
+  void lengthen(std::uint32_t size, bool still_neutral) {
+    head_ = (head_ & (still_neutral ? 0xFFFFFFFF : 0xFFFFFFFF & ~kNeutral)) | std::uint64_t{size} << 32;
+  }
   void retain() const {
     if (is_counted()) ++cell().references;
   }
   void release() const {
-    if (is_counted() && --cell().references == 0) destroy(cell());
+    if (is_counted() && --cell().references == 0) [[unlikely]] destroy(cell());
   }
   void replace(std::uint64_t head, std::uint64_t bits) {
     release();
     head_ = head;
     bits_ = bits;
   }
-  static void destroy(Cell& cell) noexcept;
+  [[gnu::noinline]] static void destroy(Cell& cell) noexcept;
 
   std::uint64_t head_ = 0;
   std::uint64_t bits_ = 0;

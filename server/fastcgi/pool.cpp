@@ -154,9 +154,7 @@ class Pool final : Events {
 }  // namespace
 
 void run_pool(Sites& sites, Descriptor listener, bool single) {
-  // Left to itself, malloc gives a mid-sized page's memory back to the kernel and faults it in again on each request.
-  ::mallopt(M_MMAP_THRESHOLD, 2 * kMegabyte);
-  ::mallopt(M_TRIM_THRESHOLD, 4 * kMegabyte);
+  keep_freed_memory(4 * kMegabyte);
   Pool(sites, std::move(listener), single).run();
 }
 

@@ -1,5 +1,9 @@
 #include "server/fastcgi/scheduler.hpp"
 
+#include <sys/resource.h>
+
+#include <algorithm>
+
 #include "interp/base/system.hpp"
 
 namespace scl::fastcgi {
@@ -8,6 +12,13 @@ namespace {
 constexpr auto kTick = std::chrono::milliseconds(2);
 constexpr int kIdleTicks = 5;           // after which the watchman sleeps until the next request
 constexpr std::int64_t kHeavyUs = 150;  // waking a thread costs several microseconds
+
+// How often it has given up the processor, as it does for a database, a command or the disk.
+long waits_of_this_thread() {
+  rusage usage{};
+  ::getrusage(RUSAGE_THREAD, &usage);
+  return usage.ru_nvcsw;
+}
 
 }  // namespace
 
@@ -95,14 +106,19 @@ void Scheduler::render_next(std::unique_lock<std::mutex>& lock, Render& render) 
   ++rendering_;
   ++started_;
   if (!std::exchange(watching_, true)) watchman_.notify_one();
-  if (can_render() || (!led_ && usual_us_ > kHeavyUs)) call_for_help();
+  const bool heavy = usual_us_ > kHeavyUs;
+  const bool another_helps = rendering_ < cores_ || recent_waits_ > 0;
+  if (can_render() || (!led_ && heavy && another_helps)) call_for_help();
   lock.unlock();
+  const long waits = heavy ? waits_of_this_thread() : 0;
   const std::int64_t start_us = precise_us();
   if (!render) render = make_render_();
   render(std::move(job));
   // One page that was slow, or was interrupted, should not make all of them count as heavy.
   const std::int64_t taken_us = std::min(precise_us() - start_us, 4 * kHeavyUs);
+  const bool waited = heavy && waits_of_this_thread() != waits;
   lock.lock();
+  recent_waits_ = std::clamp(recent_waits_ + (waited ? 2 : -1), -8, 8);
   usual_us_ += (taken_us - usual_us_) / 8;
   --rendering_;
 }

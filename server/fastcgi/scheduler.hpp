@@ -3,7 +3,7 @@
 // One thread at a time leads, which means running the event loop. When that yields a request, the leader lays the lead
 // down and renders the page itself. A light page is done in microseconds, and the same thread leads again: no other
 // thread wakes. A watchman wakes one if the lead lies unclaimed for a tick, and while pages are heavy one is woken at
-// once. There is one more thread than may render, so some thread is always free to lead.
+// once, if a core is free for it. There is one more thread than may render, so some thread is always free to lead.
 #pragma once
 
 #include <condition_variable>
@@ -64,6 +64,8 @@ class Scheduler {
   std::uint64_t started_ = 0;
   std::uint64_t leads_ = 0;
   std::int64_t usual_us_ = 0;  // a moving average of the time that a page takes
+  int recent_waits_ = 0;  // positive while many pages wait, so that more threads than cores are of use
+  std::size_t cores_ = std::thread::hardware_concurrency();
   bool led_ = false;
   bool watching_ = true;
   bool stopping_ = false;

@@ -145,7 +145,8 @@ void SclParser::bare_word() {
         spelling_hint(word.text, {"if", "else", "while", "foreach", "function", "bind", "return", "break", "continue"},
                       fmt::format("assign with ${0} = ...; run a program with system(\"{0} ...\");", word.text));
   }
-  if (find_library_function(word.text) != nullptr) hint = "call it as " + find_library_function(word.text)->signature();
+  const Builtin* builtin = at(".", 1) ? nullptr : find_library_function(word.text);
+  if (builtin != nullptr) hint = "call it as " + builtin->signature();
   abandon(word.range, "unexpected word " + quote(word.text), hint);
 }
 

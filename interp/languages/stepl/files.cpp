@@ -31,7 +31,12 @@ class Files {
 
   Value get_line(Call& call) {
     const std::int64_t number = call[1].as_integer();
-    Input* input = number < 1 ? nullptr : input_for(call);
+    if (number < 1) return empty_text();
+    if (last_ == nullptr || !call[0].same_as(last_name_) || folder_ != host_.disk().folder()) {
+      last_ = input_for(call);
+      last_name_ = call[0];
+    }
+    Input* input = last_;
     if (input == nullptr) return empty_text();
     LineReader::Line line = input->reader.line(number);
     if (line.at_end && flush()) line = input->reader.line(number);
@@ -95,6 +100,8 @@ class Files {
   Host& host_;
   std::optional<Input> standard_;
   StringMap<Input> inputs_;
+  Input* last_ = nullptr;  // a loop asks for one file again and again
+  Value last_name_;
   std::string folder_;
   std::string output_name_;
   std::string pending_;

@@ -1,0 +1,3 @@
+use "first.sl";
+integer fromSecond <- 2;
+print("second loaded");

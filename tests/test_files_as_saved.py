@@ -1,0 +1,97 @@
+"""Files as editors and spreadsheets save them give the clean file's result, or a message that names the cause."""
+
+import codecs
+import json
+
+import pytest
+
+from tests.support.processes import scl
+from tests.support.servers import write_files
+
+SAVED_AS = {
+    "byte-order mark": lambda text: codecs.BOM_UTF8 + text.encode(),
+    "UTF-16LE": lambda text: codecs.BOM_UTF16_LE + text.encode("utf-16-le"),
+    "UTF-16BE": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+    "Windows-1252": lambda text: text.encode("cp1252"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+}
+FILES = {
+    "scl.toml": "# café\ncompat = true\n",
+    "a.scl": """// €
+bind s { MD : "a.md"; TXT : "a.txt"; CSV : "a.csv"; }
+print(makepage("t.html", s) . 17 / 5 . "é
+" . length("€
+") . from_json(read("a.json")) . from_csv(read_bytes("a.csv")) . front_matter(read("a.md")));
+foreach $page in "a.stepl a.sl a.eval" { bind r { X : $page : RUN; } print(makepage("[X]", r)); }""",
+    "t.html": "<p>“é” MD TXT CSV",
+    "a.md": "---\ntitle: é\n---\n# Café\n\n- one\n",
+    "a.txt": "Prix: 5 €\n\n- one\n- two\n",
+    "a.csv": "né,b\n€,2\n",
+    "a.json": '{\n"é": "€"\n}\n',
+    "a.stepl": '# é\nstring s\nfunction main\ns = getLine "a.txt" 1\nappendFile "-" s\nendFunction\n',
+    "a.sl": '/* é */\ninprint("é");\n',
+    "a.eval": '// é\nprint("é");\n',
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_every_kind_of_file(tmp_path, form):
+    clean = scl("a.scl", cwd=write_files(tmp_path / "clean", FILES))
+    assert clean.stdout.endswith('2é\n2{"é":"€"}[{"né":"€","b":"2"}]{"title":"é"}[Prix: 5 €][é][é]'), clean.stderr
+    saved = scl("a.scl", cwd=write_files(tmp_path / "saved", {name: SAVED_AS[form](text) for name, text in FILES.items()}))
+    assert (saved.stdout, saved.stderr) == (clean.stdout, "")
+
+
+def test_a_meta_charset_is_corrected_and_binary_stays(tmp_path):
+    page = '<META name=a><meta http-equiv="Content-Type" content="text/html; charset=ISO-8859-1">é'
+    binary = b"\xef\xbb\xbf\x00\xe9"
+    script = 'print(read("a.html")); write(read("a.bin"), "b.bin");'
+    run = scl("a.scl", cwd=write_files(tmp_path, {"a.scl": script, "a.html": page.encode("cp1252"), "a.bin": binary}))
+    assert run.stdout == page.replace("ISO-8859-1", "utf-8") and (tmp_path / "b.bin").read_bytes() == binary
+
+
+def read_data(tmp_path, reader, text):
+    return scl("a.scl", cwd=write_files(tmp_path, {"a.scl": f'print({reader}(read("data")));', "data": text}))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'item,price\nTea,"1,5"\nJam,2\n',
+        "item;price\nTea;1,5\nJam;2",
+        "item\tprice\rTea\t1,5\rJam\t2\r",
+        "sep=|\nitem|price\nTea|1,5\nJam|2\n",
+        "\n;\nitem;price\n\nTea;1,5\n;\nJam;2\n;\n\n",
+        "Prices, spring 2003\nitem;price\nTea;1,5\nJam;2\n",
+        'Prices,,\nExported today,,\n,,\nitem,price,\nTea,"1,5",\nJam,2,\n',
+        '"item", "price"\n"Tea", "1,5"\n"Jam", "2"\n',
+    ],
+)
+def test_csv_forms(tmp_path, text):
+    assert json.loads(read_data(tmp_path, "from_csv", text).stdout) == [{"item": "Tea", "price": "1,5"}, {"item": "Jam", "price": "2"}]
+
+
+@pytest.mark.parametrize(
+    "text, rows",
+    [("", []), ("a,b\n", []), ("name\nAnn\nBo\n", [{"name": "Ann"}, {"name": "Bo"}]), (",a\nx,1\n", [{"": "x", "a": "1"}])],
+)
+def test_small_tables(tmp_path, text, rows):
+    assert json.loads(read_data(tmp_path, "from_csv", text).stdout) == rows
+
+
+@pytest.mark.parametrize(
+    "reader, text, message",
+    [
+        ("from_csv", 'a,b\n"1\n1",2\n3,4,5\n', "CSV line 4: 3 fields, but the header has 2"),
+        ("from_csv", 'a,b\n1,"2\n3,4\n', "CSV line 2: a quoted field never ends"),
+        ("from_csv", 'a,b\n1,2\n"3"x,4\n', "CSV line 3: text follows the closing quote"),
+        ("from_csv", "a,a\n1,2\n", "CSV line 1: two columns are named 'a'"),
+        ("from_csv", "a,b;c\n1,2;3\n", "both ',' and ';' could be the separator"),
+        ("from_json", '{\n"a": 1,\n}', "JSON line 3"),
+        ("from_json", "{\n“a”: 1}", "straight quotes"),
+        ("from_json", "", "JSON line 1"),
+    ],
+)
+def test_malformed_data_names_its_line(tmp_path, reader, text, message):
+    run = read_data(tmp_path, reader, text)
+    assert run.returncode == 1 and message in run.stderr, run.stdout + run.stderr

@@ -1,0 +1,94 @@
+"""Installed away from the checkout, from the package, from `cmake --install` and from a clone, it serves a site."""
+
+import gzip
+import json
+import re
+import shutil
+import subprocess
+
+import pytest
+import yaml
+
+from tests.support.http import Client
+from tests.support.processes import BUILD, REPOSITORY, free_port
+from tests.support.servers import IS_ROOT, replaced
+
+pytestmark = pytest.mark.packaging
+DOCKERFILE = (REPOSITORY / "docker/Dockerfile").read_text()
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def unpack(stage, folder):
+    (package,) = folder.glob("scl_*.deb")
+    run("dpkg-deb", "-x", package, root := stage.path("root"))
+    return root / "usr"
+
+
+def check_installation(stage, prefix):
+    stage.bin, stage.config = prefix / "bin", prefix / "share/scl/config"
+    site = shutil.copytree(prefix / "share/scl/example", stage.path("site"))
+    client, _ = stage.serve(site, "nginx")
+    assert client.post("/guestbook", {"name": "A", "message": "from an installation"}).status == 303
+    assert "from an installation" in client.get("/guestbook").text
+    run(prefix / "bin/scl", "new", fresh := stage.path("new"))
+    assert "Hello, world" in stage.dev_server(fresh)[0].get("/").text
+    for program in ("scl", "scl-cgi", "scl-fcgi", "scl-serve"):
+        assert re.match(rb'\.TH .* "scl \d', gzip.decompress((prefix / f"share/man/man1/{program}.1.gz").read_bytes()))
+
+
+@pytest.fixture(scope="module")
+def packaged(module_stage):
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder := module_stage.path("package"))
+    return folder
+
+
+def test_cmake_install(stage):
+    run("cmake", "--install", BUILD, "--prefix", prefix := stage.path("prefix"))
+    check_installation(stage, prefix)
+    assert f"ExecStart={prefix}/bin/scl-fcgi " in (prefix / "lib/systemd/system/scl.service").read_text()
+    assert f"/scl-bin/scl-cgi {prefix}/bin/scl-cgi\n" in (prefix / "share/scl/config/apache/cgi.conf").read_text()
+
+
+def test_the_package(stage, packaged):
+    prefix = unpack(stage, packaged)
+    check_installation(stage, prefix)
+    depends = run("dpkg-deb", "-f", *packaged.glob("*.deb"), "Depends")
+    assert all(name in depends for name in ("libsqlite3-0", "libcpp-httplib", "libpq5", "libcurl4"))
+    assert (prefix / "lib/systemd/system/scl.service").read_text() == (REPOSITORY / "config/systemd/scl.service").read_text()
+
+
+def test_the_compose_file_without_docker(stage, packaged, postgres):
+    """The image's command, the file's variables and its nginx.conf, with loopback ports in place of host names."""
+    service = yaml.safe_load((REPOSITORY / "docker/compose.yaml").read_text())["services"]["scl"]
+    prefix, site = unpack(stage, packaged), stage.example()
+    shutil.rmtree(site / "data")  # the site is mounted read-only
+    changes = {"postgresql://scl:${POSTGRES_PASSWORD:?}@postgres/scl": postgres.new_database(), "${SCL_SECRET:?}": "shared by the replicas"}
+    env = json.loads(replaced(json.dumps(service["environment"]), changes))
+    ports = [free_port() for _ in range(service["deploy"]["replicas"])]
+    for port in ports:
+        command = replaced(re.search(r"^CMD (.*)", DOCKERFILE, re.M)[1], {"scl-fcgi": prefix / "bin/scl-fcgi", "/srv/site": site, "0.0.0.0:9000": f"127.0.0.1:{port}"})
+        stage.start(json.loads(command), port, env=env, **({"user": "nobody"} if IS_ROOT else {}))
+    client = Client(free_port())
+    changes = {"server scl:9000;": "".join(f"server 127.0.0.1:{port};" for port in ports), "listen 80": f"listen 127.0.0.1:{client.port}", "/srv/site": site}
+    stage.nginx_with(replaced((REPOSITORY / "docker/nginx.conf").read_text(), changes), client.port)
+
+    cookie = {"Cookie": client.post("/account", {"action": "register", "name": "Keeper", "password": "a long password"}).cookie}
+    assert [client.post("/guestbook", {"message": "hello"}, cookie).status for _ in range(2)] == [303, 303]
+    assert [json.loads(client.get("/api").body)["count"] for _ in range(2)] == [2, 2]
+    assert client.get("/healthz").text == "ok\n"
+
+
+@pytest.mark.slow
+def test_a_fresh_clone_built_by_the_dockerfile_steps(stage):
+    run("git", "clone", "-q", REPOSITORY.as_uri(), clone := stage.path("clone"))
+    run("sh", "-c", re.search(r"^RUN (cmake .*)", DOCKERFILE, re.M)[1], cwd=clone)
+    run("cmake", "--install", clone / "build", "--prefix", installed := stage.path("prefix"))
+    unpacked = unpack(stage, clone / "build")
+    shutil.rmtree(clone)
+    for prefix in (installed, unpacked):
+        check_installation(stage, prefix)
