@@ -18,4 +18,4 @@ if(SCL_TESTS OR SCL_FUZZ)
   add_subdirectory(tests)
 endif()
 
-include(cmake/install.cmake OPTIONAL)
+include(cmake/install.cmake)

@@ -22,9 +22,7 @@ constexpr bool has_body(int status) { return status != 204 && status != 304; }
 // Calls `visit` with the name and value of each header to send, but for the status and the length.
 template <typename Visit>
 void each_header(const Response& response, Visit visit) {
-  // Without a charset a browser guesses, and some guesses turn text into markup.
-  const bool bare_html = response.type.size() == 9 && body_kind(response.type) == BodyKind::Html;
-  visit("Content-Type", bare_html ? Response::kDefaultType : response.content_type());
+  visit("Content-Type", response.content_type());
   if (!response.type.empty() && !response.has_header("X-Content-Type-Options"))
     visit("X-Content-Type-Options", "nosniff");
   for (const Field& header : response.headers) visit(header.name, header.value);

@@ -72,7 +72,7 @@ def test_a_library_is_judged_with_the_pages_that_include_it(tmp_path):
         'if exists("maybe.html") read("maybe.html");',
         '$ReadPath = "parts/"; read("here.html");',
         '$ReadPath = arg(1); read("anywhere.html");',
-        'include(arg(1)); #from_there();',
+        "include(arg(1)); #from_there();",
         'makepage("just text", [:]);',
         '$a = param("a"); $a = "fixed"; query("select " . $a);',
         'query("select ? limit " . (param("n") + 0) . raw(param("b")), param("a"));',

@@ -44,7 +44,11 @@ def test_arguments_and_exit_status(tmp_path):
     assert "did you mean 'check'?" in scl("chekc", cwd=tmp_path).stderr
     assert "did you mean '--compat'?" in scl("--compta", "a.scl", cwd=tmp_path).stderr
     assert "did you mean 'a.scl'?" in scl("aa.scl", cwd=tmp_path).stderr
-    assert [scl(*words, cwd=tmp_path).returncode for words in ([], ["none.scl"], ["--memory-mb", "x", "a.scl"])] == [2, 1, 2]
+    assert [scl(*words, cwd=tmp_path).returncode for words in ([], ["none.scl"], ["--memory-mb", "x", "a.scl"])] == [
+        2,
+        1,
+        2,
+    ]
 
 
 def test_the_form_of_an_error(tmp_path):
@@ -62,13 +66,23 @@ def test_the_form_of_an_error(tmp_path):
 @pytest.mark.parametrize(
     "name, fits, too_much, message",
     [
-        ("a.scl", "$a = " + "(" * 198 + "1" + ")" * 198 + ";", "$a = " + "(" * 199 + "1" + ")" * 199 + ";", "200 levels"),
+        (
+            "a.scl",
+            "$a = " + "(" * 198 + "1" + ")" * 198 + ";",
+            "$a = " + "(" * 199 + "1" + ")" * 199 + ";",
+            "200 levels",
+        ),
         ("a.scl", "$a = 1" + " + 1" * 997 + ";", "$a = 1" + " + 1" * 998 + ";", "1000 operations"),
         ("a.scl", "if 0 { }" + " else if 0 { }" * 5000 + "$a = 1" + " . 1" * 5000 + ";", "{" * 100000, "200 levels"),
         ("a.eval", "-" * 150 + "1", "-" * 100000 + "1", "200 levels"),
         ("a.sb", '<IF BOOL="1">' * 200 + "</IF>" * 200, '<IF BOOL="1">' * 201 + "</IF>" * 201, "200 levels"),
         ("a.wcl", "bool b = " + "!" * 150 + "true;", "bool b = " + "!" * 100000 + "true;", "200 levels"),
-        ("a.stepl", "function main " + "if 0 then " * 199 + "endif " * 199 + "endFunction", "function main " + "if 0 then " * 200, "200 levels"),
+        (
+            "a.stepl",
+            "function main " + "if 0 then " * 199 + "endif " * 199 + "endFunction",
+            "function main " + "if 0 then " * 200,
+            "200 levels",
+        ),
         ("a.sl", "a <- " + "array{" * 150 + "}" * 150 + ";", "a <- " + "array{" * 100000, "200 levels"),
     ],
     ids=range(8),
@@ -102,7 +116,12 @@ def test_flags_beat_variables_which_beat_the_file(tmp_path):
 )
 def test_wrong_settings(tmp_path, line, message):
     run = scl("a.scl", cwd=write_files(tmp_path, {"a.scl": "", "scl.toml": f"\n{line}"}))
-    assert run.returncode == 1 and run.stderr.startswith("scl.toml:2:") and message in run.stderr and "hunter2" not in run.stderr
+    assert (
+        run.returncode == 1
+        and run.stderr.startswith("scl.toml:2:")
+        and message in run.stderr
+        and "hunter2" not in run.stderr
+    )
 
 
 def test_a_build_reports_on_a_terminal_and_leaves_unchanged_files(tmp_path):
@@ -110,7 +129,10 @@ def test_a_build_reports_on_a_terminal_and_leaves_unchanged_files(tmp_path):
     assert scl("a.scl", "1", "true", cwd=tmp_path).stderr == ""
     (tmp_path / "out/b.html").chmod(0o640)
     before = (tmp_path / "out/a.html").stat()
-    assert re.search(r"Building: 2 files\r\x1b\[KWrote 1 file, 1 unchanged, in \d+\.\d\d s\r\n$", on_a_terminal("a.scl", "2", "sleep 0.5", cwd=tmp_path))
+    assert re.search(
+        r"Building: 2 files\r\x1b\[KWrote 1 file, 1 unchanged, in \d+\.\d\d s\r\n$",
+        on_a_terminal("a.scl", "2", "sleep 0.5", cwd=tmp_path),
+    )
     after = (tmp_path / "out/a.html").stat()
     assert (after.st_ino, after.st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
     assert (tmp_path / "out/b.html").stat().st_mode & 0o777 == 0o640
@@ -126,9 +148,15 @@ def test_writing_follows_a_link_and_reports_lost_output(tmp_path):
 
 
 def test_stepl_reads_standard_input_in_any_order(tmp_path):
-    script = 'string a string b function main a = getLine "-" 90000 b = getLine "-" 2 a = a & " " & b appendFile "-" a endFunction'
+    script = (
+        'string a string b function main a = getLine "-" 90000 b = getLine "-" 2 a = a & " " & b appendFile '
+        '"-" a endFunction'
+    )
     lines = "".join(f"line {n}\n" for n in range(1, 100000))
-    assert scl("--memory-mb", "1", write_files(tmp_path, {"a.stepl": script}) / "a.stepl", input=lines).stdout == "line 90000 line 2"
+    assert (
+        scl("--memory-mb", "1", write_files(tmp_path, {"a.stepl": script}) / "a.stepl", input=lines).stdout
+        == "line 90000 line 2"
+    )
 
 
 def test_new_makes_a_working_site(stage):

@@ -38,7 +38,9 @@ foreach $page in "a.stepl a.sl a.eval" { bind r { X : $page : RUN; } print(makep
 def test_every_kind_of_file(tmp_path, form):
     clean = scl("a.scl", cwd=write_files(tmp_path / "clean", FILES))
     assert clean.stdout.endswith('2é\n2{"é":"€"}[{"né":"€","b":"2"}]{"title":"é"}[Prix: 5 €][é][é]'), clean.stderr
-    saved = scl("a.scl", cwd=write_files(tmp_path / "saved", {name: SAVED_AS[form](text) for name, text in FILES.items()}))
+    saved = scl(
+        "a.scl", cwd=write_files(tmp_path / "saved", {name: SAVED_AS[form](text) for name, text in FILES.items()})
+    )
     assert (saved.stdout, saved.stderr) == (clean.stdout, "")
 
 
@@ -68,12 +70,20 @@ def read_data(tmp_path, reader, text):
     ],
 )
 def test_csv_forms(tmp_path, text):
-    assert json.loads(read_data(tmp_path, "from_csv", text).stdout) == [{"item": "Tea", "price": "1,5"}, {"item": "Jam", "price": "2"}]
+    assert json.loads(read_data(tmp_path, "from_csv", text).stdout) == [
+        {"item": "Tea", "price": "1,5"},
+        {"item": "Jam", "price": "2"},
+    ]
 
 
 @pytest.mark.parametrize(
     "text, rows",
-    [("", []), ("a,b\n", []), ("name\nAnn\nBo\n", [{"name": "Ann"}, {"name": "Bo"}]), (",a\nx,1\n", [{"": "x", "a": "1"}])],
+    [
+        ("", []),
+        ("a,b\n", []),
+        ("name\nAnn\nBo\n", [{"name": "Ann"}, {"name": "Bo"}]),
+        (",a\nx,1\n", [{"": "x", "a": "1"}]),
+    ],
 )
 def test_small_tables(tmp_path, text, rows):
     assert json.loads(read_data(tmp_path, "from_csv", text).stdout) == rows

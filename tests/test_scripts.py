@@ -38,7 +38,11 @@ def expectations(script):
 def test_script(script, tmp_path):
     expected = expectations(script)
     golden = script.with_suffix(".out")
-    output = golden.read_text() if golden.exists() else "".join(f"{text}\n" for kind, _, text in expected if kind == "expect")
+    output = (
+        golden.read_text()
+        if golden.exists()
+        else "".join(f"{text}\n" for kind, _, text in expected if kind == "expect")
+    )
     errors = [(line, text) for kind, line, text in expected if kind.endswith("error")]
     assert output or errors, "the script expects nothing"
 

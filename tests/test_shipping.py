@@ -59,7 +59,9 @@ def test_the_package(stage, packaged):
     check_installation(stage, prefix)
     depends = run("dpkg-deb", "-f", *packaged.glob("*.deb"), "Depends")
     assert all(name in depends for name in ("libsqlite3-0", "libcpp-httplib", "libpq5", "libcurl4"))
-    assert (prefix / "lib/systemd/system/scl.service").read_text() == (REPOSITORY / "config/systemd/scl.service").read_text()
+    assert (prefix / "lib/systemd/system/scl.service").read_text() == (
+        REPOSITORY / "config/systemd/scl.service"
+    ).read_text()
 
 
 def test_the_compose_file_without_docker(stage, packaged, postgres):
@@ -67,17 +69,31 @@ def test_the_compose_file_without_docker(stage, packaged, postgres):
     service = yaml.safe_load((REPOSITORY / "docker/compose.yaml").read_text())["services"]["scl"]
     prefix, site = unpack(stage, packaged), stage.example()
     shutil.rmtree(site / "data")  # the site is mounted read-only
-    changes = {"postgresql://scl:${POSTGRES_PASSWORD:?}@postgres/scl": postgres.new_database(), "${SCL_SECRET:?}": "shared by the replicas"}
+    changes = {
+        "postgresql://scl:${POSTGRES_PASSWORD:?}@postgres/scl": postgres.new_database(),
+        "${SCL_SECRET:?}": "shared by the replicas",
+    }
     env = json.loads(replaced(json.dumps(service["environment"]), changes))
     ports = [free_port() for _ in range(service["deploy"]["replicas"])]
     for port in ports:
-        command = replaced(re.search(r"^CMD (.*)", DOCKERFILE, re.M)[1], {"scl-fcgi": prefix / "bin/scl-fcgi", "/srv/site": site, "0.0.0.0:9000": f"127.0.0.1:{port}"})
+        command = replaced(
+            re.search(r"^CMD (.*)", DOCKERFILE, re.M)[1],
+            {"scl-fcgi": prefix / "bin/scl-fcgi", "/srv/site": site, "0.0.0.0:9000": f"127.0.0.1:{port}"},
+        )
         stage.start(json.loads(command), port, env=env, **({"user": "nobody"} if IS_ROOT else {}))
     client = Client(free_port())
-    changes = {"server scl:9000;": "".join(f"server 127.0.0.1:{port};" for port in ports), "listen 80": f"listen 127.0.0.1:{client.port}", "/srv/site": site}
+    changes = {
+        "server scl:9000;": "".join(f"server 127.0.0.1:{port};" for port in ports),
+        "listen 80": f"listen 127.0.0.1:{client.port}",
+        "/srv/site": site,
+    }
     stage.nginx_with(replaced((REPOSITORY / "docker/nginx.conf").read_text(), changes), client.port)
 
-    cookie = {"Cookie": client.post("/account", {"action": "register", "name": "Keeper", "password": "a long password"}).cookie}
+    cookie = {
+        "Cookie": client.post(
+            "/account", {"action": "register", "name": "Keeper", "password": "a long password"}
+        ).cookie
+    }
     assert [client.post("/guestbook", {"message": "hello"}, cookie).status for _ in range(2)] == [303, 303]
     assert [json.loads(client.get("/api").body)["count"] for _ in range(2)] == [2, 2]
     assert client.get("/healthz").text == "ok\n"

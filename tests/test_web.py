@@ -36,7 +36,12 @@ class Peer(BaseHTTPRequestHandler):
         elif kind == "chain":
             self.answer(b"end") if argument == "0" else self.answer(status=302, Location=f"/chain/{int(argument) - 1}")
         elif kind == "latin":
-            self.answer(gzip.compress("<é€>".encode("iso-8859-15")), 404, Content_Encoding="gzip", Content_Type="text/html; charset=ISO-8859-15")
+            self.answer(
+                gzip.compress("<é€>".encode("iso-8859-15")),
+                404,
+                Content_Encoding="gzip",
+                Content_Type="text/html; charset=ISO-8859-15",
+            )
         elif kind == "meta":
             self.answer("<meta charset=koi8-r>ж".encode("koi8-r"), Content_Type="text/html")
         elif kind == "bomb":
@@ -44,7 +49,9 @@ class Peer(BaseHTTPRequestHandler):
         elif kind == "silent":
             time.sleep(3)
         else:
-            self.answer(json.dumps([self.command, self.path, body, self.headers["Cookie"], self.headers["X-Key"]]).encode())
+            self.answer(
+                json.dumps([self.command, self.path, body, self.headers["Cookie"], self.headers["X-Key"]]).encode()
+            )
 
     do_POST = do_PUT = do_GET
 
@@ -94,7 +101,10 @@ def test_methods_parameters_cookies_and_redirects(tmp_path, start_peer):
 
 
 def test_compression_charsets_and_any_status(tmp_path, start_peer):
-    script = 'print(fetch(site + "/latin") + fetch(site + "/chain/5")); print(url(site + "/meta")[0][["children"]][1][["children"]][0][["text"]]);'
+    script = (
+        'print(fetch(site + "/latin") + fetch(site + "/chain/5")); '
+        'print(url(site + "/meta")[0][["children"]][1][["children"]][0][["text"]]);'
+    )
     assert shil(tmp_path, script, start_peer().url).stdout == "<é€>end\nж\n"
 
 
@@ -117,7 +127,10 @@ def test_failures(tmp_path, start_peer, call, message):
 
 def test_tls_is_verified(tmp_path, start_peer):
     key, certificate = tmp_path / "key", tmp_path / "certificate"
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    command = (
+        "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext "
+        "subjectAltName=IP:127.0.0.1"
+    )
     subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(certificate, key)
@@ -128,16 +141,30 @@ def test_tls_is_verified(tmp_path, start_peer):
 
 def test_a_served_page_reaches_only_allowed_hosts(stage, start_peer):
     allowed, other = start_peer(), start_peer()
-    files = {"public/index.scl": 'print("<p>" . fetch(param("url")));', "public/q.scl": f'print(raw(fetch("{allowed.url}/?q=" . param("q"))));'}
-    client, pool = stage.serve(stage.site(files, f'allow_hosts = ["127.0.0.1:{allowed.server_port}"]\ntimeout_ms = 1500'), "nginx")
+    files = {
+        "public/index.scl": 'print("<p>" . fetch(param("url")));',
+        "public/q.scl": f'print(raw(fetch("{allowed.url}/?q=" . param("q"))));',
+    }
+    client, pool = stage.serve(
+        stage.site(files, f'allow_hosts = ["127.0.0.1:{allowed.server_port}"]\ntimeout_ms = 1500'), "nginx"
+    )
 
     def get(url):
         return client.get(f"/?url={quote(url)}")
 
     assert get(allowed.url + "/latin").text == "<p>&lt;é€&gt;"
     assert get(allowed.url + "/302//chain/0").text == "<p>end"
-    assert json.loads(client.get("/q?q=a%26b").body)[1:4] == ["/?q=a%26b", "", None]  # and no cookie of an earlier request
-    for url in (other.url, f"{allowed.url}/302/{other.url}", f"{allowed.url}@{other.url[7:]}/", f"http://localhost:{allowed.server_port}/"):
+    assert json.loads(client.get("/q?q=a%26b").body)[1:4] == [
+        "/?q=a%26b",
+        "",
+        None,
+    ]  # and no cookie of an earlier request
+    for url in (
+        other.url,
+        f"{allowed.url}/302/{other.url}",
+        f"{allowed.url}@{other.url[7:]}/",
+        f"http://localhost:{allowed.server_port}/",
+    ):
         assert get(url).status == 500
     assert other.visits == [] and "allow_hosts" in pool.wait_for_log("is not allowed")
     assert get(allowed.url + "/silent").status == 500
@@ -151,9 +178,10 @@ def test_the_heavy_libraries_load_only_on_use():
 
 
 def test_show_html_converses_with_a_browser(tmp_path, browser):
-    script = """first <- showHTML("<form method=post action='/next?from=query'><input name=who><button>Go</button></form>");
+    script = """first <- showHTML("<form method=post action='/next?from=query'><input name=who></form>");
     second <- showHTML("<a href=/done>" + first[["params"]][["who"]] + "</a>");
-    print(first[["method"]] + first[["params"]][["from"]] + first[["body"]] + first[["headers"]][["sec-fetch-site"]] + " " + second[["url"]]);"""
+    print(first[["method"]] + first[["params"]][["from"]] + first[["body"]]
+          + first[["headers"]][["sec-fetch-site"]] + " " + second[["url"]]);"""
     write_files(tmp_path, {"a.sl": script, "open": '#!/bin/sh\necho "$1" > opened'})
     (tmp_path / "open").chmod(0o755)
     options = {"cwd": tmp_path, "env": {**os.environ, "BROWSER": "./open"}, "text": True}

@@ -14,8 +14,11 @@ SetEnv filter-errordocs 1
     Require all granted
     CGIPassAuth On
     DirectoryIndex index.html index.shtml
-    AddType text/html .shtml
-    AddOutputFilter INCLUDES .shtml
+    # Not AddOutputFilter, which would also match an uploaded x.shtml.txt.
+    <FilesMatch "\.shtml$">
+        ForceType text/html
+        SetOutputFilter INCLUDES
+    </FilesMatch>
 
     # Never static: scripts, hidden files, editors' copies, settings and databases.
     <If "! -f %{REQUEST_FILENAME} || %{REQUEST_URI} =~ m%\.(scl|sb|eval|wcl|stepl|sl)(/|$)|/\.(?!well-known/)|[~#]$|\.(bak|old|orig|save|swp|tmp|db|db-wal|db-shm)$|/scl\.toml$%i">

@@ -167,7 +167,8 @@ class FunctionCompiler {
 
   void concat(const Node& node, Slot target) {
     const std::vector<Slot> parts = operands(node.children);
-    out_.emit(node.range, parts.front() == target ? Opcode::Append : Opcode::Concat, target, static_cast<std::int32_t>(parts.size()));
+    out_.emit(node.range, parts.front() == target ? Opcode::Append : Opcode::Concat, target,
+              static_cast<std::int32_t>(parts.size()));
     for (const Slot part : parts) out_.emit(node.range, Opcode::Part, part);
   }
 

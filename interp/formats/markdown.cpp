@@ -46,17 +46,16 @@ FrontMatter split_front_matter(std::string_view text) {
 }
 
 std::string markdown_to_html(std::string_view text, bool trusted) {
-  constexpr std::size_t kMaxHtmlBytes = 128 * kMegabyte;  // references and tables can multiply a small input
   const std::string body = valid_utf8(split_front_matter(text).body);
   std::string html;
   html.reserve(body.size() + body.size() / 4);
   const auto collect = [](const MD_CHAR* part, MD_SIZE size, void* target) {
     auto& out = *static_cast<std::string*>(target);
-    if (out.size() <= kMaxHtmlBytes) out.append(part, size);
+    if (out.size() <= kMaxFragmentBytes) out.append(part, size);
   };
   const unsigned flags = MD_DIALECT_GITHUB | (trusted ? 0 : MD_FLAG_NOHTML);
   if (md_html(body.data(), static_cast<MD_SIZE>(body.size()), collect, &html, flags, 0) != 0 ||
-      html.size() > kMaxHtmlBytes) {
+      html.size() > kMaxFragmentBytes) {
     fail("this Markdown is too large to convert", "split it into smaller files");
   }
   return trusted ? html : without_unsafe_links(html);

@@ -6,6 +6,8 @@
 
 namespace scl {
 
+constexpr std::size_t kMaxFragmentBytes = std::size_t{64} << 20;  // references and tables can multiply a small input
+
 // Front matter is left out. Unless `trusted`, raw HTML shows as text and links lose schemes other than http, https,
 // mailto and tel.
 std::string markdown_to_html(std::string_view text, bool trusted);

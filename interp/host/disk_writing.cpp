@@ -13,8 +13,6 @@ namespace {
             : "check the name, and the permissions of the file and its folder");
 }
 
-
-
 }  // namespace
 
 std::string Disk::writable_path(const Value& name) {
@@ -45,7 +43,7 @@ std::string Disk::bytes_for(const Value& text, bool markup, bool xml, HtmlScanne
     return bytes;
   }
   bytes.reserve(text.size() + text.size() / 16);
-Escaper escaper(heap_, bytes, continued != nullptr ? *continued : HtmlScanner(xml));
+  Escaper escaper(heap_, bytes, continued != nullptr ? *continued : HtmlScanner(xml));
   escaper.write(text);
   escaper.finish();
   for (std::string& warning : escaper.take_warnings()) journal_.warn(origin.place(), std::move(warning));
@@ -54,7 +52,8 @@ Escaper escaper(heap_, bytes, continued != nullptr ? *continued : HtmlScanner(xm
 }
 
 void Disk::replace(const Value& name, const std::string& path, const Value& text, Location origin) {
-  const std::string escaped = text.has_outside() ? bytes_for(text, is_markup_name(path), is_xml_name(path), nullptr, origin) : "";
+  const std::string escaped =
+      text.has_outside() ? bytes_for(text, is_markup_name(path), is_xml_name(path), nullptr, origin) : "";
   const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
   if (result == Written::Failed) fail_writing(name);
   if (memory_.path == path) memory_ = {};

@@ -1,5 +1,7 @@
 #include "interp/host/file_names.hpp"
 
+#include <climits>
+
 #include "interp/base/error.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
@@ -7,9 +9,10 @@
 namespace scl {
 namespace {
 
-// Beside our own, the kinds that a browser or a front server would run.
+// Beside our own, the kinds that a browser or a front server would run. Apache goes by every extension of a name.
 bool is_active_name(std::string_view name) {
-  return is_markup_name(name) || is_script_name(name) ||
+  if (extension_of(name).empty() && !name.ends_with('.')) return false;
+  return is_active_name(name.substr(0, name.rfind('.'))) || is_markup_name(name) || is_script_name(name) ||
          is_one_of(extension_of(name),
                    {"xhtml", "xht",  "svgz", "xsl",  "xslt", "mht", "mhtml", "js",  "mjs",  "css", "php",
                     "phtml", "phar", "cgi",  "fcgi", "pl",   "py",  "sh",    "rss", "atom", "mml", "xspf"});
@@ -27,6 +30,7 @@ bool extension_is_outside(const Value& name) {
 std::string_view name_problem(const Value& name, NameUse use) {
   const std::string_view text = name.text();
   if (has(text, '\0')) return "it holds a NUL byte";
+  if (text.size() >= PATH_MAX) return "it is too long";
   if (!name.has_outside()) return {};
   if (use == NameUse::Run) return "outside text never names code to run";
   for (const Span& span : name.spans()) {

@@ -85,7 +85,9 @@ Value set_header(Call& call) {
   }
   if (is_one_of(kind, {"x-accel-redirect", "x-sendfile"})) check_name(value, NameUse::Read);
   if (kind == "set-cookie") warn_if_included(call, "a cookie set");
-  response.set_header(name, value.text());
+  // Without a charset a browser guesses, and some guesses turn text into markup.
+  const bool bare_html = kind == "content-type" && equals_ignoring_case(strip(value.text()), "text/html");
+  response.set_header(name, bare_html ? Response::kDefaultType : value.text());
   return Value::null();
 }
 

@@ -203,7 +203,8 @@ std::string Escaper::encode(const Position& position, std::string_view text, For
       if (!is_descriptor(text)) refuse("a srcset descriptor", quote(text) + " is not a number");
       return std::string(text);
     case Spot::StyleValue:
-      if (!is_style_token(text)) refuse("a style", quote(text) + " is not a single word, number or colour; test it with matches() first");
+      if (!is_style_token(text))
+        refuse("a style", quote(text) + " is not a single word, number or colour; test it with matches() first");
       return std::string(text);
     case Spot::Forbidden: refuse(position.description);
   }

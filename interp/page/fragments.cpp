@@ -1,5 +1,6 @@
 #include "interp/page/fragments.hpp"
 
+#include "interp/base/error.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/formats/csv.hpp"
@@ -17,6 +18,8 @@ std::string csv_to_html(std::string_view text) {
       html.append("<").append(tag).append(">").append(entities(cell)).append("</").append(tag).append(">");
     }
     html += "</tr>\n";
+    // Short rows under a wide header multiply a small file.
+    if (html.size() > kMaxFragmentBytes) fail("this CSV is too large to show as a table", "read it with from_csv()");
   };
   CsvReader reader(text);
   html += "<thead>\n";

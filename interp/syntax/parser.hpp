@@ -22,6 +22,16 @@ struct BinaryRule {
   Operator op = Operator::Add;
 };
 
+// The row for an operator that means what it means in C.
+constexpr BinaryRule usual(std::string_view spelling, int level) {
+  if (spelling == "&&" || spelling == "||") return {spelling, level, spelling == "&&" ? NodeKind::And : NodeKind::Or};
+  constexpr auto kSpellings =
+      std::to_array<std::string_view>({"+", "-", "*", "/", "%", "&", "|", "==", "!=", "<", "<=", ">", ">="});
+  std::size_t op = 0;
+  while (kSpellings.at(op) != spelling) ++op;  // they are in the order of Operator
+  return {spelling, level, NodeKind::Binary, static_cast<Operator>(op)};
+}
+
 class Parser {
  protected:
   Parser(Diagnostics& diagnostics, Range part, const LexerRules& rules, bool words_ignore_case = false);

@@ -51,8 +51,6 @@ Diagnostic Builtin::arity_error(std::size_t count) const {
   return {.message = fmt::format("{} takes {}, not {}", name, wanted, count), .hint = "call it as " + signature()};
 }
 
-
-
 const Dialect& Call::dialect() const { return machine_.dialect(); }
 
 Location Call::location() const { return machine_.location(); }

@@ -148,7 +148,7 @@ std::int64_t cost_of(const Value& value) { return value.is_container() ? kFuel /
   SCL_NEXT()
 #define SCL_COMPARISON(symbol)                                               \
   if (!slots[at->a].is_integer() || !slots[at->b].is_integer()) [[unlikely]] \
-    goto compare;                                                        \
+    goto compare;                                                            \
   SCL_JUMP_IF((slots[at->a].as_integer() symbol slots[at->b].as_integer()) == (at->count != 0))
 
 void Machine::execute() {                 // NOLINT(readability-function-size)
@@ -339,7 +339,8 @@ Return: {
     stack_.top_ = frame - 1;
     return;
   }
-  if (binding_count_ != frame->bindings) [[unlikely]] unbind_to(frame->bindings);
+  if (binding_count_ != frame->bindings) [[unlikely]]
+    unbind_to(frame->bindings);
   if (routine.bound_count > 0) swap_bound(routine, registers, slots);
   drop_registers(registers, routine.register_count);
   stack_.top_ = --frame;

@@ -64,8 +64,6 @@ void Heap::out_of_memory() const {
       Fault::Memory);
 }
 
-
-
 void Heap::out_of_time() const {
   throw Error({.message = fmt::format("the page ran for more than {} ms", limits_.timeout_ms),
                .hint = "look for a loop, command or query that never ends, or raise timeout_ms"},

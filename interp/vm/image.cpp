@@ -22,7 +22,8 @@ const Routine& Image::link(const std::shared_ptr<const Program>& program) {
   if (const auto found = linked_.find(program); found != linked_.end()) return *found->second;
   const std::size_t first = routines_.size();
   for (const CompiledFunction& function : program->functions) {
-    routines_.push_back({function.parameter_count, function.register_count, static_cast<std::uint32_t>(function.bound.size()), 0, function.code, function.bound, &function,
+    routines_.push_back({function.parameter_count, function.register_count,
+                         static_cast<std::uint32_t>(function.bound.size()), 0, function.code, function.bound, &function,
                          program->source.get()});
   }
   std::vector<Slot> moved;

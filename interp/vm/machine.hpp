@@ -30,7 +30,7 @@ class Stack {
   };
 
   static constexpr std::size_t kRegisters = std::size_t{1} << 20;
-  static constexpr std::size_t kSpareRegisters = 4;  // a return drops registers four at a time
+  static constexpr std::size_t kSpareRegisters = 4;          // a return drops registers four at a time
   static constexpr std::size_t kFrames = kMaxCallDepth + 2;  // the top level, and an empty frame below it
   static constexpr std::size_t kBytes = (kRegisters + kSpareRegisters) * sizeof(Value) + kFrames * sizeof(Frame);
 
@@ -50,7 +50,6 @@ class Machine {
   // An Error leaves with its place and call stack, and the machine is then of no further use.
   void run(const std::shared_ptr<const Program>& program);
 
-  
   const Dialect& dialect() const { return dialect_; }
 
   // The running instruction.
@@ -74,7 +73,6 @@ class Machine {
   void start_loop(Value* loop, Value collection);
   Value descend(const Value& container, const Value& key);
 
-  
   void bind(Slot slot, Value value);
   void unbind_to(std::size_t count);
   bool owns(Slot slot) const;

@@ -84,7 +84,9 @@ class Value {
     head_ = 0;
   }
 
-  void set_integer(std::int64_t value) { replace(static_cast<std::uint64_t>(Kind::Integer), static_cast<std::uint64_t>(value)); }
+  void set_integer(std::int64_t value) {
+    replace(static_cast<std::uint64_t>(Kind::Integer), static_cast<std::uint64_t>(value));
+  }
 
   // Whether any of four neighbouring values is counted, with one branch.
   static bool any_counted(const Value* four) {
@@ -150,7 +152,8 @@ class Value {
   bool has_outside() const { return span_count() != 0; }  // false for all but text
 
   bool is_short_own_text() const {
-    return (head_ & ~(kCounted | kNeutral | (std::uint64_t{Buffer::kSlack - 1} << 32))) == static_cast<std::uint64_t>(Kind::Text);
+    return (head_ & ~(kCounted | kNeutral | (std::uint64_t{Buffer::kSlack - 1} << 32))) ==
+           static_cast<std::uint64_t>(Kind::Text);
   }
 
   // Placed between elements of a page, this text ends between elements, and all its outside text takes plain
@@ -175,7 +178,8 @@ class Value {
     if (is_counted()) ++cell().references;
   }
   void release() const {
-    if (is_counted() && --cell().references == 0) [[unlikely]] destroy(cell());
+    if (is_counted() && --cell().references == 0) [[unlikely]]
+      destroy(cell());
   }
   void replace(std::uint64_t head, std::uint64_t bits) {
     release();

@@ -104,9 +104,9 @@ HttpResponse Front::fetch(Visit& visit, std::string_view target, int depth) {
       out.response.set_header("Allow", "GET, HEAD");
       return out;
     }
-    const bool reloads = is_navigation(visit.request) && media_type_of(*file) == Response::kDefaultType;
+    const bool reloads = is_navigation(visit.request) && media_type_of(*file) == "text/html";
     if (!parsed && !included && !reloads) return serve_static_file(*file, visit.request);
-    out.response.body = read_file(*file).value_or("");
+    out.response = {.type = "text/html", .body = read_file(*file).value_or("")};
     if (!parsed) return out;
     if (path.ends_with('/')) path += "index.shtml";
   } else {

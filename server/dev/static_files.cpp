@@ -11,9 +11,9 @@ namespace scl::dev {
 namespace {
 
 constexpr auto kMediaTypes = std::to_array<std::pair<std::string_view, std::string_view>>({
-    {"html", Response::kDefaultType},
-    {"htm", Response::kDefaultType},
-    {"shtml", Response::kDefaultType},
+    {"html", "text/html"},
+    {"htm", "text/html"},
+    {"shtml", "text/html"},
     {"css", "text/css; charset=utf-8"},
     {"js", "text/javascript; charset=utf-8"},
     {"mjs", "text/javascript; charset=utf-8"},

@@ -64,7 +64,7 @@ class Scheduler {
   std::uint64_t started_ = 0;
   std::uint64_t leads_ = 0;
   std::int64_t usual_us_ = 0;  // a moving average of the time that a page takes
-  int recent_waits_ = 0;  // positive while many pages wait, so that more threads than cores are of use
+  int recent_waits_ = 0;       // positive while many pages wait, so that more threads than cores are of use
   std::size_t cores_ = std::thread::hardware_concurrency();
   bool led_ = false;
   bool watching_ = true;

@@ -14,8 +14,17 @@ NUMBERS = itertools.count()
 
 @pytest.fixture(scope="module")
 def world(module_stage):
-    files = {"public/a.txt": "a", "public/part.scl": 'print("part");', "data/note.dat": "<note>", "data/run.scl": "echo(1);"}
-    files |= {"data/post.md": "<i>x</i> [a](javascript:go()) **b**", "data/<b>.dat": "", "data/.secret": "0123456789abcdef"}
+    files = {
+        "public/a.txt": "a",
+        "public/part.scl": 'print("part");',
+        "data/note.dat": "<note>",
+        "data/run.scl": "echo(1);",
+    }
+    files |= {
+        "data/post.md": "<i>x</i> [a](javascript:go()) **b**",
+        "data/<b>.dat": "",
+        "data/.secret": "0123456789abcdef",
+    }
     site = module_stage.site(files, "shell = true")
     outside = module_stage.folder / "outside.txt"
     outside.write_text("private")
@@ -76,6 +85,7 @@ def run(world, script, x=""):
         ('bind s { X : "part." . $x : SSI; } makepage("<X>", s);', "html", "never names code"),
         ('write("", "../data/" . $x);', "a.HTML", "extension of markup"),
         ('write("", "../data/a." . $x);', "scl", "extension of markup"),
+        ('write("", "../data/" . $x);', "a.html.unknown", "extension of markup"),
         ('write("", "../data/" . $x . "ml");', "a.ht", "extension of markup"),
         ('query("select " . $x);', "1", 'query("select * from t where name = ?"'),
         ('query("select " . markdown($x));', "1", "part of SQL"),
@@ -89,7 +99,7 @@ def run(world, script, x=""):
         ('redirect("http" . $x . "://evil.example");', "s", "another origin"),
         ('redirect("https://good.example" . $x);', ".evil.example", "host of a URL"),
         ('set_header("Location", $x);', "//evil.example", "another origin"),
-        ('system($x);', "true", "name of the program"),
+        ("system($x);", "true", "name of the program"),
         ('system("echo $((" . $x . "))");', "1", "shell expansion"),
         ('print("<" . $x . ">");', "script", "a tag name"),
         ('set_header("X-A", join(range(1, 2000), ","));', "", "headers are too large"),
@@ -113,15 +123,32 @@ def test_refused(world, script, x, message):
         ('foreach $f in files("../data/<*") print($f . read($f));', "", "../data/&lt;b&gt;.dat"),
         ('print(length(files($x . ".txt")));', "*", "0"),
         ('bind s { X : $x . ".html" : SSI; } print(makepage("X ", s));', "part.scl?", "404 Not Found\n "),
-        ('bind s { X : "../data/post.md"; } print(makepage("X ", s));', "", '<p>&lt;i&gt;x&lt;/i&gt; <a href="about:invalid">a</a> <strong>b</strong></p>\n '),
+        (
+            'bind s { X : "../data/post.md"; } print(makepage("X ", s));',
+            "",
+            '<p>&lt;i&gt;x&lt;/i&gt; <a href="about:invalid">a</a> <strong>b</strong></p>\n ',
+        ),
         ('write("<p>" . $x, "../data/w.html"); print(read("../data/w.html"));', "<i>", "<p>&lt;i&gt;"),
-        ('write($x, "../data/w.txt"); print(length(read("../data/w.txt")) . read("../data/w.txt"));', "<i>", "3&lt;i&gt;"),
+        (
+            'write($x, "../data/w.txt"); print(length(read("../data/w.txt")) . read("../data/w.txt"));',
+            "<i>",
+            "3&lt;i&gt;",
+        ),
         ('foreach $n in "1 2" { write($n, "../data/own.txt"); print(read("../data/own.txt")); }', "", "12"),
-        ('link($x, $x, "../data/l.txt"); print(raw(read("../data/l.txt")));', "data:<", '<a href="about:invalid">data:&lt;</a>\n'),
-        ('append("<script>go(", "../data/s.html"); append($x . ")", "../data/s.html"); print(read("../data/s.html"));', "a()", '<script>go("a()")'),
+        (
+            'link($x, $x, "../data/l.txt"); print(raw(read("../data/l.txt")));',
+            "data:<",
+            '<a href="about:invalid">data:&lt;</a>\n',
+        ),
+        (
+            'append("<script>go(", "../data/s.html"); append($x . ")", "../data/s.html"); '
+            'print(read("../data/s.html"));',
+            "a()",
+            '<script>go("a()")',
+        ),
         ('write($x, "../data/" . $x . ".html"); print(read("../data/" . $x . ".html"));', "a&b", "a&amp;b"),
         ('print(system("printf %s \'[" . $x . "]\'"));', "'; id #", "[&#39;; id #]"),
-        ('print(`env | grep -c SCL_` . `ls a.txt`);', "", "0\na.txt\n"),
+        ("print(`env | grep -c SCL_` . `ls a.txt`);", "", "0\na.txt\n"),
         ('bind s { X : $x . ".png"; } print(makepage("X ", s));', 'a:"#', '<img src="a%3A%22%23.png"> '),
         ('print(makepage(makepage("<p>{{a}}", ["a": $x]), ["b": "SECRET"]));', "{{b}}", "<p>{{b}}"),
         ('set_header("Content-Type", "text/plain"); print($x . makepage("<p>{{a}}", ["a": $x]));', "&", "&<p>&amp;"),

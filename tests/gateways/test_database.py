@@ -10,30 +10,35 @@ from tests.support.processes import scl
 SHOW = 'set_header("Content-Type", "application/json"); print(to_json(%s));'
 FILES = {
     "public/setup.scl": 'execute("create table t (n bigint primary key, name text, price double precision, data bytea);'
-    ' insert into t (n, name) values (1, \'one?\'); -- a ? here is no mark");',
+    " insert into t (n, name) values (1, 'one?'); -- a ? here is no mark\");",
     "public/add.scl": 'print(execute("insert into t (n, name) values (?, ?)", param("n"), param("name")));',
-    "public/names.scl": 'foreach $row in query("select name from t where name <> \'?\' order by n") print("<li>" . $row["name"]);',
+    "public/names.scl": 'foreach $row in query("select name from t where name <> \'?\' order by n") print("<li>" . '
+    '$row["name"]);',
     "public/count.scl": 'print(query("select count(*) as c from t")[0]["c"]);',
     "public/types.scl": 'execute("update t set price = ?, data = ? where n = ?", "1.5", body(), 1);'
     '$row = query("select n, price, data, null as nothing_here, n = 1 as same from t where n = 1")[0];'
     '$row["data"] = $row["data"] == body();' + SHOW % "$row",
     "public/tx.scl": 'begin(); execute("insert into t (n) values (?)", param("n")); $end = param("end");'
     'if $end == "commit" commit(); if $end == "rollback" rollback(); if $end == "fail" print(1 / 0);',
-    "public/bump.scl": "begin(); execute(\"update t set price = coalesce(price, 0) + 1 where n = 1\"); commit();",
+    "public/bump.scl": 'begin(); execute("update t set price = coalesce(price, 0) + 1 where n = 1"); commit();',
     "public/all.scl": SHOW % 'query("select * from t where n = 1")[0]',
     "public/alter.scl": 'execute("alter table t add column extra text");',
     "public/temp.scl": 'execute("create temporary table scratch (a integer)"); print("made");',
     "public/bad.scl": '\nquery("select nothing_here from t");',
     "public/few.scl": '\nquery("select ? || ?", 1);',
-    "public/endless.scl": '\nquery("with recursive c(i) as (select 1 union all select i + 1 from c) select count(*) from c");',
-    "public/list.sb": """<ASSIGN NAME="n" VALUE="1" EVAL><ACCUMULATE NAME="a" SQL="select name from t where n > $n and name like '%$param{q}%' and name <> '$n'">"""
-    '<EVAL>print($a{LENGTH}, $a{0})</EVAL>',
+    "public/endless.scl": '\nquery("with recursive c(i) as (select 1 union all select i + 1 from c) '
+    'select count(*) from c");',
+    "public/list.sb": '<ASSIGN NAME="n" VALUE="1" EVAL><ACCUMULATE NAME="a" '
+    """SQL="select name from t where n > $n and name like '%$param{q}%' and name <> '$n'">"""
+    "<EVAL>print($a{LENGTH}, $a{0})</EVAL>",
 }
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
 def url(request):
-    return request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else "sqlite:data/site.db"
+    return (
+        request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else "sqlite:data/site.db"
+    )
 
 
 @pytest.fixture
@@ -50,12 +55,20 @@ def test_values_stay_values(served):
     assert client.get("/list?q=');").text == "1&#39;); drop table t; -- &lt;é&gt;"
     assert client.get("/list?q='+or+''='").text == "0"
     for body in (bytes(range(256)), b"\\x41 is text"):
-        assert json.loads(client.request("POST", "/types", body).body) == {"n": 1, "price": 1.5, "data": True, "nothing_here": None, "same": 1}
+        assert json.loads(client.request("POST", "/types", body).body) == {
+            "n": 1,
+            "price": 1.5,
+            "data": True,
+            "nothing_here": None,
+            "same": 1,
+        }
 
 
 def test_only_a_commit_keeps_a_transaction(served):
     client, _ = served
-    statuses = [client.get(f"/tx?n={n}&end={end}").status for n, end in enumerate(["open", "fail", "rollback", "commit"], 2)]
+    statuses = [
+        client.get(f"/tx?n={n}&end={end}").status for n, end in enumerate(["open", "fail", "rollback", "commit"], 2)
+    ]
     assert statuses == [200, 500, 200, 200]
     assert client.get("/tx?n=5&end=commit").status == 500  # a duplicate key, inside a transaction
     assert client.get("/count").text == "2"
@@ -83,14 +96,21 @@ def test_a_prepared_statement_survives_a_changed_table(served):
 
 def test_errors_name_the_line(served):
     client, pool = served
-    for page, message in {"bad": "nothing_here", "few": "2 ? marks but got 1 value", "endless": "more than 2000 ms"}.items():
+    for page, message in {
+        "bad": "nothing_here",
+        "few": "2 ? marks but got 1 value",
+        "endless": "more than 2000 ms",
+    }.items():
         assert client.get(f"/{page}").status == 500
         assert message in pool.wait_for_log(f"public/{page}.scl:2:1")
         assert client.get("/count").text == "1"
 
 
 def test_scripts_use_the_same_database(tmp_path, url):
-    (tmp_path / "a.scl").write_text('execute("create table t (a integer)"); echo(execute("insert into t values (1), (2)") . query("select max(a) as m from t"));')
+    (tmp_path / "a.scl").write_text(
+        'execute("create table t (a integer)"); '
+        'echo(execute("insert into t values (1), (2)") . query("select max(a) as m from t"));'
+    )
     assert scl("--database", url, "a.scl", cwd=tmp_path).stdout == '2[{"m":2}]\n'
     assert url.startswith("post") or (tmp_path / "data/site.db").read_bytes()[18] == 2  # the header's mark of WAL
 

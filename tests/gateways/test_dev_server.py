@@ -12,12 +12,14 @@ from tests.support.processes import BIN, eventually
 
 BROWSER = {"Accept": "text/html"}
 FILES = {
-    "public/index.scl": 'append("x", "../data/hits"); print("<title>" . read("../title.txt") . "</title><body>home</body>");',
+    "public/index.scl": 'append("x", "../data/hits"); print("<title>" . read("../title.txt") . '
+    '"</title><body>home</body>");',
     "title.txt": "one",
     "public/ten.txt": "0123456789",
     "public/empty.css": "",
     "public/plain.html": "<body>static</body>",
-    "public/warn.scl": 'bind s { A : "cookie.scl" : SSI; B : "absent.html" : SSI;\nTypo : "x" : TEXT; }\nprint(makepage("<p>A B", s));',
+    "public/warn.scl": 'bind s { A : "cookie.scl" : SSI; B : "absent.html" : SSI;\nTypo : "x" : TEXT; '
+    '}\nprint(makepage("<p>A B", s));',
     "public/cookie.scl": 'set_cookie("a", 1);',
     "public/odd.shtml": '<!--#echo var="x"--><!--# include virtual="d/../plain.html"-->',
     "public/self.shtml": 'x<!--#include virtual="self.shtml"-->',
@@ -47,7 +49,9 @@ def test_it_prints_its_address_and_each_request(served):
 
 def test_a_taken_port_says_so(served):
     site, client, _ = served
-    second = subprocess.run([BIN / "scl-serve", site, "--listen", f"127.0.0.1:{client.port}"], capture_output=True, text=True, timeout=30)
+    second = subprocess.run(
+        [BIN / "scl-serve", site, "--listen", f"127.0.0.1:{client.port}"], capture_output=True, text=True, timeout=30
+    )
     assert second.returncode == 1 and f"port {client.port} is already in use" in second.stderr
 
 
@@ -103,10 +107,19 @@ def test_what_pages_write_is_no_change_but_an_edit_there_is(served):
 
 def test_the_error_page_clears_when_the_file_is_mended(served, browser):
     site, client, _ = served
-    (site / "public/a.scl").write_text('function #f($n)\n  return "<b>" . 1 / $n;\nprint("<title>mended</title>" . #f(0));')
+    (site / "public/a.scl").write_text(
+        'function #f($n)\n  return "<b>" . 1 / $n;\nprint("<title>mended</title>" . #f(0));'
+    )
     browser.get(client.url + "/a")
     text = browser.find_element(By.TAG_NAME, "main").text
-    for part in ("public/a.scl:2:20", "division by zero", 'return "<b>" . 1 / $n;', "^", "test the divisor", "in #f, called at public/a.scl:3:33"):
+    for part in (
+        "public/a.scl:2:20",
+        "division by zero",
+        'return "<b>" . 1 / $n;',
+        "^",
+        "test the divisor",
+        "in #f, called at public/a.scl:3:33",
+    ):
         assert part in text
     (site / "public/a.scl").write_text('print("<title>mended</title>");')
     eventually(lambda: title_of(browser) == "mended")
@@ -141,7 +154,11 @@ def test_types_and_validators(served):
 @pytest.mark.parametrize(
     "asked, status, content_range, text",
     [("2-4", 206, "bytes 2-4/10", "234"), ("7-", 206, "bytes 7-9/10", "789"), ("-2", 206, "bytes 8-9/10", "89")]
-    + [("8-99", 206, "bytes 8-9/10", "89"), ("10-", 416, "bytes */10", "416 Range Not Satisfiable\n"), ("4-2", 200, None, "0123456789")],
+    + [
+        ("8-99", 206, "bytes 8-9/10", "89"),
+        ("10-", 416, "bytes */10", "416 Range Not Satisfiable\n"),
+        ("4-2", 200, None, "0123456789"),
+    ],
 )
 def test_ranges(served, asked, status, content_range, text):
     reply = served[1].get("/ten.txt", {"Range": f"bytes={asked}"})
@@ -152,4 +169,8 @@ def test_ranges(served, asked, status, content_range, text):
 def test_body_limit(stage):
     client, _ = stage.dev_server(stage.site(FILES), "--max-body-mb", "1")
     assert client.request("POST", "/", b"x" * (1 << 20)).status == 200
-    assert client.request("POST", "/", b"x" * (3 << 20)).status == client.request("POST", "/", [b"x" * (1 << 20), b"x"]).status == 413
+    assert (
+        client.request("POST", "/", b"x" * (3 << 20)).status
+        == client.request("POST", "/", [b"x" * (1 << 20), b"x"]).status
+        == 413
+    )

@@ -40,7 +40,8 @@ FILES = {
     "public/holes.scl": 'bind s { A : "absent.html" : SSI; B : "fails.scl" : SSI; } print(makepage("<p>A|B", s));',
     "public/large.scl": '$s = "0123456789abcdef"; foreach $i in range(1, 15) $s = $s . $s;'
     'bind s { PART : "d/child.scl" : SSI; } $tag = makepage("<p>PART", s); print($tag . $s . $tag . $s . $tag);',
-    "public/plain.scl": 'set_header("Content-Type", "text/plain"); print("<!--#include virtual=""/part.html""-->" . param("x"));',
+    "public/plain.scl": 'set_header("Content-Type", "text/plain"); '
+    'print("<!--#include virtual=""/part.html""-->" . param("x"));',
     "public/upload.scl": '$f = upload("f"); set_header("Content-Type", "application/octet-stream");'
     'print(param("note") . "|" . $f["name"] . "|" . $f["type"] . "|" . $f["content"]);',
     "public/keep.scl": 'append(length(body()) . " ", "../data/bodies.log");',
@@ -51,7 +52,8 @@ FILES = {
     "public/w.wcl": 'WebPage w; w.save("a"); Paragraph p; p.add(param("x")); w.add(p); w.save("b");',
     "public/t.stepl": 'string s function main s = getLine "-" 1 s = "<p>" & s appendFile "-" s endFunction',
     "public/h.sl": 'request <- showHTML("<p>"); inprint(request[["params"]][["x"]] + request[["method"]]);',
-    "public/all.scl": 'foreach $p in "e.eval s.sb t.stepl h.sl" { bind s { X : $p : RUN; } print(makepage("[X]", s)); }',
+    "public/all.scl": 'foreach $p in "e.eval s.sb t.stepl h.sl" { bind s { X : $p : RUN; } print(makepage("[X]", s)); '
+    "}",
     "secret.txt": "SOURCE",
 }
 
@@ -63,7 +65,9 @@ def gateway(request):
 
 @pytest.fixture(scope="module")
 def site(module_stage, gateway):
-    site = module_stage.site(FILES, 'writable = ["data", "public/uploads"]\ntrusted_origins = ["https://friend.example"]')
+    site = module_stage.site(
+        FILES, 'writable = ["data", "public/uploads"]\ntrusted_origins = ["https://friend.example"]'
+    )
     (site / "public/source.txt").symlink_to("LOUD.SCL")
     (site / "public/out.txt").symlink_to("../secret.txt")
     return site
@@ -224,7 +228,10 @@ def test_cross_origin_post(client, headers, status):
 
 
 def test_an_include_is_a_bodyless_get(client):
-    assert client.post("/d/parent/x/y?q=$a%22--%3E%26b", {"posted": "1"}).text == "<p>GET $a&quot;--&gt;&amp;b null null|part"
+    assert (
+        client.post("/d/parent/x/y?q=$a%22--%3E%26b", {"posted": "1"}).text
+        == "<p>GET $a&quot;--&gt;&amp;b null null|part"
+    )
 
 
 def test_failed_includes_leave_short_holes(client):

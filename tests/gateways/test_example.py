@@ -13,7 +13,10 @@ from selenium.webdriver.support.wait import WebDriverWait
 from tests.support.processes import REPOSITORY, scl
 from tests.support.servers import GATEWAYS
 
-HTML = "/ /hello?name=%3Cx%3E /album /notes /blog /blog/first-post /blog/spring-tides /catalogue?by=price /guestbook /account /charts /horizon /colophon.shtml".split()
+HTML = (
+    "/ /hello?name=%3Cx%3E /album /notes /blog /blog/first-post /blog/spring-tides /catalogue?by=price "
+    "/guestbook /account /charts /horizon /colophon.shtml"
+).split()
 OTHER = "/api /chart.sb /log.stepl /style.css /photos/moonrise.svg /nothing /blog/nothing".split()
 
 
@@ -22,7 +25,12 @@ def small_png():
         return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
 
     pixels = zlib.compress((b"\0" + b"\x0d\x65\x77" * 3) * 2)
-    return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", struct.pack(">IIBBBBB", 3, 2, 8, 2, 0, 0, 0)) + chunk(b"IDAT", pixels) + chunk(b"IEND", b"")
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR", struct.pack(">IIBBBBB", 3, 2, 8, 2, 0, 0, 0))
+        + chunk(b"IDAT", pixels)
+        + chunk(b"IEND", b"")
+    )
 
 
 def test_every_gateway_gives_the_same_pages(stage):
@@ -36,7 +44,7 @@ def test_every_gateway_gives_the_same_pages(stage):
     assert all("<nav>" in expected[target][1] for target in HTML if target != "/horizon")
     assert '<text x="170" y="22" text-anchor="end">&lt;A&gt;</text><rect' in expected["/charts"][1]
     assert '<code> /api</code></td><td class="number">3</td>' in expected["/charts"][1]
-    assert "<td style=\"border:1px solid\">40.4 km</td>" in expected["/horizon"][1]
+    assert '<td style="border:1px solid">40.4 km</td>' in expected["/horizon"][1]
     for gateway in GATEWAYS[1:]:
         assert pages(gateway) == expected, gateway
 
@@ -82,7 +90,9 @@ def test_a_walk_in_chromium(stage, browser, gateway, tmp_path):
         follow(find(button))
 
     def widths():
-        return browser.execute_async_script("Promise.all([...document.images].map(i => i.decode().then(() => i.naturalWidth))).then(arguments[0])")
+        return browser.execute_async_script(
+            "Promise.all([...document.images].map(i => i.decode().then(() => i.naturalWidth))).then(arguments[0])"
+        )
 
     attack = '<img src=x onerror="document.title=1">'
     browser.get(client.url)
@@ -129,12 +139,21 @@ def test_two_pools_share_a_guestbook_and_a_login(stage, postgres):
     sites = [stage.example(), stage.example()]
     pools = [stage.pool(site, "--access-log", env=env) for site in sites]
     client = stage.nginx(sites[0], *pools)
-    cookie = {"Cookie": client.post("/account", {"action": "register", "name": "Keeper", "password": "a long password"}).cookie}
-    assert client.upload("/account", {"action": "upload", "picture": ("me.png", "image/png", small_png())}, cookie).status == 303
+    cookie = {
+        "Cookie": client.post(
+            "/account", {"action": "register", "name": "Keeper", "password": "a long password"}
+        ).cookie
+    }
+    assert (
+        client.upload("/account", {"action": "upload", "picture": ("me.png", "image/png", small_png())}, cookie).status
+        == 303
+    )
     for n in range(4):
         assert client.post("/guestbook", {"message": f"entry {n}"}, cookie).status == 303
     for _ in range(2):
-        assert [(entry["name"], entry["message"][-1]) for entry in json.loads(client.get("/api").body)["entries"]] == [("Keeper", n) for n in "3210"]
+        assert [(entry["name"], entry["message"][-1]) for entry in json.loads(client.get("/api").body)["entries"]] == [
+            ("Keeper", n) for n in "3210"
+        ]
     assert [client.get("/picture?of=Keeper").body for _ in range(2)] == [small_png()] * 2
     assert ">Keeper</text>" in client.get("/charts").text
     for pool in pools:
@@ -148,7 +167,11 @@ def test_the_shil_programs(stage):
     for count in (1, 2):
         bot = scl(site / "tools/sign-guestbook.sl", client.url, "Robot", "a long password", "beep & boop")
         assert bot.stdout == f"signed as Robot; entries shown: {count}\n", bot.stderr
-    assert json.loads(client.get("/api").body)["entries"][0] | {"day": ""} == {"day": "", "name": "Robot", "message": "beep & boop"}
+    assert json.loads(client.get("/api").body)["entries"][0] | {"day": ""} == {
+        "day": "",
+        "name": "Robot",
+        "message": "beep & boop",
+    }
     assert scl(site / "tools/sign-guestbook.sl", client.url, "Robot", "another password", "x").returncode == 1
 
     checked = scl(site / "tools/check-links.sl", client.url)

@@ -7,7 +7,10 @@ import pytest
 from tests.support.http import Client
 from tests.support.processes import BIN, free_port
 
-PAGE = 'bind s { X : "n.html" : SSI; } print(path_info() . " " . param("q") . " " . read("../beside.txt") . makepage("<p>X", s));'
+PAGE = (
+    'bind s { X : "n.html" : SSI; } print(path_info() . " " . param("q") . " " . read("../beside.txt") . '
+    'makepage("<p>X", s));'
+)
 TARGET = "/d/a%20b.scl/x?q=1%202"
 EXPECTED = '/x 1 2 beside<p><!--#include virtual="/d/n.html"-->'
 OPEN = "<Directory /tmp>\nRequire all granted\nOptions ExecCGI FollowSymLinks\n</Directory>\n"
@@ -22,13 +25,18 @@ def site(stage):
     "params",
     [
         "include /etc/nginx/fastcgi_params;",
-        r"include /etc/nginx/fastcgi.conf; fastcgi_split_path_info ^(.+?\.scl)(/.*)$; fastcgi_param PATH_INFO $fastcgi_path_info;",
+        r"include /etc/nginx/fastcgi.conf; fastcgi_split_path_info ^(.+?\.scl)(/.*)$; "
+        r"fastcgi_param PATH_INFO $fastcgi_path_info;",
     ],
 )
 def test_nginx_with_stock_parameters_and_no_site(stage, site, params):
     port = free_port()
     pool = stage.pool(None, address=free_port())
-    stage.nginx_with(f"server {{ listen 127.0.0.1:{port}; root {site}/public; location / {{ {params} fastcgi_pass 127.0.0.1:{pool.address}; }} }}", port)
+    stage.nginx_with(
+        f"server {{ listen 127.0.0.1:{port}; root {site}/public; "
+        f"location / {{ {params} fastcgi_pass 127.0.0.1:{pool.address}; }} }}",
+        port,
+    )
     assert Client(port).get(TARGET).text == EXPECTED
 
 
@@ -54,7 +62,9 @@ def test_apache_runs_a_page_by_its_first_line(stage, site):
     page.write_text(f"#!{stage.program_for_all('scl-cgi')}\n{PAGE}")
     page.chmod(0o755)
     port = free_port()
-    stage.apache_with("cgid", f"DocumentRoot {site}/public\n{OPEN.replace('/tmp', str(site))}AddHandler cgi-script .scl", port)
+    stage.apache_with(
+        "cgid", f"DocumentRoot {site}/public\n{OPEN.replace('/tmp', str(site))}AddHandler cgi-script .scl", port
+    )
     assert Client(port).get(TARGET).text == EXPECTED
 
 
@@ -71,7 +81,10 @@ def test_the_site_may_be_elsewhere_than_the_front_server_thinks(stage, site):
 
 
 def test_one_pool_serves_two_sites_apart(stage, site):
-    other = stage.site({"public/index.scl": "print(17 / 5);", "public/peek.scl": f'print(read("{site}/public/beside.txt"));'}, "compat = true")
+    other = stage.site(
+        {"public/index.scl": "print(17 / 5);", "public/peek.scl": f'print(read("{site}/public/beside.txt"));'},
+        "compat = true",
+    )
     pool = stage.pool(None)
     assert stage.nginx(site, pool).get(TARGET).status == 200
     client = stage.nginx(other, pool)
@@ -88,8 +101,15 @@ def test_a_folder_without_settings_is_served_as_it_is(stage, site):
 
 
 def test_cgi_by_hand(site):
-    env = {"GATEWAY_INTERFACE": "CGI/1.1", "DOCUMENT_ROOT": f"{site}/public", "SCRIPT_NAME": "/d/a b.scl", "REQUEST_METHOD": "HEAD"}
+    env = {
+        "GATEWAY_INTERFACE": "CGI/1.1",
+        "DOCUMENT_ROOT": f"{site}/public",
+        "SCRIPT_NAME": "/d/a b.scl",
+        "REQUEST_METHOD": "HEAD",
+    }
     head = subprocess.run([BIN / "scl-cgi", "--help"], env=env, capture_output=True, check=True).stdout
     assert head == b"Status: 200 OK\r\nContent-Type: text/html; charset=utf-8\r\nContent-Length: 54\r\n\r\n"
     env |= {"REQUEST_METHOD": "POST", "CONTENT_LENGTH": "10"}
-    assert subprocess.run([BIN / "scl-cgi"], env=env, input=b"short", capture_output=True).stdout.startswith(b"Status: 400")
+    assert subprocess.run([BIN / "scl-cgi"], env=env, input=b"short", capture_output=True).stdout.startswith(
+        b"Status: 400"
+    )

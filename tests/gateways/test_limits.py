@@ -16,13 +16,22 @@ RUNAWAYS = {
     "recursion.scl": ("\nfunction #f($n) return #f($n + 1);\n#f(0);", "nested too deeply"),
     "doubling.scl": ('$s = "x";\nwhile 1 $s = $s . $s;', "more than 8 MB"),
     "list.scl": ("\nrange(1, 9000000000);", "more than 8 MB"),
-    "output.scl": ('$s = join(range(1, 9000));\nwhile 1 print($s);', "more than 8 MB"),
-    "escaping.scl": ('$s = "&"; foreach $i in range(1, 21) $s = $s . $s; bind b { X : $s : TEXT; }\nprint(makepage("<p>X", b));', "more than 8 MB"),
+    "output.scl": ("$s = join(range(1, 9000));\nwhile 1 print($s);", "more than 8 MB"),
+    "escaping.scl": (
+        '$s = "&"; foreach $i in range(1, 21) $s = $s . $s; bind b { X : $s : TEXT; }\nprint(makepage("<p>X", b));',
+        "more than 8 MB",
+    ),
     "shared.scl": ("$a = [1]; foreach $i in range(1, 60) $a = [$a, $a];\nto_json($a);", "more than"),
     "command.scl": ('\nsystem("sleep 100 & echo $! > ../data/pid; wait");', "ran for more than 700 ms"),
     "chatter.scl": ('\nsystem("yes");', "more than"),
-    "query.scl": ('\nquery("with recursive n(i) as (select 1 union all select i + 1 from n) select count(*) from n");', "ran for more than"),
-    "rows.scl": ('\nquery("with recursive n(i) as (select 1 union all select i + 1 from n) select i from n");', "more than"),
+    "query.scl": (
+        '\nquery("with recursive n(i) as (select 1 union all select i + 1 from n) select count(*) from n");',
+        "ran for more than",
+    ),
+    "rows.scl": (
+        '\nquery("with recursive n(i) as (select 1 union all select i + 1 from n) select i from n");',
+        "more than",
+    ),
     "itself.scl": ('\ninclude("itself.scl");', "more than 64 deep"),
     "loop.eval": ("\nfor (;;) 1;", "ran for more than"),
     "array.wcl": ("\nint a[2000000000];", "more than 8 MB"),
@@ -42,7 +51,9 @@ PAGE = {"SCRIPT_NAME": "/", "REQUEST_METHOD": "POST"}
 
 @pytest.fixture(scope="module")
 def tight(module_stage):
-    site = module_stage.site(FILES, "shell = true\ntimeout_ms = 700\nmemory_mb = 8\nmax_body_mb = 1\npeer_timeout_ms = 1500")
+    site = module_stage.site(
+        FILES, "shell = true\ntimeout_ms = 700\nmemory_mb = 8\nmax_body_mb = 1\npeer_timeout_ms = 1500"
+    )
     return site, *module_stage.serve(site, "nginx", "--workers", "1")
 
 
@@ -57,7 +68,9 @@ def test_a_runaway_stops_and_names_its_line(tight, name):
 
 
 def test_other_workers_answer_and_overload_gets_503(stage):
-    site = stage.site(FILES, 'workers = 2\nmax_queue = 1\ntimeout_ms = 60000\nmetrics_path = "/metrics"\nhealth_path = "/healthz"')
+    site = stage.site(
+        FILES, 'workers = 2\nmax_queue = 1\ntimeout_ms = 60000\nmetrics_path = "/metrics"\nhealth_path = "/healthz"'
+    )
     client, pool = stage.serve(site, "nginx")
     started = site / "data/started"
     with ThreadPoolExecutor() as threads:
@@ -66,7 +79,10 @@ def test_other_workers_answer_and_overload_gets_503(stage):
             eventually(started.exists)
             assert [client.get("/").text for _ in range(20)] == ["ok0"] * 20
             held += [threads.submit(client.get, "/wait") for _ in range(2)]
-            eventually(lambda: "scl_workers_busy 2\n" in (text := client.get("/metrics").text) and "scl_queue_length 1\n" in text)
+            eventually(
+                lambda: "scl_workers_busy 2\n" in (text := client.get("/metrics").text)
+                and "scl_queue_length 1\n" in text
+            )
             refused = client.get("/")
             assert (refused.status, refused.headers["Retry-After"]) == (503, "1")
             assert client.get("/healthz").text == "ok\n"
@@ -136,7 +152,10 @@ def test_refusals(tight, sent, status):
 @pytest.mark.parametrize(
     "sent, answer",
     [
-        (fastcgi.record(fastcgi.GET_VALUES, b"\x0f\x00FCGI_MPXS_CONNS" * 50, 0), (fastcgi.GET_VALUES_RESULT, b"\x0f\x01FCGI_MPXS_CONNS0")),
+        (
+            fastcgi.record(fastcgi.GET_VALUES, b"\x0f\x00FCGI_MPXS_CONNS" * 50, 0),
+            (fastcgi.GET_VALUES_RESULT, b"\x0f\x01FCGI_MPXS_CONNS0"),
+        ),
         (fastcgi.begin(role=2), (fastcgi.END, b"\0\0\0\0\3\0\0\0")),
         (fastcgi.begin() + fastcgi.record(fastcgi.ABORT), (fastcgi.END, bytes(8))),
     ],

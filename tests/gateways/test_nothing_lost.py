@@ -35,7 +35,9 @@ def test_threads_and_cgi_processes_lose_and_mix_no_line(stage):
         assert set(threads.map(lambda n: clients[n % 3 == 0].get(f"/add?n={n}").status, range(180))) == {200}
     pad = "".join(map(str, range(1, 2001)))
     assert sorted((site / "data/lines.log").read_text().splitlines()) == sorted(f"{n}{pad}" for n in range(180))
-    assert sorted((site / "data/links.html").read_text().splitlines()) == sorted(f'<a href="/{n}">{pad}</a>' for n in range(180))
+    assert sorted((site / "data/links.html").read_text().splitlines()) == sorted(
+        f'<a href="/{n}">{pad}</a>' for n in range(180)
+    )
 
 
 def test_neither_a_reader_nor_a_kill_meets_half_a_page(stage):
@@ -70,7 +72,12 @@ def check_a_full_disk(stage, site, reason, **options):
 
 
 def test_a_write_that_stops_half_way_leaves_the_old_file(stage):
-    check_a_full_disk(stage, stage.site(FILES), "file too large", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (65536, 65536)))
+    check_a_full_disk(
+        stage,
+        stage.site(FILES),
+        "file too large",
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (65536, 65536)),
+    )
 
 
 def test_a_full_disk_leaves_the_old_file(stage):

@@ -12,7 +12,8 @@ import pytest
 from tests.support.processes import SANITIZED, children_of, eventually
 
 FILES = {
-    "public/index.scl": 'include("../lib.scl"); bind s { A : "../a.md"; B : "../b.c"; } print(makepage("../t.html", s) . length(files("../*.md")));',
+    "public/index.scl": 'include("../lib.scl"); bind s { A : "../a.md"; B : "../b.c"; '
+    '} print(makepage("../t.html", s) . length(files("../*.md")));',
     "lib.scl": "",
     "t.html": "<p>A B",
     "a.md": "*a*",
@@ -20,7 +21,7 @@ FILES = {
     "public/say.scl": 'log(param("x")); print("said");',
     "public/flood.scl": '$s = join(range(1, 500)); foreach $i in range(1, 3000) log($s); print("flooded");',
     "public/fails.scl": "function #f() return 1 / 0;\n#f();",
-    "public/slow.scl": '`sleep 0.3`;',
+    "public/slow.scl": "`sleep 0.3`;",
 }
 
 
@@ -76,8 +77,17 @@ def test_health_and_metrics_are_off_until_configured(stage):
         client.get(target)
     assert client.get("/healthz").text == "ok\n"
     values = dict(line.rsplit(" ", 1) for line in client.get("/metrics").text.splitlines() if line[0] != "#")
-    expected = {'requests_total{status="2xx"}': 10, 'requests_total{status="4xx"}': 2, 'requests_total{status="5xx"}': 1, "workers": 3}
-    expected |= {'errors_total{cause="script"}': 1, 'request_duration_seconds_bucket{le="+Inf"}': 13, "request_duration_seconds_count": 13}
+    expected = {
+        'requests_total{status="2xx"}': 10,
+        'requests_total{status="4xx"}': 2,
+        'requests_total{status="5xx"}': 1,
+        "workers": 3,
+    }
+    expected |= {
+        'errors_total{cause="script"}': 1,
+        'request_duration_seconds_bucket{le="+Inf"}': 13,
+        "request_duration_seconds_count": 13,
+    }
     assert {name: int(values[f"scl_{name}"]) for name in expected} == expected
     assert int(values["scl_cache_hits_total"]) + int(values["scl_cache_misses_total"]) == 61
     assert int(values["scl_cache_hits_total"]) >= 36
@@ -90,7 +100,16 @@ def test_a_warm_request_opens_no_file(stage):
     time.sleep(0.1)
     page = client.get("/").text
     trace = stage.path("trace")
-    command = ["strace", "-f", "-e", "trace=open,openat,sendto", "-o", trace, "-p", str(children_of(pool.process.pid)[0])]
+    command = [
+        "strace",
+        "-f",
+        "-e",
+        "trace=open,openat,sendto",
+        "-o",
+        trace,
+        "-p",
+        str(children_of(pool.process.pid)[0]),
+    ]
     with subprocess.Popen(command, stderr=subprocess.PIPE) as tracer:
         if b"attached" not in tracer.stderr.readline():
             pytest.skip("this user may not trace processes")
@@ -114,7 +133,9 @@ def test_an_edit_that_keeps_size_and_time_is_seen(stage):
 
 def test_the_cache_is_bounded(stage):
     files = {f"texts/{n}.html": f"{n}".ljust(200_000) for n in range(300)}
-    site = stage.site({**files, "public/index.scl": 'print(strip(read("../texts/" . param("n") . ".html")));'}, "cache_mb = 2")
+    site = stage.site(
+        {**files, "public/index.scl": 'print(strip(read("../texts/" . param("n") . ".html")));'}, "cache_mb = 2"
+    )
     client, pool = stage.serve(site, "nginx", "--workers", "1")
     assert [client.get(f"/?n={n}").text for n in range(300)] == [str(n) for n in range(300)]
     with open(f"/proc/{children_of(pool.process.pid)[0]}/status") as status:

@@ -8,7 +8,8 @@ from tests.support import fastcgi
 from tests.support.processes import connect
 
 FILES = {
-    "public/in.scl": 'set_session("user", param("user")); set_session("roles", ["a", 2]); set_session("groups", "staff, admin");',
+    "public/in.scl": 'set_session("user", param("user")); set_session("roles", ["a", 2]); '
+    'set_session("groups", "staff, admin");',
     "public/who.scl": 'print(session("user") . " " . session("roles")[1]);',
     "public/drop.scl": 'set_session("roles", null);',
     "public/out.scl": 'end_session(); print(session("user"));',
@@ -42,7 +43,12 @@ def test_only_the_same_secret_opens_it(stage):
     cookie = stage.serve(site, "nginx")[0].get("/in?user=ann").cookie
     restarted, _ = stage.serve(site, "nginx")
     assert restarted.get("/who", {"Cookie": cookie}).text == "ann 2"
-    for forged in (cookie[:-3], cookie[:40] + "AB"[cookie[40] == "A"] + cookie[41:], "scl_session=v1.", "scl_session=%00"):
+    for forged in (
+        cookie[:-3],
+        cookie[:40] + "AB"[cookie[40] == "A"] + cookie[41:],
+        "scl_session=v1.",
+        "scl_session=%00",
+    ):
         assert restarted.get("/who", {"Cookie": forged}).text == "null null"
     assert stage.serve(stage.site(FILES), "nginx")[0].get("/who", {"Cookie": cookie}).text == "null null"
 

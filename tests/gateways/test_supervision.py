@@ -30,7 +30,9 @@ def worker_of(pool):
 
 
 def start_fails(*flags):
-    run = subprocess.run([BIN / "scl-fcgi", *flags], capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30)
+    run = subprocess.run(
+        [BIN / "scl-fcgi", *flags], capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30
+    )
     assert run.returncode != 0
     return run.stderr
 
@@ -117,7 +119,9 @@ def test_sighup_loses_no_request_and_bad_settings_change_nothing(stage):
 
 
 def test_a_switched_release_is_served_though_file_times_match(stage):
-    releases = [stage.site({"public/index.scl": 'print(read("../name"));', "name": name}) for name in ("one", "two", "bad")]
+    releases = [
+        stage.site({"public/index.scl": 'print(read("../name"));', "name": name}) for name in ("one", "two", "bad")
+    ]
     (releases[2] / "scl.toml").write_text("nonsense")
     for path in (path for release in releases for path in release.rglob("*")):
         os.utime(path, (1e9, 1e9))
@@ -166,7 +170,9 @@ def test_the_socket_from_systemd(stage):
 
 @pytest.mark.skipif(not IS_ROOT, reason="only root can change user")
 def test_dropping_root(stage):
-    site = stage.site({"public/index.scl": "print(`id -un; id -Gn`);"}, 'shell = true\nuser = "nobody"\nsocket_group = "nogroup"')
+    site = stage.site(
+        {"public/index.scl": "print(`id -un; id -Gn`);"}, 'shell = true\nuser = "nobody"\nsocket_group = "nogroup"'
+    )
     path = stage.path("sock")
     pool = stage.start([stage.program_for_all("scl-fcgi"), "--site", site, "--listen", f"unix:{path}"], path)
     assert stage.nginx(site, pool).get("/").text == "nobody\nnogroup\n"

@@ -30,7 +30,9 @@ class Client:
         self.port = port
         self.url = f"http://127.0.0.1:{port}"
 
-    def request(self, method: str, target: str, body: bytes | Iterable[bytes] | None = None, headers: Headers = None) -> Reply:
+    def request(
+        self, method: str, target: str, body: bytes | Iterable[bytes] | None = None, headers: Headers = None
+    ) -> Reply:
         """An iterable body is sent in chunks."""
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
         try:

@@ -66,7 +66,9 @@ def connect(address: Address) -> socket.socket:
 
 
 def children_of(pid: int) -> list[int]:
-    return [int(word) for task in Path(f"/proc/{pid}/task").iterdir() for word in (task / "children").read_text().split()]
+    return [
+        int(word) for task in Path(f"/proc/{pid}/task").iterdir() for word in (task / "children").read_text().split()
+    ]
 
 
 def is_running(pid: int) -> bool:
@@ -79,13 +81,17 @@ def is_running(pid: int) -> bool:
 class Server:
     """A process that has come to listen on an address. Its output goes to a file."""
 
-    def __init__(self, command: Words, address: Address, log: Path, env: Mapping[str, str] | None = None, **options: Any) -> None:
+    def __init__(
+        self, command: Words, address: Address, log: Path, env: Mapping[str, str] | None = None, **options: Any
+    ) -> None:
         self.address = address
         self.log_path = log
         options.setdefault("stdin", subprocess.DEVNULL)
         with log.open("ab") as output:
             options.setdefault("stderr", output)
-            self.process = subprocess.Popen(command, stdout=output, env={**os.environ, **(env or {})}, start_new_session=True, **options)
+            self.process = subprocess.Popen(
+                command, stdout=output, env={**os.environ, **(env or {})}, start_new_session=True, **options
+            )
         eventually(self._listens, 60)
 
     def _listens(self) -> bool:

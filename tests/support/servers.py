@@ -79,12 +79,16 @@ class Stage(ExitStack):
 
     def dev_server(self, site: Path, *flags: str, **options: Any) -> tuple[Client, Server]:
         port = free_port()
-        return Client(port), self.start([self.bin / "scl-serve", site, "--listen", f"127.0.0.1:{port}", *flags], port, **options)
+        return Client(port), self.start(
+            [self.bin / "scl-serve", site, "--listen", f"127.0.0.1:{port}", *flags], port, **options
+        )
 
     def nginx_with(self, http_block: str, port: int, main: str = "") -> Server:
         prefix = self.path("nginx")
         shutil.copytree(self.config / "nginx/snippets", prefix / "snippets")
-        folders = "".join(f"{kind}_temp_path {prefix}/{kind};\n" for kind in "client_body fastcgi proxy uwsgi scgi".split())
+        folders = "".join(
+            f"{kind}_temp_path {prefix}/{kind};\n" for kind in "client_body fastcgi proxy uwsgi scgi".split()
+        )
         (prefix / "nginx.conf").write_text(
             f"{main}\ndaemon off; pid {prefix}/pid; error_log stderr warn;\nevents {{ worker_connections 4096; }}\n"
             f"http {{\ninclude /etc/nginx/mime.types; access_log off;\n{folders}{http_block}\n}}\n"
@@ -94,20 +98,34 @@ class Stage(ExitStack):
     def nginx(self, site: Path, *pools: Server) -> Client:
         port = free_port()
         upstream = " ".join(f"server {socket_text(pool.address)};" for pool in pools)
-        changes = {"server unix:/run/scl/scl.sock;": upstream, "listen 80;": f"listen 127.0.0.1:{port};", "/srv/site": site}
+        changes = {
+            "server unix:/run/scl/scl.sock;": upstream,
+            "listen 80;": f"listen 127.0.0.1:{port};",
+            "/srv/site": site,
+        }
         self.nginx_with(replaced((self.config / "nginx/scl.conf").read_text(), changes), port)
         return Client(port)
 
     def program_for_all(self, name: str) -> Path:
         """A copy that Apache's user can run, wherever the checkout is."""
-        return Path(shutil.copy(self.bin / name, self.folder / name)) if not (self.folder / name).exists() else self.folder / name
+        return (
+            Path(shutil.copy(self.bin / name, self.folder / name))
+            if not (self.folder / name).exists()
+            else self.folder / name
+        )
 
     def apache_with(self, modules: str, site_config: str, port: int) -> Server:
         prefix = self.path("apache")
         write_files(prefix, {"conf-available/scl-site.inc": (self.config / "apache/scl-site.inc").read_text()})
         names = f"mpm_event authz_core authz_host dir env filter include mime {modules}".split()
         lines = [f"LoadModule {name}_module /usr/lib/apache2/modules/mod_{name}.so" for name in names]
-        lines += [f"ServerRoot {prefix}", f"DefaultRuntimeDir {prefix}", "PidFile pid", "ErrorLog log", "ServerName localhost"]
+        lines += [
+            f"ServerRoot {prefix}",
+            f"DefaultRuntimeDir {prefix}",
+            "PidFile pid",
+            "ErrorLog log",
+            "ServerName localhost",
+        ]
         lines += [f"Listen 127.0.0.1:{port}", "TypesConfig /etc/mime.types", "StartServers 1"]
         lines += ["User www-data", "Group www-data"] if IS_ROOT else []
         lines += [f"FcgidIPCDir {prefix}/fcgid", f"FcgidProcessTableFile {prefix}/table"] if "fcgid" in names else []
@@ -148,13 +166,17 @@ class Postgres:
         if IS_ROOT:
             shutil.chown(self._folder, "postgres")
         options = ["-U", "scl", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync"]
-        subprocess.run([self._bin / "initdb", "-D", self._folder, *options], check=True, capture_output=True, **self._user)
+        subprocess.run(
+            [self._bin / "initdb", "-D", self._folder, *options], check=True, capture_output=True, **self._user
+        )
         self._start()
         stage.callback(self.stop)
 
     def _start(self) -> None:
         options = ["-p", str(self.port), "-h", "127.0.0.1", "-k", "", "-F"]
-        self._server = Server([self._bin / "postgres", "-D", self._folder, *options], self.port, self._stage.path("log"), **self._user)
+        self._server = Server(
+            [self._bin / "postgres", "-D", self._folder, *options], self.port, self._stage.path("log"), **self._user
+        )
         self._server.wait_for_log("ready to accept connections")
 
     def stop(self) -> None:

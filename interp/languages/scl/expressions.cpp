@@ -8,20 +8,20 @@ namespace {
 constexpr int kComparisonLevel = 2;
 
 constexpr auto kOperators = std::to_array<BinaryRule>({
-    {"||", 0, NodeKind::Or},
-    {"&&", 1, NodeKind::And},
-    {"==", kComparisonLevel, NodeKind::Binary, Operator::Equal},
-    {"!=", kComparisonLevel, NodeKind::Binary, Operator::NotEqual},
-    {"<", kComparisonLevel, NodeKind::Binary, Operator::Less},
-    {"<=", kComparisonLevel, NodeKind::Binary, Operator::LessEqual},
-    {">", kComparisonLevel, NodeKind::Binary, Operator::Greater},
-    {">=", kComparisonLevel, NodeKind::Binary, Operator::GreaterEqual},
+    usual("||", 0),
+    usual("&&", 1),
+    usual("==", kComparisonLevel),
+    usual("!=", kComparisonLevel),
+    usual("<", kComparisonLevel),
+    usual("<=", kComparisonLevel),
+    usual(">", kComparisonLevel),
+    usual(">=", kComparisonLevel),
     {".", 3, NodeKind::Concat},
-    {"+", 4, NodeKind::Binary, Operator::Add},
-    {"-", 4, NodeKind::Binary, Operator::Subtract},
-    {"*", 5, NodeKind::Binary, Operator::Multiply},
-    {"/", 5, NodeKind::Binary, Operator::Divide},
-    {"%", 5, NodeKind::Binary, Operator::Remainder},
+    usual("+", 4),
+    usual("-", 4),
+    usual("*", 5),
+    usual("/", 5),
+    usual("%", 5),
 });
 
 // Digits are text. Those that an integer would print the same are kept as one.

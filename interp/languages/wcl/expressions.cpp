@@ -10,19 +10,19 @@ namespace {
 constexpr int kComparisonLevel = 2;
 
 constexpr auto kOperators = std::to_array<BinaryRule>({
-    {"||", 0, NodeKind::Or},
-    {"&&", 1, NodeKind::And},
-    {"==", kComparisonLevel, NodeKind::Binary, Operator::Equal},
-    {"!=", kComparisonLevel, NodeKind::Binary, Operator::NotEqual},
-    {"<", kComparisonLevel, NodeKind::Binary, Operator::Less},
-    {"<=", kComparisonLevel, NodeKind::Binary, Operator::LessEqual},
-    {">", kComparisonLevel, NodeKind::Binary, Operator::Greater},
-    {">=", kComparisonLevel, NodeKind::Binary, Operator::GreaterEqual},
-    {"+", 3, NodeKind::Binary, Operator::Add},
-    {"-", 3, NodeKind::Binary, Operator::Subtract},
-    {"*", 4, NodeKind::Binary, Operator::Multiply},
-    {"/", 4, NodeKind::Binary, Operator::Divide},
-    {"%", 4, NodeKind::Binary, Operator::Remainder},
+    usual("||", 0),
+    usual("&&", 1),
+    usual("==", kComparisonLevel),
+    usual("!=", kComparisonLevel),
+    usual("<", kComparisonLevel),
+    usual("<=", kComparisonLevel),
+    usual(">", kComparisonLevel),
+    usual(">=", kComparisonLevel),
+    usual("+", 3),
+    usual("-", 3),
+    usual("*", 4),
+    usual("/", 4),
+    usual("%", 4),
 });
 
 // The manual's keywords, and Java's.
