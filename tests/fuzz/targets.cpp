@@ -1,0 +1,169 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <filesystem>
+#include <stdexcept>
+
+#include "interp/base/encoding.hpp"
+#include "interp/base/paths.hpp"
+#include "interp/check/facts.hpp"
+#include "interp/formats/csv.hpp"
+#include "interp/host/forms.hpp"
+#include "interp/host/host.hpp"
+#include "interp/languages/languages.hpp"
+#include "interp/markup/escaper.hpp"
+#include "interp/page/fragments.hpp"
+#include "server/fastcgi/decoder.hpp"
+#include "server/fastcgi/records.hpp"
+
+namespace scl::fuzz {
+namespace {
+
+void insist(bool holds, const char* invariant) {
+  if (!holds) throw std::logic_error(invariant);
+}
+
+// Refusing the input is always allowed, if the message can be shown.
+template <typename Action>
+bool accepts(Action action) {
+  try {
+    action();
+    return true;
+  } catch (const Error& error) {
+    for (const Diagnostic& diagnostic : error.diagnostics())
+      insist(!render(diagnostic).empty(), "an error has a message");
+    return false;
+  }
+}
+
+// A confined site with no shell, no hosts and nothing writable, so that any script may be run.
+class Sandbox final : Journal {
+ public:
+  Sandbox()
+      : folder_(make_folder()),
+        workspace_(std::make_shared<const Site>(Mode::Development, folder_, folder_, settings()), compile_source) {}
+  Sandbox(const Sandbox&) = delete;
+  Sandbox& operator=(const Sandbox&) = delete;
+  ~Sandbox() override { std::filesystem::remove_all(folder_); }
+
+  void run(std::string_view script, std::string_view extension) {
+    const std::string path = fmt::format("{}/page.{}", folder_, extension);
+    insist(replace_file(path, script, false) != Written::Failed, "the script is written");
+    Request request;
+    request.script_url = "/page";
+    request.fields = {{"x", "<'\"&/ x"}};
+    Response response;
+    accepts([&] { Host(workspace_, *this, request, response).serve(path); });
+  }
+
+ private:
+  void record(const Diagnostic& /*diagnostic*/) override {}
+
+  static std::string make_folder() {
+    std::string folder = std::filesystem::canonical(std::filesystem::temp_directory_path()) / "scl-fuzz-XXXXXX";
+    insist(::mkdtemp(folder.data()) != nullptr, "the folder is made");
+    return folder;
+  }
+
+  static Settings settings() {
+    Settings tight;
+    tight.database = "sqlite::memory:";
+    tight.secret = "a secret for fuzzing";
+    tight.writable.clear();
+    tight.timeout_ms = 30;
+    tight.memory_mb = 4;
+    return tight;
+  }
+
+  std::string folder_;
+  Workspace workspace_;
+};
+
+Request posted(std::string_view type, std::string_view body) {
+  Request request;
+  request.headers = {{"Content-Type", type}, {"Cookie", body}};
+  request.body = body;
+  return request;
+}
+
+}  // namespace
+
+void languages(std::string_view input) {
+  static Sandbox sandbox;
+  const Source source("page", decode_file(std::string(input)));
+  for (const std::string_view extension : kScriptExtensions) {
+    Diagnostics diagnostics(source);
+    const bool sound = accepts([&] {
+      const Module module = lower_source(diagnostics, extension, false);
+      const bool parsed = diagnostics.count() == 0;
+      gather_facts(module, diagnostics);
+      if (!parsed) diagnostics.raise_if_any();
+    });
+    if (sound) sandbox.run(input, extension);
+  }
+}
+
+void forms(std::string_view input) {
+  Request request = posted("application/x-www-form-urlencoded", input);
+  request.cookie("a");
+  if (decode_fields(request)) return;
+  std::string encoded;
+  for (const Field& field : request.fields)
+    encoded += fmt::format("{}={}&", percent_encode(field.name), percent_encode(field.value));
+  std::vector<Field> again;
+  insist(parse_form(encoded, again, kMaxFields) && again == request.fields, "a form survives encoding");
+}
+
+void multipart(std::string_view input) {
+  Request request = posted("multipart/form-data; boundary=b", input);
+  decode_fields(request);
+  for (const Upload& upload : request.uploads) {
+    insist(upload.name.find_first_of("/\\") == kNowhere && has(input, upload.content),
+           "an upload is a part of the body");
+  }
+  const std::string type = "multipart/form-data" + std::string(take_line(input));
+  request = posted(type, input);
+  decode_fields(request);
+}
+
+void csv(std::string_view input) {
+  accepts([input] {
+    CsvReader reader(input);
+    for (CsvRow row; reader.next(row);) insist(row.size() == reader.header().size(), "a row is as wide as the header");
+  });
+  for (const char* name : {"a.txt", "a.c", "a.scl", "a.pas"}) {
+    insist(is_neutral_markup(convert_to_fragment(name, input, false).value_or("<")),
+           "a fragment closes all that it opens");
+  }
+}
+
+// The byte 1 switches between the author's text and outside text.
+void markup(std::string_view input) {
+  Heap heap;
+  TextBuilder builder(heap);
+  std::string own;
+  bool outside = false;
+  for (const std::string_view part : split(input, "\x01")) {
+    outside ? builder.add_outside(part) : builder.add(part);
+    if (!std::exchange(outside, !outside)) own += part;
+  }
+  const Value text = builder.finish(false);
+  for (const bool xml : {false, true}) {
+    std::string page;
+    const bool written = accepts([&] {
+      Escaper escaper(heap, page, HtmlScanner(xml));
+      escaper.write(text);
+      escaper.finish();
+    });
+    insist(!written || !has(page, "<!--#") || has(own, "<!--#"), "outside text forms no directive");
+    insist(!written || std::ranges::count(page, '<') <= std::ranges::count(own, '<'), "outside text opens no tag");
+  }
+}
+
+void fastcgi(std::string_view input) {
+  scl::fastcgi::RequestFramer framer;
+  if (framer.scan(input, kMegabyte) != scl::fastcgi::Arrival::Whole) return;
+  scl::fastcgi::DecodedRequest request;
+  insist(request.decode(input.substr(0, framer.size()), framer.body_size()), "libfcgi takes what the framer passed");
+}
+
+}  // namespace scl::fuzz

@@ -1,0 +1,16 @@
+// One function for each parser that we wrote. Each takes any bytes, and throws only if an invariant is broken.
+// libFuzzer drives them, and the unit tests replay the inputs under regressions/.
+#pragma once
+
+#include <string_view>
+
+namespace scl::fuzz {
+
+void languages(std::string_view input);
+void forms(std::string_view input);
+void multipart(std::string_view input);
+void csv(std::string_view input);
+void markup(std::string_view input);
+void fastcgi(std::string_view input);
+
+}  // namespace scl::fuzz

@@ -1,0 +1,113 @@
+// The compiler, the heap and strings.
+#include "interp/languages/languages.hpp"
+#include "interp/vm/containers.hpp"
+#include "tests/unit/support.hpp"
+
+namespace scl::test {
+namespace {
+
+std::string bytecode_of(std::string script) {
+  return disassemble(*compile_source(std::make_unique<const Source>("a.scl", std::move(script)), "scl", false));
+}
+
+}  // namespace
+
+TEST_CASE("a loop that builds a string takes one append and one jump a round") {
+  CHECK(bytecode_of(R"($s = ""; $i = 0; while $i < 9 { $s = $s . "<b>" . $i; $i = $i + 1; })") == R"(:
+  0 Move r0 ''
+  1 Touch $s
+  2 Take $s r0
+  3 Move r0 0
+  4 Touch $i
+  5 Take $i r0
+  6 Jump ->12
+  7 Append $s 3
+  8 Part $s
+  9 Part '<b>'
+ 10 Part $i
+ 11 Add $i $i 1
+ 12 JumpLess $i 9 ->7
+ 13 Return null
+)");
+}
+
+TEST_CASE("a call's arguments and result share registers") {
+  CHECK_THAT(bytecode_of("function #f($n) return #f($n - 1) + #f($n - 2);"), Catch::EndsWith(R"(#f:
+  0 Subtract r1 $n 1
+  1 Call r1 #f r1
+  2 Subtract r2 $n 2
+  3 Call r2 #f r2
+  4 Add r1 r1 r2
+  5 Return r1
+  6 Return null
+)"));
+}
+
+TEST_CASE("the end of a run frees cycles") {
+  Heap heap;
+  heap.begin_run({});
+  {
+    const Value list = make_list(heap);
+    const Value map = make_map(heap);
+    map.as_map().set("list", list);
+    push(list, map);
+    push(list, list);
+  }
+  CHECK(heap.used() > 0);
+  heap.end_run();
+  CHECK(heap.used() == 0);
+}
+
+TEST_CASE("a refused allocation leaves nothing behind") {
+  Heap heap;
+  heap.begin_run({.memory_mb = 1});
+  CHECK_THAT(error_of([&] {
+               for (Value text = make_outside(heap, "x");;) text = concatenate(heap, text, text);
+             }),
+             Catch::Contains("more than 1 MB"));
+  CHECK(heap.used() == 0);
+}
+
+TEST_CASE("every small integer is written as the standard library writes it") {
+  Heap heap;
+  TextBuilder text(heap);
+  std::string expected;
+  for (std::int64_t number = -11; number < 10011; ++number) {
+    text.add(number);
+    expected += std::to_string(number);
+  }
+  CHECK(text.finish().text() == expected);
+}
+
+TEST_CASE("strings that share a buffer keep their own marks") {
+  Heap heap;
+  const Value own = marked(heap, "a", "");
+  const Value longer = concatenate(heap, own, make_outside(heap, ""));
+  const Value other = concatenate(heap, own, make_text(heap, "b"));
+  CHECK(&longer.buffer() == &own.buffer());
+  CHECK(std::vector{own.span_count(), longer.span_count(), other.span_count()} == std::vector<std::uint32_t>{0, 1, 0});
+}
+
+TEST_CASE("a map keeps its order and its keys through growth and erasure") {
+  holds_for(rc::gen::string<std::string>(), 200, [](const std::string& steps) {
+    Heap heap;
+    const Value value = make_map(heap);
+    Map& map = value.as_map();
+    std::string expected;
+    for (const char step : steps) {
+      const std::string key(1, static_cast<char>(step & 63));
+      const std::size_t at = std::min(expected.find(key), expected.size());
+      RC_ASSERT(map.position(std::string_view(key)) == at);
+      if (at < expected.size()) {
+        map.erase(at);
+        expected.erase(at, 1);
+      } else {
+        map.set(key, Value::null());
+        expected += key;
+      }
+    }
+    RC_ASSERT(map.size() == expected.size());
+  });
+}
+
+}  // namespace scl::test

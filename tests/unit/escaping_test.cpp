@@ -1,0 +1,286 @@
+// Escaping by position. In the patterns, § stands for outside text.
+#include "interp/base/encoding.hpp"
+#include "interp/formats/html_tree.hpp"
+#include "interp/formats/json.hpp"
+#include "interp/markup/escaper.hpp"
+#include "interp/page/template.hpp"
+#include "tests/unit/support.hpp"
+
+namespace scl::test {
+namespace {
+
+std::string escaped(Heap& heap, const Value& text) {
+  std::string page;
+  Escaper escaper(heap, page);
+  escaper.write(text);
+  escaper.finish();
+  return page;
+}
+
+std::string escaped(std::string_view pattern, std::string_view outside) {
+  Heap heap;
+  return escaped(heap, marked(heap, pattern, outside));
+}
+
+struct Case {
+  std::string_view pattern;
+  std::string_view outside;
+  std::string_view page;
+};
+
+constexpr auto kEscaped = std::to_array<Case>({
+    {"<p>§", {"<a>&\"'\0\xFFé", 10}, "<p>&lt;a&gt;&amp;&quot;&#39;\uFFFD\uFFFDé"},
+    {"<TITLE><b>§</title>§", "</title>", "<TITLE><b>&lt;/title&gt;</title>&lt;/title&gt;"},
+    {"<textarea></text§>", "area ", "<textarea></text&#97;rea >"},
+    {"<p title='a>§'>", "'", "<p title='a>&#39;'>"},
+    {"<p title=\"<§\">", "!--#exec", "<p title=\"<&#33;--#exec\">"},
+    {"<p class=§ id=a>", "a b=`", "<p class=a&#32;b&#61;&#96; id=a>"},
+    {"<p class=§ id=§><p id=§x>", "", R"(<p class="" id=""><p id=x>)"},
+    {"<a HREF='§'>", "https://a.example/b c?d=\"é\"&e", "<a HREF='https://a.example/b%20c?d=%22%C3%A9%22&amp;e'>"},
+    {"<a href='§'>", "JaVaScript:go()", "<a href='about:invalid'>"},
+    {"<a href='§'>", " javascript:go()", "<a href='%20javascript:go()'>"},
+    {"<a href='java§:go()' id=a>", "script", "<a href='about:invalid' id=a>"},
+    {"<a href='§&#58;go()'>", "javascript", "<a href='about:invalid'>"},
+    {"<a href=§>§", "ftp://a", "<a href=about:invalid>ftp://a"},
+    {"<a href='§/§'>", "http:", "<a href='http:/http%3A'>"},
+    {"<a href='tel:§'>", "+1 2", "<a href='tel:%2B1%202'>"},
+    {"<a href='/§'>", "/a.example/b?c", "<a href='/%2Fa.example/b%3Fc'>"},
+    {"<a href='/§/a.example'>", "", "<a href='/.//a.example'>"},
+    {"<a href='/a?b=§&c=§#§'>", "/&", "<a href='/a?b=%2F%26&c=%2F%26#%2F%26'>"},
+    {"<script src='/js/§.js?§'></script>", "a:/", "<script src='/js/a%3A/.js?a%3A%2F'></script>"},
+    {"<img srcset='§ 1x, /a 2x, §'>", "/a,b c", "<img srcset='/a%2Cb%20c 1x, /a 2x, /a%2Cb%20c'>"},
+    {"<img srcset='§ 1x, b 2x'>", "data:a", "<img srcset='about:invalid 1x, b 2x'>"},
+    {"<img srcset='a §w'>", "640", "<img srcset='a 640w'>"},
+    {"<a onClick='go(§)'>", "'\"", R"(<a onClick='go(&quot;\u0027\&quot;&quot;)'>)"},
+    {"<a onclick='go(&quot;§&quot;)'>", "\"", R"(<a onclick='go(&quot;\u0022&quot;)'>)"},
+    {"<script>a = §;</script>", "</script>\u2028", R"(<script>a = "\u003c/script\u003e\u2028";</script>)"},
+    {"<script>a = §§ / 2 + §</script>", "b", R"(<script>a = "bb" / 2 + "b"</script>)"},
+    {"<script type='application/ld+json'>[§]</script>", "", R"(<script type='application/ld+json'>[""]</script>)"},
+    {"<script>/* ' */ a = /\"/; b = 'it\\'s §'</script>", "'\\\n/",
+     R"(<script>/* ' */ a = /"/; b = 'it\'s \u0027\u005c\u000a\u002f'</script>)"},
+    {"<script>`§${ {a: §} }§`</script>", "${", R"(<script>`\u0024\u007b${ {a: "${"} }\u0024\u007b`</script>)"},
+    {"<script>'</§ '</script>", "script", R"(<script>'</\u0073cript '</script>)"},
+    {"<script>'<!--<script></script>§'</script>§", "'", R"(<script>'<!--<script></script>\u0027'</script>&#39;)"},
+    {"<p style='width: §'>", "-1.5em", "<p style='width: -1.5em'>"},
+    {"<style>a { color: § }</style>", "#0af", "<style>a { color: #0af }</style>"},
+    {"<style>a::after { content: '§' }</style>", "a'<", R"(<style>a::after { content: 'a\27 \3C ' }</style>)"},
+    {"<style>a { background: URL( § ) }</style>", "/a(b)", "<style>a { background: URL( /a%28b%29 ) }</style>"},
+    {"<p style='background: url(\"§\")'>", "javascript:a", "<p style='background: url(\"about:invalid\")'>"},
+    {"<!--§-->", "#a--!>", "<!--&#35;a&#45;&#45;&#33;&gt;-->"},
+    {"<!--#include virtual=\"/a?b=§\"-->", "$c\"", "<!--#include virtual=\"/a?b=%24c%22\"-->"},
+    {"<meta http-equiv=Refresh content='0; URL=§'>", "javascript:a",
+     "<meta http-equiv=Refresh content='0; URL=about:invalid'>"},
+    {"<meta name=description content='§'>", "a:b", "<meta name=description content='a:b'>"},
+    {"<svg><title><a id=§></a></title></svg>", " ", "<svg><title><a id=&#32;></a></title></svg>"},
+
+});
+
+constexpr auto kRefused = std::to_array<Case>({
+    {"<§>", "a", "a tag name"},
+    {"</a§>", "", "a tag name"},
+    {"<a §>", "a", "outside any attribute"},
+    {"<a data-§=1>", "a", "outside any attribute"},
+    {"<a href='https://§/'>", "a", "the host of a URL"},
+    {"<a href='//a.example§'>", "/", "the host of a URL"},
+    {"<script src='§'></script>", "/a.js", "loads code"},
+    {"<base href=§>", "/", "loads code"},
+    {"<object data='§'>", "a", "loads code"},
+    {"<a href='javascript:go(§)'>", "1", "javascript: or data:"},
+    {"<img src='data:image/png;base64,§'>", "a", "javascript: or data:"},
+    {"<a href='&#10§'>", "6;avascript:a", "character reference"},
+    {"<img srcset='a §'>", "1x, b", "descriptor"},
+    {"<a onclick=' § '>", "go()", "the whole of an event handler"},
+    {"<script>a = /§/</script>", "a", "regular expression"},
+    {"<script>if (a) /[/]§/.test(b)</script>", "a", "regular expression"},
+    {"<script>// §\n</script>", "a", "a comment"},
+    {"<script>/* § */</script>", "a", "a comment"},
+    {"<script>'\\§'</script>", "a", "backslash"},
+    {"<script type=text/template>§</script>", "a", "a type other than"},
+    {"<p style='color: §'>", "red; top: 0", "in a style"},
+    {"<p style='top: §(a)'>", "url", "in a style"},
+    {"<style>/* § */</style>", "a", "a comment"},
+    {"<style>@import '§';</style>", "a", "@import"},
+    {"<style>@import url(§);</style>", "a", "loads code"},
+    {"<style>a { content: '\\§' }</style>", "a", "backslash"},
+    {"<iframe srcdoc='§'>", "a", "srcdoc"},
+    {"<meta http-equiv=refresh content='§'>", "1", "a refresh"},
+    {"<meta content='§' http-equiv=refresh>", "1", "a refresh"},
+    {"<xmp>§</xmp>", "a", "raw text"},
+    {"<svg><![CDATA[ > §]]>", "a", "CDATA"},
+    {"<svg><set attributeName=href to='§'/>", "javascript:a", "in a style"},
+    {"<!DOCTYPE §>", "html", "doctype"},
+});
+
+rc::Gen<std::string> attacks() {
+  return text_of({"<",
+                  ">",
+                  "</",
+                  "\"",
+                  "'",
+                  "`",
+                  "\\",
+                  "/",
+                  "//",
+                  "=",
+                  " ",
+                  "\n",
+                  "\t",
+                  "\f",
+                  "\r",
+                  "&",
+                  "&#",
+                  ";",
+                  ":",
+                  ",",
+                  "(",
+                  ")",
+                  "-",
+                  "--",
+                  "-->",
+                  "!",
+                  "#",
+                  "<!--",
+                  "]]>",
+                  "${",
+                  "*/",
+                  "script",
+                  "</script>",
+                  "</style>",
+                  "</title>",
+                  "title>",
+                  "area ",
+                  "<img src=x>",
+                  " onload=a",
+                  "javascript:",
+                  "java",
+                  "\u2028",
+                  std::string(1, '\0'),
+                  "\xC3",
+                  "a",
+                  "1"});
+}
+
+// The elements of a page and the names of their attributes, as gumbo sees them.
+std::string structure_of(const Value& node) {
+  if (node_member(node, "tag")->text() == "#text") return "";
+  std::string shape = fmt::format("({}", node_member(node, "tag")->text());
+  for (const Map::Entry& attribute : node_member(node, "attrs")->as_map().entries())
+    shape += fmt::format(" {}", attribute.key.text());
+  for (const Value& child : node_member(node, "children")->as_list().items) shape += structure_of(child);
+  return shape + ')';
+}
+
+Value first_in_body(Heap& heap, std::string_view page) {
+  const Value html = parse_html(heap, page, false);
+  return node_member(node_member(html, "children")->as_list().items[1], "children")->as_list().items[0];
+}
+
+}  // namespace
+
+TEST_CASE("each position has its rule") {
+  for (const Case& one : kEscaped) {
+    CAPTURE(one.pattern);
+    CHECK(escaped(one.pattern, one.outside) == one.page);
+  }
+}
+
+TEST_CASE("a position that no escaping makes safe is refused, and named") {
+  for (const Case& one : kRefused) {
+    CAPTURE(one.pattern);
+    CHECK_THAT(error_of([&] { escaped(one.pattern, one.outside); }), Catch::Contains(std::string(one.page)));
+  }
+}
+
+TEST_CASE("the author's text may come in pieces of any size") {
+  for (const Case& one : kEscaped) {
+    Heap heap;
+    const Value whole = marked(heap, one.pattern, one.outside);
+    for (std::size_t size = 1; size < 8 && !has(one.pattern, "§§"); ++size) {
+      std::string page;
+      Escaper escaper(heap, page);
+      each_part(
+          whole,
+          [&](std::string_view own) {
+            for (std::size_t at = 0; at < own.size(); at += size) escaper.write(make_text(heap, own.substr(at, size)));
+          },
+          [&](std::string_view outside, const Span& /*span*/) { escaper.write(make_outside(heap, outside)); });
+      escaper.finish();
+      CHECK(page == one.page);
+    }
+  }
+}
+
+TEST_CASE("the author's own text is never changed") {
+  holds_for(attacks(), 500, [](const std::string& text) {
+    Heap heap;
+    RC_ASSERT(escaped(heap, make_text(heap, text)) == text);
+  });
+}
+
+TEST_CASE("no input changes a page's structure, in any position") {
+  for (const Case& one : kEscaped) {
+    CAPTURE(one.pattern);
+    const std::string pattern = fmt::format("<body>{}<hr id=end>", one.pattern);
+    Heap heap;
+    const std::string expected = structure_of(parse_html(heap, escaped(pattern, one.outside), false));
+    holds_for(attacks(), 200, [&](const std::string& input) {
+      std::string page;
+      const std::string refusal = error_of([&] { page = escaped(pattern, input); });
+      // Only a style's value and a descriptor may be refused for what they hold.
+      if (!refusal.empty()) return RC_ASSERT(has(refusal, "in a style") || has(refusal, "descriptor"));
+      RC_ASSERT(structure_of(parse_html(heap, page, false)) == expected);
+      RC_ASSERT(has(page, "<!--#") == has(pattern, "<!--#"));
+    });
+  }
+}
+
+TEST_CASE("a browser reads back just what the visitor wrote, and no link of theirs runs code") {
+  holds_for(attacks(), 1000, [](std::string input) {
+    std::erase_if(input, [](char c) { return is_control(c) && c != '\n' && c != '\t'; });  // a parser alters these
+    if (!is_utf8(input) || std::ranges::any_of(input, [](char c) { return c == '\xC2' || c == '\xEF'; })) return;
+    Heap heap;
+    const Value element =
+        first_in_body(heap, escaped("<a title='§' id=§ href='§' onclick=go(§) onblur=\"go('§')\">x§</a>", input));
+    const auto attribute = [&element](std::string_view name) {
+      return node_member(*node_member(element, "attrs"), name)->text();
+    };
+    const auto inside = [](std::string_view text, std::size_t before, std::size_t after) {
+      return std::string(text.substr(before, text.size() - before - after));
+    };
+    RC_ASSERT(std::string(attribute("title")) == input);
+    RC_ASSERT(std::string(attribute("id")) == input);
+    RC_ASSERT(std::string(parse_json(heap, inside(attribute("onclick"), 3, 1)).text()) == input);
+    RC_ASSERT(std::string(parse_json(heap, '"' + inside(attribute("onblur"), 4, 2) + '"').text()) == input);
+    RC_ASSERT(inside(node_member(node_member(element, "children")->as_list().items[0], "text")->text(), 1, 0) == input);
+    RC_ASSERT(!starts_ignoring_case(strip(attribute("href")), "javascript:"));
+  });
+}
+
+TEST_CASE("skipping the scan of a neutral page changes nothing") {
+  const auto templates =
+      text_of({"{{own}}", "{{theirs}}", "{{n}}", "<p>", "</p>", "<a title='", "'>", "<a href='", "<title>", "</title>",
+               "<script>", "</script>", "<", "<!--", "-->", "<svg>", "<meta content='", "' http-equiv=refresh>", "x"});
+  int neutral_pages = 0;
+  holds_for(templates, 3000, [&](const std::string& source) {
+    const std::string own = *rc::gen::element<std::string>("", "a", "<b>", "'", "</title>", "<script>");
+    const std::string theirs = *attacks();
+    Heap heap;
+    const ConstantText text(source, false);
+    const Template compiled(text.value(), nullptr);
+    std::vector<Value> values;
+    for (const std::string& name : compiled.names()) {
+      values.push_back(name == "n" ? Value::integer(7) : make_text(heap, name == "own" ? own : theirs, name != "own"));
+    }
+    TextBuilder fast(heap);
+    TextBuilder scanned(heap);
+    if (!compiled.fill(fast, text.value(), values)) return;
+    compiled.fill(scanned, text.value(), values);
+    const std::string page = escaped(heap, fast.finish(true));
+    RC_ASSERT(page == escaped(heap, scanned.finish(false)));
+    RC_ASSERT(is_neutral_markup(page));
+    ++neutral_pages;
+  });
+  CHECK(neutral_pages > 300);
+}
+
+}  // namespace scl::test

@@ -1,0 +1,42 @@
+// What the unit tests share.
+#pragma once
+
+#include <rapidcheck.h>
+
+#include <catch2/catch.hpp>
+
+#include "interp/base/error.hpp"
+#include "interp/base/text.hpp"
+#include "interp/vm/strings.hpp"
+
+namespace scl::test {
+
+// `pattern` as the author's text, with `outside` in place of each §.
+inline Value marked(Heap& heap, std::string_view pattern, std::string_view outside) {
+  TextBuilder text(heap);
+  bool first = true;
+  for (const std::string_view own : split(pattern, "§")) {
+    if (!std::exchange(first, false)) text.add_outside(outside);
+    text.add(own);
+  }
+  return text.finish(false);
+}
+
+// The message of the Error that `action` throws; empty if it throws none.
+template <typename Action>
+std::string error_of(Action action) {
+  try {
+    action();
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return {};
+}
+
+// Texts made of the given pieces and, now and then, of any bytes.
+rc::Gen<std::string> text_of(std::vector<std::string> pieces);
+
+// Checks a property on the same generated inputs at every run.
+void holds_for(const rc::Gen<std::string>& inputs, int runs, const std::function<void(const std::string&)>& property);
+
+}  // namespace scl::test
