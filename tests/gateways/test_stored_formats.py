@@ -1,0 +1,28 @@
+"""What users stored with an earlier release must open in this one. Add samples here; never change one."""
+
+import pytest
+
+SECRET = "a secret that only this test suite uses"
+
+# Sealed with libsodium alone, from the description in interp/host/sealing.hpp. They expire in 2100 and in 2023.
+SESSION_1 = (
+    "v1.AAECAwQFBgcICQoLDA0ODxAREhMUFRYXktXFxaC5E1zt-E0rgS88uEnBqQbbw0GDVpYGxLyY8xsf9-N9zZ_i_Is-pRu0BBLxZP3HhDzpvg"
+)
+EXPIRED_SESSION_1 = (
+    "v1.AAECAwQFBgcICQoLDA0ODxAREhMUFRYXktXFxTFstVzt-E0rgS88uEnBqQbbw0GDVpYGxLyY8xsf9-N9zZ_i6N7ByZazsIGIL8XYtSVFPA"
+)
+PASSWORD_HASH = "$argon2id$v=19$m=65536,t=2,p=1$vei0CkMbCEkPiFxPcPD9RQ$FugbDuEUaEKSkdrngztuQ5zuubKEc90F1nJe6+oYl90"
+
+
+@pytest.mark.parametrize("secret", [{"scl.toml": f'secret = "{SECRET}"\n'}, {"data/.secret": SECRET + "\n"}])
+def test_session_cookie_format_1(stage, secret):
+    site = stage.site({"public/who.scl": 'print(session("user") . " " . session("roles")[1]);', **secret})
+    client, _ = stage.serve(site, "nginx")
+    assert client.get("/who", {"Cookie": "scl_session=" + SESSION_1}).text == "Zoë 2"
+    assert client.get("/who", {"Cookie": "scl_session=" + EXPIRED_SESSION_1}).text == "null null"
+
+
+def test_password_hash(stage):
+    script = f'if (check_password(param("word"), "{PASSWORD_HASH}")) {{ print("in"); }} else {{ print("out"); }}'
+    client, _ = stage.serve(stage.site({"public/index.scl": script}), "nginx")
+    assert [client.get("/?word=" + word).text for word in ("correct+horse", "correct")] == ["in", "out"]
