@@ -67,6 +67,10 @@ int run_program(const Usage& usage, std::span<char*> words, const std::function<
         ->type_name("SITE")
         ->envname("SCL_SITE");
   }
+  if (usage.takes_port) {
+    const auto keep = [&](const int& port) { arguments.settings.push_back({"listen", fmt::format("127.0.0.1:{}", port)}); };
+    app.add_option_function<int>("-p,--port", keep, "Short for --listen 127.0.0.1:PORT")->type_name("PORT");
+  }
   for (const SettingRow& row : setting_rows()) {
     if (usage.settings && row.audience <= *usage.settings) add_setting(app, row, arguments);
   }

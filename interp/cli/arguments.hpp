@@ -24,6 +24,7 @@ struct Usage {
   int most_operands = 0;    // -1 for any number
   bool passes_on = false;   // all after the first operand belongs to it, flags too
   bool takes_site = false;  // --site
+  bool takes_port = false;  // --port
 };
 
 struct Arguments {

@@ -10,7 +10,7 @@ namespace {
 
 constexpr const char* kExamples = R"(Examples:
   scl-serve                  serve the working folder on 127.0.0.1:8080
-  scl-serve my-site --listen 127.0.0.1:3000
+  scl-serve my-site --port 3000
 
 It shows errors, with source, to whoever can connect. For production use scl-fcgi.)";
 
@@ -46,6 +46,6 @@ int main(int argc, char** argv) {
                       .settings = Audience::Servers,
                       .operand = "SITE",
                       .operand_summary = "The site's folder; the default is the working folder",
-                      .most_operands = 1},
+                      .most_operands = 1, .takes_port = true},
                      {argv + 1, argv + argc}, dev::serve);
 }

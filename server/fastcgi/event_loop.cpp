@@ -61,6 +61,7 @@ class EventLoop::Loop {
 
   void accept();
   void adopt(Socket socket);
+  void adopt_waiting();
   void wait_for_signal();
   void stop();
   void sweep();
@@ -265,9 +266,21 @@ void EventLoop::Loop::accept() {
     accepting_ = false;
     if (!problem) adopt(std::move(socket));
     if (stopping) return;
-    if (!problem) return accept();
-    events.on_warning("cannot accept a connection: " + problem.message());  // the next sweep tries again
+    // The next sweep tries again.
+    if (problem) return events.on_warning("cannot accept a connection: " + problem.message());
+    adopt_waiting();
+    accept();
   });
+}
+
+// Taken one to a turn of the loop, the last of a burst would wait for that many pages of every open connection.
+void EventLoop::Loop::adopt_waiting() {
+  constexpr int kMostAtOnce = 4096;
+  Problem problem;
+  for (int count = 0; count < kMostAtOnce && !problem; ++count) {
+    Socket socket = acceptor_.accept(problem);
+    if (!problem) adopt(std::move(socket));
+  }
 }
 
 void EventLoop::Loop::adopt(Socket socket) {
@@ -289,10 +302,7 @@ void EventLoop::Loop::wait_for_signal() {
 
 // Connections that the kernel has already taken are served too.
 void EventLoop::Loop::stop() {
-  for (Problem problem; !problem;) {
-    Socket socket = acceptor_.accept(problem);
-    if (!problem) adopt(std::move(socket));
-  }
+  adopt_waiting();
   acceptor_.close();
   timer_.cancel();
 }

@@ -47,10 +47,11 @@ def test_it_prints_its_address_and_each_request(served):
     assert server.stop(signal.SIGINT) == 0
 
 
-def test_a_taken_port_says_so(served):
+@pytest.mark.parametrize("flag", ["--listen=127.0.0.1:", "--port="])
+def test_a_taken_port_says_so(served, flag):
     site, client, _ = served
     second = subprocess.run(
-        [BIN / "scl-serve", site, "--listen", f"127.0.0.1:{client.port}"], capture_output=True, text=True, timeout=30
+        [BIN / "scl-serve", site, f"{flag}{client.port}"], capture_output=True, text=True, timeout=30
     )
     assert second.returncode == 1 and f"port {client.port} is already in use" in second.stderr
 
