@@ -1,9 +1,12 @@
+add_library(fuzz_targets STATIC fuzz/targets.cpp)
+target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_check)
+
 if(SCL_TESTS)
   find_package(Catch2 2 REQUIRED)
   find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
-  add_executable(unit-tests ${unit_sources} fuzz/targets.cpp)
-  target_link_libraries(unit-tests PRIVATE scl_fastcgi scl_check Catch2::Catch2 ${RAPIDCHECK_LIBRARY})
+  add_executable(unit-tests ${unit_sources})
+  target_link_libraries(unit-tests PRIVATE fuzz_targets Catch2::Catch2 ${RAPIDCHECK_LIBRARY})
   target_compile_definitions(unit-tests PRIVATE SCL_REPOSITORY="${PROJECT_SOURCE_DIR}")
   target_compile_options(unit-tests PRIVATE -O0) # optimising Catch2's macros takes longer than running them
 
@@ -12,8 +15,8 @@ endif()
 
 if(SCL_FUZZ)
   foreach(target languages forms multipart csv markup fastcgi)
-    add_executable(fuzz-${target} fuzz/main.cpp fuzz/targets.cpp)
+    add_executable(fuzz-${target} fuzz/main.cpp)
     target_compile_definitions(fuzz-${target} PRIVATE SCL_FUZZ_TARGET=${target})
-    target_link_libraries(fuzz-${target} PRIVATE scl_fastcgi scl_check -fsanitize=fuzzer)
+    target_link_libraries(fuzz-${target} PRIVATE fuzz_targets -fsanitize=fuzzer)
   endforeach()
 endif()

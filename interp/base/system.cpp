@@ -85,7 +85,7 @@ std::optional<std::string> resolve_path(const std::string& path) {
   if (errno != ENOENT || path.empty()) return std::nullopt;
   const auto folder = resolve_path(std::string(folder_of(path)));
   if (!folder) return std::nullopt;
-  const std::string whole = normalise_path(join_path(*folder, base_name(path)));
+  std::string whole = normalise_path(join_path(*folder, base_name(path)));
   // After a `..` the path may be back among files that exist, links included.
   if (auto real = real_path(whole)) return real;
   if (struct stat status{}; ::lstat(whole.c_str(), &status) != 0) return whole;

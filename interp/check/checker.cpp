@@ -181,6 +181,7 @@ std::size_t Checker::file_count() const {
 
 std::vector<Diagnostic> Checker::run() {
   std::vector<std::string> paths;
+  paths.reserve(sites_.size());
   for (const auto& [root, site] : sites_) paths.push_back(root);
   for (const std::string& root : std::exchange(paths, {})) add_folder(fs::proximate(root), false);
   for (const auto& [path, script] : scripts_) paths.push_back(path);

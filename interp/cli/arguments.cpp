@@ -44,7 +44,7 @@ std::size_t first_operand(const CLI::App& app, std::span<char*> words) {
 std::string usage_hint(const CLI::App& app, std::span<char*> words) {
   std::vector<std::string> flags;
   for (const CLI::Option* option : app.get_options()) flags.push_back(option->get_name());
-  const std::string help = fmt::format("see '{} --help'", app.get_name());
+  std::string help = fmt::format("see '{} --help'", app.get_name());
   for (std::string_view word : words) {
     word = take_until(word, '=');
     if (word.starts_with("--") && std::ranges::count(flags, word) == 0)
@@ -68,7 +68,9 @@ int run_program(const Usage& usage, std::span<char*> words, const std::function<
         ->envname("SCL_SITE");
   }
   if (usage.takes_port) {
-    const auto keep = [&](const int& port) { arguments.settings.push_back({"listen", fmt::format("127.0.0.1:{}", port)}); };
+    const auto keep = [&](const int& port) {
+      arguments.settings.push_back({"listen", fmt::format("127.0.0.1:{}", port)});
+    };
     app.add_option_function<int>("-p,--port", keep, "Short for --listen 127.0.0.1:PORT")->type_name("PORT");
   }
   for (const SettingRow& row : setting_rows()) {

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <set>
+#include <span>
 
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"

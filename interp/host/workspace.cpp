@@ -27,7 +27,7 @@ void Workspace::end_run() noexcept {
 
 void Workspace::tidy() noexcept {
   for (const auto& file : files_.end_run()) {
-    if (file->text) templates_.forget(file->text->value().buffer());
+    if (const auto& text = file->text) templates_.forget(text->value().buffer());
     if (file->program != nullptr) {  // any image may have linked it, and any template be one of its literals
       images_.clear();
       templates_.clear();

@@ -109,7 +109,7 @@ Value contains(Call& call) {
       std::ranges::any_of(call.list(0).items, [&](const Value& item) { return call.to_text(item).text() == wanted; }));
 }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
     {"push", "list, item", push_item, "Adds the item to the end of the list, and gives that list."},
     {"keys", "map", keys, "A list of the map's keys, in order."},
     {"sort", "list, [key]", sort,
@@ -124,6 +124,6 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> collection_builtins() { return kBuiltins; }
+std::span<const Builtin> collection_builtins() { return kCollectionsBuiltins; }
 
 }  // namespace scl

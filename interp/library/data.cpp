@@ -112,7 +112,7 @@ Value front_matter(Call& call) {
   return fields;
 }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kDataBuiltins = std::to_array<Builtin>({
     {"from_json", "text", from_json, "The value that the JSON describes. Its strings are outside text."},
     {"to_json", "value", to_json,
      "The value as JSON. Integers are numbers; a text stays a string even if it spells a number."},
@@ -127,6 +127,6 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> data_builtins() { return kBuiltins; }
+std::span<const Builtin> data_builtins() { return kDataBuiltins; }
 
 }  // namespace scl

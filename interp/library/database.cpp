@@ -42,7 +42,7 @@ Value commit(Call& call) { return end_transaction(call, "commit"); }
 
 Value rollback(Call& call) { return end_transaction(call, "rollback"); }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kDatabaseBuiltins = std::to_array<Builtin>({
     {.name = "query",
      .parameters = "sql, values...",
      .run = query,
@@ -72,6 +72,6 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> database_builtins() { return kBuiltins; }
+std::span<const Builtin> database_builtins() { return kDatabaseBuiltins; }
 
 }  // namespace scl

@@ -83,7 +83,7 @@ constexpr Builtin writer(Builtin builtin) {
   return builtin;
 }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kFilesBuiltins = std::to_array<Builtin>({
     {.name = "read",
      .parameters = "file",
      .run = read,
@@ -117,6 +117,6 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> file_builtins() { return kBuiltins; }
+std::span<const Builtin> file_builtins() { return kFilesBuiltins; }
 
 }  // namespace scl

@@ -47,7 +47,7 @@ Value hash(Call& call) { return call.derived(hash_password(text_of(call, 0))); }
 
 Value check(Call& call) { return Value::boolean(check_password(text_of(call, 0), text_of(call, 1))); }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kLoginBuiltins = std::to_array<Builtin>({
     {.name = "session",
      .parameters = "name",
      .run = session,
@@ -75,6 +75,6 @@ Value session_value(Call& call, std::string_view name) {
   return found == nullptr ? Value::null() : *found;
 }
 
-std::span<const Builtin> login_builtins() { return kBuiltins; }
+std::span<const Builtin> login_builtins() { return kLoginBuiltins; }
 
 }  // namespace scl

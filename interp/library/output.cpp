@@ -47,7 +47,7 @@ Value arg(Call& call) {
 
 Value system(Call& call) { return call.host().command(settled(call, 0)); }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kOutputBuiltins = std::to_array<Builtin>({
     {.name = "echo",
      .parameters = "text",
      .run = echo,
@@ -85,6 +85,6 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> output_builtins() { return kBuiltins; }
+std::span<const Builtin> output_builtins() { return kOutputBuiltins; }
 
 }  // namespace scl

@@ -13,7 +13,7 @@ Value template_text(Call& call) {
   const Value& given = call.marked(0);
   if (given.size() == 0 || given.size() > kMaxNameBytes) return given;
   if (std::ranges::any_of(given.text(), [](char c) { return c == '<' || c == '\n'; })) return given;
-  const Value file = call.host().disk().read_if_present(under(call, kReadPath, given));
+  Value file = call.host().disk().read_if_present(under(call, kReadPath, given));
   if (!file.is_unset()) return file;
   if (call.host().site().mode() == Mode::Development && is_markup_name(given.text()) && !has(given.text(), ' ')) {
     call.host().journal().warn(
@@ -105,7 +105,7 @@ Value unbind(Call& call) {
 
 constexpr Builtin kBind = {"bind", "set, [placeholder], [value], [modifier]", bind};
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kPagesBuiltins = std::to_array<Builtin>({
     {.name = "makepage",
      .parameters = "template, values",
      .run = makepage,
@@ -130,6 +130,6 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
 
 const Builtin& bind_builtin() { return kBind; }
 
-std::span<const Builtin> page_builtins() { return kBuiltins; }
+std::span<const Builtin> page_builtins() { return kPagesBuiltins; }
 
 }  // namespace scl

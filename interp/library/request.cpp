@@ -64,7 +64,7 @@ constexpr Builtin from_request(Builtin builtin) {
   return builtin;
 }
 
-constexpr std::array kBuiltins = {
+constexpr std::array kRequestBuiltins = {
     from_request({"param", "name, [default]", param,
                   "A field of the form or the query. Of several, the last; the form's come last."}),
     from_request(
@@ -81,6 +81,6 @@ constexpr std::array kBuiltins = {
 
 }  // namespace
 
-std::span<const Builtin> request_builtins() { return kBuiltins; }
+std::span<const Builtin> request_builtins() { return kRequestBuiltins; }
 
 }  // namespace scl

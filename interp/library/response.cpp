@@ -109,7 +109,7 @@ Value redirect(Call& call) {
   throw PageEnd(0, true);
 }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kResponseBuiltins = std::to_array<Builtin>({
     {.name = "status",
      .parameters = "code",
      .run = status,
@@ -148,6 +148,6 @@ void send_cookie(Call& call, std::string_view name, std::string_view value, std:
                                                 call.host().request().secure ? "; Secure" : ""));
 }
 
-std::span<const Builtin> response_builtins() { return kBuiltins; }
+std::span<const Builtin> response_builtins() { return kResponseBuiltins; }
 
 }  // namespace scl

@@ -159,7 +159,7 @@ Value format_time(Call& call) {
   return call.derived(format_date(*seconds, call.size() > 1 ? text_of(call, 1) : "%Y-%m-%d"));
 }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kTextBuiltins = std::to_array<Builtin>({
     {"length", "value", length, "The characters of a text, or the entries of a list or map."},
     passing_text(
         {"substring", "text, from, [to]", substring,
@@ -188,6 +188,6 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> text_builtins() { return kBuiltins; }
+std::span<const Builtin> text_builtins() { return kTextBuiltins; }
 
 }  // namespace scl

@@ -70,7 +70,7 @@ Value parse(Call& call) {
   return parse_html(call.heap(), html.text(), html.has_outside());
 }
 
-constexpr auto kBuiltins = std::to_array<Builtin>({
+constexpr auto kWebBuiltins = std::to_array<Builtin>({
     {.name = "fetch",
      .parameters = "request",
      .run = fetch,
@@ -92,6 +92,6 @@ Value send_request(Call& call, const Value& description) {
   return make_outside(call.heap(), call.host().http().send(std::move(request)));
 }
 
-std::span<const Builtin> web_builtins() { return kBuiltins; }
+std::span<const Builtin> web_builtins() { return kWebBuiltins; }
 
 }  // namespace scl

@@ -52,7 +52,7 @@ std::string without_controls(std::string_view text) {
 // Writes the first character of an encoded text in a form that cannot continue the author's `<`, `</` or `&`.
 void disarm_start(std::string& encoded, const Position& position) {
   if (encoded.empty() || !(is_alphanumeric(encoded[0]) || has("!#-/", encoded[0]) || is_space(encoded[0]))) return;
-  const auto code = static_cast<unsigned>(encoded[0]);
+  const auto code = static_cast<unsigned char>(encoded[0]);
   if (position.in_attribute || position.spot == Spot::EscapableText) {
     encoded.replace(0, 1, fmt::format("&#{};", code));
   } else if (position.spot == Spot::ScriptString || position.spot == Spot::ScriptTemplate) {

@@ -17,7 +17,7 @@ bool pop(std::vector<bool>& stack) {
 }  // namespace
 
 void ScriptScanner::feed(char c) {
-  constexpr std::size_t kRecentBytes = 3;
+  constexpr std::size_t kLookBehind = 3;
   blank_ = blank_ && is_space(c);
   if (std::exchange(after_slash_, false)) {
     if (c == '/' || c == '*') {
@@ -38,7 +38,7 @@ void ScriptScanner::feed(char c) {
     feed_quoted(c);
   }
   line_is_blank_ = line_end || (line_is_blank_ && (is_space(c) || c == '-'));
-  if (recent_.size() == kRecentBytes) recent_.erase(0, 1);
+  if (recent_.size() == kLookBehind) recent_.erase(0, 1);
   recent_ += c;
 }
 

@@ -131,6 +131,7 @@ std::int64_t cost_of(const Value& value) { return value.is_container() ? kFuel /
 
 // Each instruction ends in a jump of its own to the next, which branch predictors follow far better than one shared
 // switch. Such a jump runs no destructors, so no Value may be in scope at one.
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a statement
 #define SCL_DISPATCH() goto* kLabels[static_cast<std::size_t>(at->code)]
 #define SCL_NEXT() \
   ++at;            \

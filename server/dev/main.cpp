@@ -46,6 +46,7 @@ int main(int argc, char** argv) {
                       .settings = Audience::Servers,
                       .operand = "SITE",
                       .operand_summary = "The site's folder; the default is the working folder",
-                      .most_operands = 1, .takes_port = true},
+                      .most_operands = 1,
+                      .takes_port = true},
                      {argv + 1, argv + argc}, dev::serve);
 }

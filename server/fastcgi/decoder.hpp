@@ -6,7 +6,7 @@
 
 #include "interp/host/exchange.hpp"
 
-struct FCGX_Request;
+struct FCGX_Request;  // NOLINT(readability-identifier-naming): libfcgi names it
 
 namespace scl::fastcgi {
 

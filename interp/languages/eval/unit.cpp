@@ -155,6 +155,7 @@ void Unit::resolve_class(Node& node) const {
   const std::optional<std::size_t> constructor = found == classes_.end() ? std::nullopt : found->second.constructor;
   if (!constructor && lower(written) != kDraw) {
     std::vector<std::string_view> known;
+    known.reserve(classes_.size());
     for (const auto& [name, one] : classes_) known.emplace_back(name);
     node = failure(node.range, "unknown class " + quote(written),
                    spelling_hint(written, known, "define it: class " + written + "() { ... }"));

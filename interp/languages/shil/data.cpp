@@ -116,7 +116,7 @@ Value length(Call& call) {
   return Value::count(call[0].is_map() ? call.map(0).size() : call.list(0).items.size());
 }
 
-constexpr auto kFunctions = std::to_array<Builtin>({
+constexpr auto kDataFunctions = std::to_array<Builtin>({
     {"print", "value", print},
     {"inprint", "value", inprint},
     {"getarg", "n", getarg},
@@ -138,6 +138,6 @@ constexpr auto kFunctions = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> data_functions() { return kFunctions; }
+std::span<const Builtin> data_functions() { return kDataFunctions; }
 
 }  // namespace scl::shil

@@ -98,7 +98,7 @@ Value show(Call& call) {
   return request_map(call.heap(), host.state<BrowserDialog>().show(html));
 }
 
-constexpr auto kFunctions = std::to_array<Builtin>({
+constexpr auto kWebFunctions = std::to_array<Builtin>({
     {"sendRequest", "request", send},
     {"parseHTML", "s", parse},
     {"generateHTML", "node", generate},
@@ -110,6 +110,6 @@ constexpr auto kFunctions = std::to_array<Builtin>({
 
 }  // namespace
 
-std::span<const Builtin> web_functions() { return kFunctions; }
+std::span<const Builtin> web_functions() { return kWebFunctions; }
 
 }  // namespace scl::shil

@@ -262,6 +262,7 @@ Node WclParser::method_call(Typed object) {
   const Token& name = expect(TokenKind::Word, "the name of a method");
   std::vector<Typed> given = arguments();
   std::vector<Type> types;
+  types.reserve(given.size());
   for (const Typed& argument : given) types.push_back(argument.type);
   std::vector<std::string_view> known;
   std::string accepted;
