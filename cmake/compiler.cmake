@@ -16,6 +16,8 @@ add_compile_options(-pthread -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conve
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlapping copies inside std::string's own operator+ (its bug 105329).
   add_compile_options(-Wno-restrict)
+  # Asio's fences are beyond ThreadSanitizer, which could only make it report too much.
+  set(SCL_ASIO_OPTIONS -Wno-tsan)
   # It would move values through vector registers, which stalls when their halves were just stored apart.
   add_compile_options(-fno-tree-slp-vectorize)
 endif()

@@ -96,7 +96,7 @@ HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std:
   };
   set(CURLOPT_CURLU, url);
   set(CURLOPT_NOSIGNAL, 1L);
-  set(CURLOPT_COOKIEFILE, "");
+  set(CURLOPT_COOKIELIST, "");  // turns cookies on; CURLOPT_COOKIEFILE leaks at each reset in libcurl 7.88
   set(CURLOPT_ACCEPT_ENCODING, "");
   set(CURLOPT_USERAGENT, "scl/" SCL_VERSION);
   set(CURLOPT_HTTPHEADER, headers);
