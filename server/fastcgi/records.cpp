@@ -66,8 +66,9 @@ Arrival RequestFramer::scan(std::string_view bytes, std::size_t max_body_bytes) 
     const std::size_t length = number_at(record, 4, 2);
     const std::size_t size = FCGI_HEADER_LEN + length + number_at(record, 6, 1);
     if (record.size() < size) break;
-    // libfcgi would read the padding of the record that ends the parameters as the next record.
-    if (record[1] == FCGI_PARAMS && length == 0 && size > FCGI_HEADER_LEN) return Arrival::Malformed;
+    // Where it changes streams, libfcgi would read padding as the next record. No front server pads there.
+    const bool changes_stream = record[1] == FCGI_BEGIN_REQUEST || (record[1] == FCGI_PARAMS && length == 0);
+    if (changes_stream && size > FCGI_HEADER_LEN + length) return Arrival::Malformed;
     scanned_ += size;
     const Arrival arrival =
         take(record[1], static_cast<std::uint16_t>(number_at(record, 2, 2)), record.substr(FCGI_HEADER_LEN, length));
