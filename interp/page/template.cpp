@@ -25,32 +25,48 @@ class KeyTree {
   explicit KeyTree(bool ignore_case) : ignore_case_(ignore_case) {}
 
   void add(std::string_view key, std::size_t index) {
-    std::size_t node = 0;
-    for (const char c : key) node = edges_.try_emplace(edge(node, c), edges_.size() + 1).first->second;
-    ends_[node] = index;
+    std::uint32_t node = 0;
+    for (const char c : key) {
+      std::uint32_t next = child(node, c);
+      if (next == 0) {
+        next = static_cast<std::uint32_t>(nodes_.size());
+        nodes_.push_back({.sibling = std::exchange(nodes_[node].first_child, next), .byte = folded(c)});
+      }
+      node = next;
+    }
+    nodes_[node].key = index;
   }
 
   // Improves on `length` and `index` if a longer key starts the text.
   void match(std::string_view text, std::size_t& length, std::size_t& index) const {
-    for (std::size_t node = 0, at = 0; at < text.size();) {
-      const auto step = edges_.find(edge(node, text[at++]));
-      if (step == edges_.end()) return;
-      node = step->second;
-      if (const auto end = ends_.find(node); end != ends_.end() && at > length) {
+    std::uint32_t node = 0;
+    for (std::size_t at = 0; at < text.size() && (node = child(node, text[at++])) != 0;) {
+      if (nodes_[node].key != kNowhere && at > length) {
         length = at;
-        index = end->second;
+        index = nodes_[node].key;
       }
     }
   }
 
  private:
-  std::size_t edge(std::size_t node, char c) const {
-    return node << 8 | static_cast<unsigned char>(ignore_case_ ? to_lower(c) : c);
+  // Node 0 is the root, and so as a link it means none.
+  struct Branch {
+    std::size_t key = kNowhere;  // the one that ends here
+    std::uint32_t first_child = 0;
+    std::uint32_t sibling = 0;
+    char byte = 0;
+  };
+
+  char folded(char c) const { return ignore_case_ ? to_lower(c) : c; }
+
+  std::uint32_t child(std::uint32_t parent, char c) const {
+    std::uint32_t node = nodes_[parent].first_child;
+    while (node != 0 && nodes_[node].byte != folded(c)) node = nodes_[node].sibling;
+    return node;
   }
 
   bool ignore_case_;
-  std::unordered_map<std::size_t, std::size_t> edges_;
-  std::unordered_map<std::size_t, std::size_t> ends_;
+  std::vector<Branch> nodes_{1};
 };
 
 }  // namespace
