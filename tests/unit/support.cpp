@@ -17,7 +17,7 @@ rc::Gen<std::string> text_of(std::vector<std::string> pieces) {
 
 void holds_for(const rc::Gen<std::string>& inputs, int runs, const std::function<void(const std::string&)>& property) {
   rc::detail::TestParams parameters;
-  parameters.seed = 2003;
+  parameters.seed = 2003;  // the seed that RapidCheck prints is its default, which goes unused
   parameters.maxSuccess = runs;
   rc::detail::TestListenerAdapter quiet;
   const auto result =
