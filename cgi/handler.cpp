@@ -80,7 +80,7 @@ std::optional<Refusal> Handler::admit(const Variables& variables, std::string_vi
   const std::size_t length = variables.content_length.value_or(body.size());
   if (variables.oversized) return headers_too_large();
   if (variables.malformed) return Refusal{400, "The request's Content-Length is not a number."};
-  if (length > static_cast<std::size_t>(settings.max_body_mb) * kMegabyte) return body_too_large(settings.max_body_mb);
+  if (length > settings.max_body_bytes()) return body_too_large(settings.max_body_mb);
   if (body.size() < length) return Refusal{400, "The request's body ended early."};
   request_.method = variables.method == "HEAD" ? "GET" : variables.method;
   request_.query = variables.query;

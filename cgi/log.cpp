@@ -32,11 +32,7 @@ std::string_view level_of(Severity severity) {
 
 std::string stack_of(const Diagnostic& diagnostic) {
   std::string stack;
-  for (const CallSite& call : diagnostic.stack) {
-    stack += (stack.empty() ? "" : "; ") +
-             (call.place.file.empty() ? call.function
-                                      : fmt::format("in {}, called at {}", call.function, to_string(call.place)));
-  }
+  for (const CallSite& call : diagnostic.stack) stack += (stack.empty() ? "" : "; ") + to_string(call);
   return stack;
 }
 

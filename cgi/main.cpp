@@ -44,16 +44,6 @@ class CgiJournal final : public Journal {
   int lines_ = 0;
 };
 
-std::vector<NamedView> read_environment() {
-  std::vector<NamedView> variables;
-  for (char** entry = environ; *entry != nullptr; ++entry) {
-    std::string_view value = *entry;
-    const std::string_view name = take_until(value, '=');
-    variables.push_back({name, value});
-  }
-  return variables;
-}
-
 // Under Apache's Action the script is this program, and the page is in the path info. False for a direct request
 // for /cgi-bin/scl-cgi/page.scl, which would skip the page's own access rules.
 bool follow_action(std::vector<NamedView>& variables) {
@@ -89,7 +79,7 @@ bool respond(std::vector<NamedView> variables, Response& response) {
     const Variables read = Variables::read(variables, headers);
     const Settings settings = sites.find(read.root(), journal)->settings();
     journal.json = settings.log_format == "json";
-    const std::string body = read_body(read, static_cast<std::size_t>(settings.max_body_mb) * kMegabyte);
+    const std::string body = read_body(read, settings.max_body_bytes());
     return Handler(sites).handle(variables, body, response, journal).head_only;
   } catch (Error& error) {
     journal.record(error.first());
@@ -112,7 +102,9 @@ int main(int argc, char** argv) {
   }
   prepare_for_serving();
   Response response;
-  const bool head_only = respond(read_environment(), response);
+  std::vector<NamedView> variables;
+  append_variables(variables, environ);
+  const bool head_only = respond(std::move(variables), response);
   std::string head;
   const std::string_view body = append_cgi_head(head, response, head_only);
   return write_all(STDOUT_FILENO, head += body) ? 0 : 1;

@@ -21,6 +21,14 @@ std::optional<std::string_view> under(std::string_view path, std::string_view fo
 
 }  // namespace
 
+void append_variables(std::vector<NamedView>& variables, char** entries) {
+  for (; *entries != nullptr; ++entries) {
+    std::string_view value = *entries;
+    const std::string_view name = take_until(value, '=');
+    variables.push_back({name, value});
+  }
+}
+
 Variables Variables::read(std::span<const NamedView> all, std::vector<NamedView>& headers) {
   Variables result;
   std::string_view length;

@@ -10,6 +10,9 @@ namespace scl {
 
 constexpr std::size_t kMaxVariableBytes = 131072;  // all names and values together, headers included
 
+// Appends the NAME=value entries of a list that ends in a null pointer, such as `environ`.
+void append_variables(std::vector<NamedView>& variables, char** entries);
+
 // The views borrow from the gateway's own variables.
 struct Variables {
   std::string_view method;

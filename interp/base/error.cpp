@@ -27,6 +27,11 @@ std::string caret_line(const Place& place) {
   return line + '^' + std::string(place.width > 1 ? place.width - 1 : 0, '~');
 }
 
+std::string to_string(const CallSite& call) {
+  return call.place.file.empty() ? call.function
+                                 : fmt::format("in {}, called at {}", call.function, to_string(call.place));
+}
+
 std::string render(const Diagnostic& diagnostic, bool colour) {
   const auto paint = [colour](std::string_view code, std::string_view text) {
     return colour ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : std::string(text);
@@ -39,10 +44,7 @@ std::string render(const Diagnostic& diagnostic, bool colour) {
   out += '\n';
   if (!place.excerpt.empty()) out += fmt::format("  {}\n  {}\n", place.excerpt, paint("1;32", caret_line(place)));
   if (!diagnostic.hint.empty()) out += fmt::format("  {} {}\n", paint("1;36", "hint:"), diagnostic.hint);
-  for (const CallSite& call : diagnostic.stack) {
-    out += call.place.file.empty() ? fmt::format("  {}\n", call.function)
-                                   : fmt::format("  in {}, called at {}\n", call.function, to_string(call.place));
-  }
+  for (const CallSite& call : diagnostic.stack) out += fmt::format("  {}\n", to_string(call));
   return out;
 }
 

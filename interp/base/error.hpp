@@ -59,6 +59,9 @@ class Error : public std::exception {
 // `file:line:column`, or as much of it as is known.
 std::string to_string(const Place& place);
 
+// "in #f, called at a.scl:4:7"; the function alone if the call has no place.
+std::string to_string(const CallSite& call);
+
 // The spaces and carets that go under `place.excerpt`.
 std::string caret_line(const Place& place);
 

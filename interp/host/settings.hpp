@@ -8,6 +8,7 @@
 #include <variant>
 #include <vector>
 
+#include "interp/base/text.hpp"
 #include "interp/base/url.hpp"
 
 namespace scl {
@@ -42,6 +43,8 @@ struct Settings {
   std::int64_t slow_ms = 0;
   std::string health_path;
   std::string metrics_path;
+
+  std::size_t max_body_bytes() const { return static_cast<std::size_t>(max_body_mb) * kMegabyte; }
 };
 
 // Which programs take the setting as a flag: each level includes those before it.

@@ -94,15 +94,6 @@ class RewrittenStream final : public httplib::Stream {
   std::string pending_;
 };
 
-std::string peer_address(int socket) {
-  sockaddr_storage address{};
-  socklen_t size = sizeof address;
-  std::array<char, NI_MAXHOST> text{};
-  ::getpeername(socket, reinterpret_cast<sockaddr*>(&address), &size);
-  ::getnameinfo(reinterpret_cast<sockaddr*>(&address), size, text.data(), text.size(), nullptr, 0, NI_NUMERICHOST);
-  return text.data();
-}
-
 void copy_response(HttpResponse from, httplib::Response& to) {
   to.status = from.response.status;
   if (from.file != nullptr && from.length > 0) {
@@ -166,7 +157,7 @@ class HttpServer::Server final : public httplib::Server {
   bool process_and_close_socket(socket_t socket) override {
     const Descriptor owner(socket);
     RewrittenStream stream(socket, svr_sock_);
-    HttpRequest request{.remote_address = peer_address(socket)};
+    HttpRequest request;
     if (!stream.rewrite_head(request)) return false;
     current() = &request;
     bool closed = false;

@@ -14,7 +14,6 @@ struct HttpRequest {
   std::string target{};
   std::vector<Field> headers{};
   std::string body{};  // cut off just past the limit
-  std::string remote_address{};
 
   std::string_view header(std::string_view name) const;
 };

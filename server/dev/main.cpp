@@ -24,7 +24,7 @@ int serve(const Arguments& arguments) {
 
   Front front(sites);
   HttpServer server([&front](const HttpRequest& request) { return front.respond(request); },
-                    [&front] { return static_cast<std::size_t>(front.site()->settings().max_body_mb) * kMegabyte; });
+                    [&front] { return front.site()->settings().max_body_bytes(); });
   const HostAndPort address = split_address(listen);
   const std::string url =
       fmt::format("http://{}:{}/", listen.substr(0, listen.rfind(':')), server.bind(address.host, address.port));

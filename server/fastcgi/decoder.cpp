@@ -6,7 +6,7 @@
 
 #include <limits>
 
-#include "interp/base/text.hpp"
+#include "cgi/variables.hpp"
 
 namespace {
 
@@ -46,11 +46,7 @@ bool DecodedRequest::decode(std::string_view records, std::size_t body_bytes) {
   request_->ipcFd = std::numeric_limits<int>::max();  // a kept connection, so that it accepts none
   request_->keepConnection = 1;
   if (FCGX_Accept_r(request_.get()) != 0) return false;
-  for (char** entry = request_->envp; *entry != nullptr; ++entry) {
-    std::string_view value = *entry;
-    const std::string_view name = take_until(value, '=');
-    variables_.push_back({name, value});
-  }
+  append_variables(variables_, request_->envp);
   body_.resize(body_bytes);
   constexpr std::size_t kMaxStep = std::size_t{1} << 30;
   for (std::size_t done = 0; done < body_bytes; done += kMaxStep) {

@@ -87,7 +87,6 @@ void Scheduler::work() {
       alarm.wait(lock, [&] { return std::find(sleepers_.begin(), sleepers_.end(), &alarm) == sleepers_.end(); });
     }
   }
-  lock.unlock();
 }
 
 void Scheduler::lead_once(std::unique_lock<std::mutex>& lock) {
