@@ -7,7 +7,7 @@ from pathlib import Path
 from tests.bench import batch, growth, served
 from tests.bench.report import Comparison, chart, verdicts
 
-PARTS = ("page", "rows", "table", "fib", "cgi", "build", "stepl", "growth", "soak")
+PARTS = (*served.PAGES, *batch.PARTS, "growth", "soak")
 
 
 def main() -> None:

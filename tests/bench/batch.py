@@ -8,8 +8,8 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from tests.bench.inputs import QUERY, make_site
 from tests.bench.report import Comparison, figure
-from tests.bench.served import QUERY, make_site
 from tests.support.processes import BIN, REPOSITORY, Words
 from tests.support.servers import Stage, write_files
 

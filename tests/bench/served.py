@@ -1,35 +1,40 @@
 """The same pages in each system, behind one nginx, under wrk."""
 
 import re
-import shutil
-import sqlite3
 import subprocess
-from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+from tests.bench.inputs import QUERY, make_site
 from tests.bench.report import Comparison, figure, table
 from tests.support.http import Client
-from tests.support.processes import BIN, REPOSITORY, Server, children_of, free_port
+from tests.support.processes import BIN, Server, children_of, free_port
 from tests.support.servers import IS_ROOT, Stage, replaced, write_files
 
 CONNECTIONS = 32
-QUERY = "?name=%3CAda%20%26%20%22Co%22%3E"
 PHP_AT_ITS_BEST = [
     "opcache.enable=1",
     "opcache.jit=tracing",
     "opcache.jit_buffer_size=64M",
     "opcache.file_update_protection=0",
+    "output_buffering=4096",  # as in the php.ini that PHP ships for production
     "expose_php=0",
 ]
 
 # The name of each page, what it is, and how many times less CPU than PHP-FPM it should take.
 PAGES = {
+    "shop": ("Shop of 60 products", 3.0),
+    "comments": ("50 comments, by concatenation", 2.0),
+    "api": ("JSON API of 200 rows", 2.0),
+    "totals": ("43 KB of JSON, summed", 2.0),
+    "groups": ("500 rows, grouped", 1.5),
+    "words": ("5,000 words, counted", 1.0),
     "page": ("5 KB page", 6.0),
-    "rows": ("12 SQLite rows", 4.0),
-    "table": ("500 × 10 table", 2.0),
-    "fib": ("fib(22)", 0.4),
+    "rows": ("12 SQLite rows", 5.0),
+    "table": ("500 × 10 table", 3.0),
+    "fib": ("fib(22), by return", 0.5),
+    "fib2003": ("fib(22), by $Return", 0.5),
 }
 
 
@@ -48,29 +53,6 @@ class Turn:
     p99_ms: float
     cpu_us: float
     memory_mb: float
-
-
-def make_site(stage: Stage) -> Path:
-    def prose(words: int) -> str:
-        return " ".join(("tide", "lamp", "harbour", "gull", "rope", "chart", "sound")[n * n % 7] for n in range(words))
-
-    site = stage.site(
-        {
-            "parts/header.html": f'<header class="top"><h1>Bench</h1><p>{prose(80)}</p></header>\n',
-            "parts/nav.html": "<nav>\n"
-            + "".join(f'<a href="/section/{n}">Section {n}</a>\n' for n in range(20))
-            + "</nav>\n",
-            "parts/article.html": "".join(f"<h2>Part {n}</h2>\n<p>{prose(100)}</p>\n" for n in range(6)),
-        }
-    )
-    shutil.copytree(REPOSITORY / "tests/bench/site", site, dirs_exist_ok=True)
-    with closing(sqlite3.connect(site / "data/site.db")) as database:
-        database.execute("pragma journal_mode = wal")
-        database.execute("create table notes (id integer primary key, message text)")
-        notes = [f"{'QZAMBXCLDWEK'[n]}: <b>{prose(6 + n)}</b> & \"so on\", 東京" for n in range(12)]
-        database.executemany("insert into notes (message) values (?)", [(note,) for note in notes])
-        database.commit()
-    return site
 
 
 def php_flags() -> list[str]:
@@ -159,12 +141,17 @@ def take_turn(system: System, page: str, seconds: int) -> Turn:
     )
 
 
+def in_our_spelling(page: bytes) -> bytes:
+    """PHP writes two escapes in another way, with the same meaning."""
+    return re.sub(rb"\\u00[0-9A-F]{2}", lambda escape: escape[0].lower(), page.replace(b"&#039;", b"&#39;"))
+
+
 def check_same_page(site: Path, systems: list[System], page: str) -> None:
     expected = systems[0].client.get(f"/{page}.scl{QUERY}")
     write_files(site, {f"expected/{page}.scl": expected.body})
     for system in systems:
         reply = system.client.get(f"/{page}.{system.extension}{QUERY}")
-        if (reply.status, reply.body) != (200, expected.body):
+        if (reply.status, in_our_spelling(reply.body)) != (200, expected.body):
             raise RuntimeError(
                 f"{system.name} gives another {page}: {reply.status} {reply.body[:300]!r}\n{system.server.log}"
             )
