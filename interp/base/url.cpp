@@ -4,16 +4,25 @@
 
 namespace scl {
 
-void append_percent_encoded(std::string& out, std::string_view text, std::string_view keep) {
+void append_percent_encoded(Appender& out, BlockText input, std::string_view keep) {
   constexpr std::string_view kDigits = "0123456789ABCDEF";
-  for (const char c : text) {
-    if (is_word(c) || c == '-' || c == '.' || c == '~' || has(keep, c)) {
-      out += c;
-    } else {
-      const auto byte = static_cast<unsigned char>(c);
-      out += {'%', kDigits[byte >> 4], kDigits[byte & 15]};
-    }
-  }
+  const signed char slash = std::ranges::find(keep, '/') != keep.end() ? '/' : '.';
+  const auto reserved = [slash](ByteBlock block) {
+    return ~(within(block | 0x20, 'a', 'z') | within(block, '0', '9') | within(block, '-', slash) | (block == '_') |
+             (block == '~'));
+  };
+  out.transcribe(input, reserved, [&](std::size_t at) {
+    const char c = input.data()[at];
+    const auto byte = static_cast<unsigned char>(c);
+    const std::array escape = {'%', kDigits[byte >> 4], kDigits[byte & 15]};
+    has(keep, c) ? out.put(c) : out.put(std::string_view(escape.data(), escape.size()));
+    return at + 1;
+  });
+}
+
+void append_percent_encoded(std::string& out, std::string_view text, std::string_view keep) {
+  Appender appender(out);
+  append_percent_encoded(appender, text, keep);
 }
 
 std::string percent_encode(std::string_view text, std::string_view keep) {

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "interp/base/appender.hpp"
+
 namespace scl {
 
 struct Field {
@@ -15,6 +17,7 @@ struct Field {
 };
 
 // Every byte but letters, digits, `-._~` and those in `keep` becomes %XX.
+void append_percent_encoded(Appender& out, BlockText input, std::string_view keep = {});
 void append_percent_encoded(std::string& out, std::string_view text, std::string_view keep = {});
 std::string percent_encode(std::string_view text, std::string_view keep = {});
 

@@ -33,6 +33,23 @@ Opcode comparison_opcode(Operator op) {
   }
 }
 
+// Keys that are different constant texts need not be looked for before they are added.
+Opcode opcode_for_entries(const Node& map) {
+  std::unordered_set<std::string_view> keys;
+  for (std::size_t at = 0; at < map.children.size(); at += 2) {
+    if (!map.children[at].is_text() || !keys.insert(map.children[at].text()).second) return Opcode::Set;
+  }
+  return Opcode::Put;
+}
+
+// The value of an integer constant that fits an operand, with room to add one or to negate it.
+std::optional<std::int32_t> small_integer(const Node& node) {
+  constexpr std::int64_t kLargest = 1 << 30;
+  const auto* number = node.kind == NodeKind::Constant ? std::get_if<std::int64_t>(&node.literal) : nullptr;
+  if (number == nullptr || *number > kLargest || *number < -kLargest) return std::nullopt;
+  return static_cast<std::int32_t>(*number);
+}
+
 bool is_variable(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::Local; }
 
 // The globals that are certainly bound at the current point, so that their checks can be left out.
@@ -160,6 +177,14 @@ class FunctionCompiler {
     if (node.kind != NodeKind::Index && (node.kind != NodeKind::Binary || is_comparison(node.op))) {
       return truth_value(node, target);
     }
+    const bool adds = node.kind == NodeKind::Binary && node.op <= Operator::Subtract;
+    if (const auto number = adds ? small_integer(node.children[1]) : std::nullopt) {
+      return out_.emit(node.range, {.code = Opcode::AddInteger,
+                                    .op = node.op,
+                                    .a = target,
+                                    .b = operand(node.children[0]),
+                                    .c = node.op == Operator::Add ? *number : -*number});
+    }
     const std::vector<Slot> slots = operands(node.children);
     const Opcode code = node.kind == NodeKind::Index ? Opcode::Get : arithmetic_opcode(node.op);
     out_.emit(node.range, {.code = code, .op = node.op, .a = target, .b = slots[0], .c = slots[1]});
@@ -177,11 +202,12 @@ class FunctionCompiler {
     const std::size_t step = list ? 1 : 2;
     const Slot made = out_.temporary();
     out_.emit(node.range, list ? Opcode::NewList : Opcode::NewMap, made,
-              static_cast<std::int32_t>(node.children.size()));
+              static_cast<std::int32_t>(node.children.size() / step));
+    const Opcode add = list ? Opcode::Push : opcode_for_entries(node);
     for (std::size_t at = 0; at < node.children.size(); at += step) {
       const Emitter::Temporaries temporaries(out_);
       const std::vector<Slot> slots = operands(std::span(node.children).subspan(at, step));
-      out_.emit(node.children[at].range, list ? Opcode::Push : Opcode::Set, made, slots.front(), slots.back());
+      out_.emit(node.children[at].range, add, made, slots.front(), slots.back());
     }
     out_.emit(node.range, Opcode::Take, target, made);
   }
@@ -194,6 +220,7 @@ class FunctionCompiler {
                    .message = fmt::format("a call may have at most {} arguments", kMaxArguments),
                    .hint = "pass a list"});
     }
+    if (builtin && node.builtin->direct != nullptr) return direct_call(node, target);
     Slot callee = 0;
     if (builtin) {
       callee = globals_.builtin(*node.builtin);
@@ -208,6 +235,22 @@ class FunctionCompiler {
                            .a = target,
                            .b = callee,
                            .c = first});
+  }
+
+  // The ordinary call follows, for the arguments that the direct way does not take.
+  void direct_call(const Node& node, Slot target) {
+    const std::vector<Slot> slots = operands(node.children);
+    const auto count = static_cast<std::uint16_t>(slots.size());
+    out_.emit(node.range, {.code = Opcode::TryDirect,
+                           .count = static_cast<std::uint16_t>(count + 1),
+                           .a = target,
+                           .b = slots.front(),
+                           .c = slots.back()});
+    const Slot first = out_.next_temporary();
+    for (const Slot slot : slots) move(node.range, out_.temporary(), slot);
+    out_.emit(
+        node.range,
+        {.code = Opcode::CallBuiltin, .count = count, .a = target, .b = globals_.builtin(*node.builtin), .c = first});
   }
 
   bool needs_touch(Slot slot) const { return dialect().dynamic_scope && is_global(slot) && !bound_.has(slot); }
@@ -289,6 +332,16 @@ class FunctionCompiler {
     }
     if (node.kind != NodeKind::Binary || !is_comparison(node.op)) {
       return out_.jump(node.range, label, {.code = Opcode::JumpIf, .count = when, .a = operand(node)});
+    }
+    const bool orders = node.op >= Operator::Less && node.op <= Operator::GreaterEqual;
+    if (const auto number = orders ? small_integer(node.children[1]) : std::nullopt) {
+      const Threshold threshold = Threshold::of(node.op);
+      return out_.jump(node.range, label,
+                       {.code = Opcode::JumpBelow,
+                        .op = node.op,
+                        .count = when != threshold.opposite,
+                        .a = operand(node.children[0]),
+                        .b = *number + threshold.added});
     }
     const bool negated = node.op == Operator::NotEqual || node.op == Operator::OtherText;
     Operator op = node.op;

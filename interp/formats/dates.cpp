@@ -59,6 +59,25 @@ class DateReader {
   bool ok_ = true;
 };
 
+// gmtime_r would take a lock that all threads share.
+std::tm fields_of(std::int64_t seconds) {
+  const std::chrono::sys_seconds time{std::chrono::seconds(seconds)};
+  const auto day = std::chrono::floor<std::chrono::days>(time);
+  const std::chrono::year_month_day date(day);
+  const std::chrono::hh_mm_ss clock(time - day);
+  std::tm fields{};
+  fields.tm_year = static_cast<int>(date.year()) - 1900;
+  fields.tm_mon = static_cast<int>(static_cast<unsigned>(date.month())) - 1;
+  fields.tm_mday = static_cast<int>(static_cast<unsigned>(date.day()));
+  fields.tm_wday = static_cast<int>(std::chrono::weekday(day).c_encoding());
+  fields.tm_yday = static_cast<int>((day - std::chrono::sys_days(date.year() / 1 / 1)).count());
+  fields.tm_hour = static_cast<int>(clock.hours().count());
+  fields.tm_min = static_cast<int>(clock.minutes().count());
+  fields.tm_sec = static_cast<int>(clock.seconds().count());
+  fields.tm_zone = "UTC";
+  return fields;
+}
+
 }  // namespace
 
 std::optional<std::int64_t> parse_iso_date(std::string_view text) {
@@ -103,15 +122,12 @@ std::string format_date(std::int64_t seconds, std::string_view format) {
     fail(fmt::format("{} is not a time between the years 1 and 9999", seconds),
          "count seconds since 1970, not milliseconds");
   }
-  const std::time_t time = seconds;
-  std::tm fields{};
-  ::gmtime_r(&time, &fields);
-  fields.tm_zone = "UTC";
-  std::string text(kMaxBytes, '\0');
+  const std::tm fields = fields_of(seconds);
+  std::array<char, kMaxBytes> text;
   // The leading space tells an empty result from one that is too long.
-  text.resize(std::strftime(text.data(), text.size(), std::string(" ").append(format).c_str(), &fields));
-  if (text.empty()) fail(fmt::format("a formatted date may have at most {} bytes", kMaxBytes), "shorten the format");
-  return text.substr(1);
+  const std::size_t size = std::strftime(text.data(), text.size(), std::string(" ").append(format).c_str(), &fields);
+  if (size == 0) fail(fmt::format("a formatted date may have at most {} bytes", kMaxBytes), "shorten the format");
+  return {&text[1], size - 1};
 }
 
 }  // namespace scl

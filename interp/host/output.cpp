@@ -6,6 +6,13 @@
 #include "interp/markup/escaper.hpp"
 
 namespace scl {
+namespace {
+
+char first_own_byte(const Value& text) {
+  return text.size() == 0 || (text.has_outside() && text.spans()[0].begin == 0) ? '\0' : text.text()[0];
+}
+
+}  // namespace
 
 void HeldOutput::add(const Value& text, Location origin) {
   constexpr std::size_t kUsualPieces = 8;
@@ -21,25 +28,26 @@ void HeldOutput::clear() {
 
 void HeldOutput::render(std::string& body, BodyKind kind, Journal& journal) const {
   body.reserve(bytes_ + bytes_ / 4);
-  Escaper escaper(heap_, body, HtmlScanner(kind == BodyKind::Xml));
-  Location blamed;  // the last line that printed outside text
-  const auto report_warnings = [&] {
-    for (std::string& warning : escaper.take_warnings()) journal.warn(blamed.place(), std::move(warning));
-  };
+  const Piece* blamed = pieces_.data();  // the last that had outside text
   try {
+    if (kind == BodyKind::Other) {
+      for (const Piece& piece : pieces_) append_settled(heap_, body, (blamed = &piece)->text);
+      return;
+    }
+    Escaper escaper(heap_, body, HtmlScanner(kind == BodyKind::Xml));
+    const auto report_warnings = [&] {
+      if (!escaper.has_warnings()) return;
+      for (std::string& warning : escaper.take_warnings()) journal.warn(blamed->origin.place(), std::move(warning));
+    };
     for (const Piece& piece : pieces_) {
-      if (piece.text.has_outside() || blamed.source == nullptr) blamed = piece.origin;
-      if (kind == BodyKind::Other) {
-        append_settled(heap_, body, piece.text);
-      } else {
-        escaper.write(piece.text);
-        report_warnings();
-      }
+      if (piece.text.has_outside()) blamed = &piece;
+      escaper.write(piece.text, false, &piece == &pieces_.back() ? '\0' : first_own_byte((&piece + 1)->text));
+      report_warnings();
     }
     escaper.finish();
     report_warnings();
   } catch (Error& error) {
-    error.first().place = blamed.place();
+    error.first().place = blamed->origin.place();
     throw;
   }
 }
@@ -53,7 +61,7 @@ Value HeldOutput::as_page() const {
 
 Console::~Console() { write_all(STDOUT_FILENO, pending_); }
 
-void Console::add(const Heap& heap, const Value& text) {
+void Console::add(Heap& heap, const Value& text) {
   constexpr std::size_t kBufferBytes = 65536;
   if (!terminal_) terminal_ = ::isatty(STDOUT_FILENO) != 0;
   append_settled(heap, pending_, text);

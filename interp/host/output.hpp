@@ -44,7 +44,7 @@ class Console {
   Console& operator=(const Console&) = delete;
   ~Console();
 
-  void add(const Heap& heap, const Value& text);
+  void add(Heap& heap, const Value& text);
   void flush();  // throws an Error if the output is lost
 
  private:

@@ -13,6 +13,13 @@ Value push_item(Call& call) {
   return call[0];
 }
 
+bool push_directly(Value& result, const Value& list, const Value& item) {
+  if (!list.is_list() || item.is_unset()) return false;
+  push(list, item);
+  result = list;
+  return true;
+}
+
 Value keys(Call& call) {
   if (!call[0].is_list()) return keys_of(call.heap(), call.map(0));
   Value positions = make_list(call.heap());
@@ -102,24 +109,33 @@ Value range(Call& call) {
 }
 
 Value contains(Call& call) {
-  const std::string_view wanted = text_of(call, 1);
+  const Value& wanted = settled(call, 1);
   if (call[0].is_map()) return Value::boolean(call.map(0).find(wanted) != nullptr);
-  if (!call[0].is_list()) return Value::boolean(search(text_of(call, 0), wanted) != kNowhere);
-  return Value::boolean(
-      std::ranges::any_of(call.list(0).items, [&](const Value& item) { return call.to_text(item).text() == wanted; }));
+  if (!call[0].is_list()) return Value::boolean(search(text_of(call, 0), wanted.text()) != kNowhere);
+  return Value::boolean(std::ranges::any_of(call.list(0).items, [&](const Value& item) {
+    return wanted.has_text_of(item) || (!item.is_text() && wanted.has_text_of(call.to_text(item)));
+  }));
+}
+
+bool contains_directly(Value& result, const Value& map, const Value& key) {
+  constexpr std::size_t kLongestKey = 256;
+  if (!map.is_map() || !key.is_text() || key.size() > kLongestKey || key.buffer().paged) return false;
+  result = Value::boolean(map.as_map().find(key) != nullptr);
+  return true;
 }
 
 constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
-    {"push", "list, item", push_item, "Adds the item to the end of the list, and gives that list."},
-    {"keys", "map", keys, "A list of the map's keys, in order."},
+    with_direct(push_directly,
+                {"push", "list, item", push_item, "Adds the item to the end of the list, and gives that list."}),
+    quick({"keys", "map", keys, "A list of the map's keys, in order."}),
     {"sort", "list, [key]", sort,
      "A new list in rising order: numbers by size, then texts by code point. With `key`, maps are ordered by that "
      "entry. "
      "Equal items keep their order."},
     {"reverse", "list", reverse, "A new list, or a text, in the opposite order."},
     {"range", "first, last, [step]", range, "A list of the integers from `first` to `last`, both included."},
-    {"contains", "collection, item", contains,
-     "Whether a list has the item, a map has it as a key, or a text has it as a part."},
+    with_direct(contains_directly, {"contains", "collection, item", contains,
+                                    "Whether a list has the item, a map has it as a key, or a text has it as a part."}),
 });
 
 }  // namespace

@@ -64,10 +64,7 @@ Value insertion_for(Call& call, const Value& value, Modifier modifier) {
   switch (modifier) {
     case Modifier::Html: return value;
     case Modifier::Text:
-      if (value.span_count() == 1 && value.spans()[0].form == Form::Json &&
-          value.text(value.spans()[0]) == value.text()) {
-        return value;
-      }
+      if (is_all_outside(value) && value.spans()[0].form == Form::Json) return value;
       return make_outside(call.heap(), settle(call.heap(), value).text());
     case Modifier::Run: return call.host().run_page(under(call, kReadPath, value));
     default: break;

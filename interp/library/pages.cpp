@@ -12,7 +12,8 @@ Value template_text(Call& call) {
   constexpr std::size_t kMaxNameBytes = 1024;
   const Value& given = call.marked(0);
   if (given.size() == 0 || given.size() > kMaxNameBytes) return given;
-  if (std::ranges::any_of(given.text(), [](char c) { return c == '<' || c == '\n'; })) return given;
+  const auto is_markup = [](ByteBlock block) { return (block == '<') | (block == '\n'); };
+  if (given.blocks().find(0, is_markup) < given.size()) return given;
   Value file = call.host().disk().read_if_present(under(call, kReadPath, given));
   if (!file.is_unset()) return file;
   if (call.host().site().mode() == Mode::Development && is_markup_name(given.text()) && !has(given.text(), ' ')) {
@@ -24,21 +25,14 @@ Value template_text(Call& call) {
   return given;
 }
 
-std::size_t size_of(const Value& text, std::span<const Value> values) {
-  constexpr std::size_t kSpareBytes = 32;
-  std::size_t size = text.size() + kSpareBytes;
-  for (const Value& value : values) size += value.size();
-  return size;
-}
-
-Value finish_page(TextBuilder& page, bool neutral) {
+Value finish_page(TextBuilder& page) {
   page.mark_paged();
-  return page.finish(neutral);
+  return page.finish();
 }
 
 Value fill_from_set(Call& call, const Value& text, std::string_view name) {
   BindSet& set = call.host().bind_sets().find(name);
-  const auto compiled = call.host().templates().get(text, &set.values());
+  const auto compiled = call.host().templates().get(call.heap(), text, &set.values());
   std::pmr::vector<Value> values(set.values().size(), &call.heap());
   set.filled = true;
   for (std::size_t key = 0; key < values.size(); ++key) {
@@ -46,36 +40,39 @@ Value fill_from_set(Call& call, const Value& text, std::string_view name) {
     set.detail(key).matched = true;
     values[key] = insertion_for(call, set.values().entries()[key].value, set.detail(key).modifier);
   }
-  TextBuilder page(call.heap(), size_of(text, values));
-  return finish_page(page, compiled->fill(page, text, values));
+  TextBuilder page(call.heap(), compiled->size_with(text, values).bytes);
+  compiled->fill(page, text, values);
+  return finish_page(page);
 }
 
 Value fill_from_maps(Call& call, const Value& text, std::span<const Value> maps) {
-  constexpr std::size_t kUsualValueBytes = 32;
-  const auto compiled = call.host().templates().get(text, nullptr);
-  std::pmr::vector<Value> values(compiled->names().size(), &call.heap());
+  const auto compiled = call.host().templates().get(call.heap(), text, nullptr);
+  HeapVector<Value> values(compiled->key_count(), HeapAllocator<Value>(call.heap()));
   const auto take_values = [&](const Value& map) {
     if (!map.is_map())
       fail("makepage needs a list of maps, but the list holds " + describe(map), "write [[\"key\": value], ...]");
     for (std::size_t key = 0; key < values.size(); ++key) {
-      const Value* found = map.as_map().find(std::string_view(compiled->names()[key]));
+      const Value* found = compiled->find(map.as_map(), key);
       if (found == nullptr) {
         values[key].reset();
+      } else if (found->is_integer() || found->is_text()) {
+        values[key] = *found;
       } else {
-        values[key] = found->is_integer() ? *found : call.to_text(*found);
+        values[key] = call.to_text(*found);
       }
     }
   };
   if (maps.empty()) return empty_text();
   take_values(maps.front());
-  TextBuilder page(call.heap(),
-                   size_of(text, values) + (maps.size() - 1) * (text.size() + values.size() * kUsualValueBytes));
-  bool neutral = compiled->fill(page, text, values);
+  // The first row shows roughly how much all will take, unless that would be a rash amount to ask for.
+  const std::size_t first_bytes = compiled->size_with(text, values).bytes;
+  TextBuilder page(call.heap(), std::max(first_bytes, std::min(first_bytes * maps.size(), kMegabyte / 4)));
+  compiled->fill(page, text, values);
   for (const Value& map : maps.subspan(1)) {
     take_values(map);
-    neutral = compiled->fill(page, text, values) && neutral;
+    compiled->fill(page, text, values);
   }
-  return finish_page(page, neutral);
+  return finish_page(page);
 }
 
 Value makepage(Call& call) {

@@ -5,10 +5,7 @@
 
 namespace scl {
 
-const Value& settled(Call& call, std::size_t index) {
-  if (has_paged(call.marked(index))) call.replace(index, settle(call.heap(), call[index]));
-  return call[index];
-}
+void settle_argument(Call& call, std::size_t index) { call.replace(index, settle(call.heap(), call.marked(index))); }
 
 Value under(Call& call, PathSetting setting, const Value& name) {
   const Value* prefix = call.machine().setting(setting);

@@ -6,8 +6,14 @@
 
 namespace scl {
 
+void settle_argument(Call& call, std::size_t index);
+
 // The argument as text. A page from makepage arrives escaped, as it does anywhere but in another page.
-const Value& settled(Call& call, std::size_t index);
+[[gnu::always_inline]] inline const Value& settled(Call& call, std::size_t index) {
+  if (!call[index].is_text() || call[index].buffer().paged) [[unlikely]]
+    settle_argument(call, index);
+  return call[index];
+}
 inline std::string_view text_of(Call& call, std::size_t index) { return settled(call, index).text(); }
 
 // The name, after the value of $ReadPath, $WritePath or $LinkPath.

@@ -7,6 +7,7 @@
 #include "interp/formats/dates.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
+#include "interp/vm/text_notes.hpp"
 
 namespace scl {
 namespace {
@@ -14,51 +15,74 @@ namespace {
 Value length(Call& call) {
   if (call[0].is_list()) return Value::count(call.list(0).items.size());
   if (call[0].is_map()) return Value::count(call.map(0).size());
-  return Value::count(count_characters(text_of(call, 0)));
+  const Value& text = settled(call, 0);
+  return Value::count(characters_before(call.heap(), text, text.size()));
+}
+
+bool length_directly(Value& result, const Value& value, const Value& /*the same*/) {
+  std::size_t length = value.size();
+  if (value.is_list()) {
+    length = value.as_list().items.size();
+  } else if (value.is_map()) {
+    length = value.as_map().size();
+  } else if (!value.is_text() || value.buffer().paged || first_of(load_block(value.text().data())) < length) {
+    return false;
+  }
+  result = Value::count(length);
+  return true;
 }
 
 // The byte offset of a position that counts from the end if it is negative.
-std::size_t offset_of(std::string_view text, std::int64_t position) {
-  if (position < 0) position = std::max<std::int64_t>(0, position + static_cast<std::int64_t>(count_characters(text)));
-  return character_offset(text, static_cast<std::size_t>(position));
+std::size_t offset_of(Heap& heap, const Value& text, std::int64_t position) {
+  if (position < 0) position += static_cast<std::int64_t>(characters_before(heap, text, text.size()));
+  return offset_of_character(heap, text, static_cast<std::size_t>(std::max<std::int64_t>(position, 0)));
 }
 
 Value substring(Call& call) {
-  const std::string_view text = text_of(call, 0);
-  const std::size_t begin = offset_of(text, call.integer(1));
-  const std::size_t end = call.size() > 2 ? std::max(begin, offset_of(text, call.integer(2))) : text.size();
-  return call.derived(text.substr(begin, end - begin));
+  const Value& text = settled(call, 0);
+  const std::size_t begin = offset_of(call.heap(), text, call.integer(1));
+  const std::size_t end =
+      call.size() > 2 ? std::max(begin, offset_of(call.heap(), text, call.integer(2))) : text.size();
+  return make_piece(call.heap(), text.blocks(begin, end), call.has_outside());
 }
 
 Value find(Call& call) {
-  const std::string_view text = text_of(call, 0);
-  const std::size_t at = search(text, text_of(call, 1), call.size() > 2 ? offset_of(text, call.integer(2)) : 0);
-  return at == kNowhere ? Value::integer(-1) : Value::count(count_characters(text.substr(0, at)));
+  const Value& text = settled(call, 0);
+  const std::size_t from = call.size() > 2 ? offset_of(call.heap(), text, call.integer(2)) : 0;
+  const std::size_t at = search(text.text(), text_of(call, 1), from);
+  return at == kNowhere ? Value::integer(-1) : Value::count(characters_before(call.heap(), text, at));
 }
 
 Value replace(Call& call) {
   return call.derived(replace_all(call.heap(), text_of(call, 0), text_of(call, 1), text_of(call, 2)));
 }
 
-Value change_case(Call& call, char (*ascii)(char), wint_t (*other)(wint_t, locale_t)) {
-  const std::string_view text = text_of(call, 0);
-  std::string out;
-  for (std::size_t at = 0; at < text.size();) {
-    const char first = text[at];
-    const char32_t character = next_character(text, at);
-    if (character < 0x80 || character == kBadByte) {
-      out += ascii(first);
-      continue;
+// `first` is the first of the ASCII letters that change.
+Value change_case(Call& call, signed char first, wint_t (*change)(wint_t, locale_t)) {
+  const BlockText input = settled(call, 0).blocks();
+  std::string changed;
+  Appender out(changed);
+  for (std::size_t at = 0; at < input.size();) {
+    const ByteBlock block = input.block_at(at);
+    store_block(out.room(kBlockBytes), block ^ (within(block, first, static_cast<signed char>(first + 25)) & 0x20));
+    const std::size_t ascii = std::min(first_of(block), input.size() - at);
+    out.advance(ascii);
+    for (at += ascii; at < input.size() && !is_ascii(input.view()[at]);) {
+      static const locale_t unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);  // NOLINT(misc-misplaced-const)
+      std::string bytes(1, input.view()[at]);
+      if (const char32_t character = next_character(input.view(), at); character != kBadByte) {
+        bytes.clear();
+        append_character(bytes, unicode == nullptr ? character : change(character, unicode));
+      }
+      for (const char byte : bytes) out.put(byte);
     }
-    static const locale_t unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);  // NOLINT(misc-misplaced-const)
-    append_character(out, unicode == nullptr ? character : other(character, unicode));
   }
-  return call.derived(out);
+  return call.derived(out.text());
 }
 
-Value upper_case(Call& call) { return change_case(call, to_upper, ::towupper_l); }
+Value upper_case(Call& call) { return change_case(call, 'a', ::towupper_l); }
 
-Value lower_case(Call& call) { return change_case(call, to_lower, ::towlower_l); }
+Value lower_case(Call& call) { return change_case(call, 'A', ::towlower_l); }
 
 Value strip_spaces(Call& call) { return call.derived(strip(text_of(call, 0))); }
 
@@ -71,19 +95,27 @@ Value trim(Call& call) {
 }
 
 Value explode(Call& call) {
-  const std::string_view text = text_of(call, 0);
+  const BlockText text = settled(call, 0).blocks();
   const std::string_view separator = text_of(call, 1);
-  Value pieces = make_list(call.heap());
-  for (std::size_t at = 0; !text.empty() && at + (separator.empty() ? 1 : 0) <= text.size();) {
-    std::size_t end = at;
-    if (separator.empty()) {
-      next_character(text, end);
-    } else {
-      end = std::min(search(text, separator, at), text.size());
-    }
-    push(pieces, call.derived(text.substr(at, end - at)));
-    at = end + separator.size();
+  const bool outside = call.has_outside();
+  const bool has_tags = !outside && has(text.view(), '<');
+  Heap& heap = call.heap();
+  Value pieces = make_list(heap);
+  const auto add = [&](std::size_t begin, std::size_t end) __attribute__((always_inline)) {
+    push(pieces, make_piece(heap, text.part(begin, end), outside, has_tags));
+  };
+  std::size_t at = 0;
+  if (separator.empty()) {
+    for (std::size_t end = 0; end < text.size(); add(std::exchange(at, end), end)) next_character(text.view(), end);
+    return pieces;
   }
+  if (separator.size() == 1) {
+    text.for_each([byte = static_cast<signed char>(separator[0])](ByteBlock block) { return block == byte; },
+                  [&](std::size_t end) __attribute__((always_inline)) { add(std::exchange(at, end + 1), end); });
+  }
+  for (std::size_t end = 0; (end = search(text.view(), separator, at)) != kNowhere; at = end + separator.size())
+    add(at, end);
+  if (text.size() > 0) add(at, text.size());
   return pieces;
 }
 
@@ -96,6 +128,7 @@ Value join(Call& call) {
     joined.add(call.to_text(item));
   }
   call.replace(0, joined.finish());
+  if (!call.has_outside()) return call[0];
   return call.derived(text_of(call, 0));
 }
 
@@ -104,12 +137,15 @@ const Regex& pattern_argument(Call& call) { return call.host().regexes().get(tex
 Value matches(Call& call) { return Value::boolean(pattern_argument(call).matches(text_of(call, 0))); }
 
 // `$1` and `\1` stand for a group; `$$` and `\\` for the character itself.
-void append_replacement(std::string& out, std::string_view replacement, std::span<const std::string_view> groups) {
+void append_replacement(const Heap& heap, std::string& out, std::string_view replacement,
+                        std::span<const std::string_view> groups) {
   for (std::size_t at = 0; at < replacement.size(); ++at) {
     const char c = replacement[at];
     const char next = at + 1 < replacement.size() && (c == '$' || c == '\\') ? replacement[at + 1] : '\0';
     if (is_digit(next) && std::cmp_less(next - '0', groups.size())) {
-      out += groups[static_cast<std::size_t>(next - '0')];
+      const std::string_view group = groups[static_cast<std::size_t>(next - '0')];
+      heap.require(out.size() + group.size());
+      out += group;
       ++at;
     } else {
       out += c;
@@ -128,13 +164,13 @@ Value regex_replace(Call& call) {
   for (std::size_t from = 0; from <= text.size() && regex.find(text, from, groups);) {
     const auto begin = static_cast<std::size_t>(groups[0].data() - text.data());
     call.heap().check_time();
-    call.heap().require(out.size() + replacement.size() * (1 + groups[0].size() / 2));
+    call.heap().require(out.size() + replacement.size());
     if (!groups[0].empty() || begin > done || from == 0) {  // no empty match straight after another match
       out += text.substr(done, begin - done);
       if (replacement.has_outside()) {
         out += replacement.text();
       } else {
-        append_replacement(out, replacement.text(), groups);
+        append_replacement(call.heap(), out, replacement.text(), groups);
       }
       done = begin + groups[0].size();
     }
@@ -153,26 +189,28 @@ Value url_encode(Call& call) {
 Value now(Call& /*call*/) { return Value::integer(Host::now()); }
 
 Value format_time(Call& call) {
-  std::optional<std::int64_t> seconds = parse_integer(text_of(call, 0));
+  std::optional<std::int64_t> seconds = call[0].is_integer() ? call[0].as_integer() : parse_integer(text_of(call, 0));
   if (!seconds) seconds = parse_iso_date(text_of(call, 0));
   if (!seconds) call.wrong_type(0, "seconds since 1970 or a date such as 2003-05-13 14:30");
   return call.derived(format_date(*seconds, call.size() > 1 ? text_of(call, 1) : "%Y-%m-%d"));
 }
 
 constexpr auto kTextBuiltins = std::to_array<Builtin>({
-    {"length", "value", length, "The characters of a text, or the entries of a list or map."},
-    passing_text(
+    with_direct(length_directly,
+                {"length", "value", length, "The characters of a text, or the entries of a list or map."}),
+    quick(passing_text(
         {"substring", "text, from, [to]", substring,
-         "The characters from position `from` up to, not including, `to`. A negative position counts from the end."}),
-    {"find", "text, part, [from]", find, "The position of the first `part`, or -1."},
-    passing_text({"replace", "text, old, new", replace, "The text with every `old` replaced."}),
-    passing_text({"upper", "text", upper_case, "The text in upper case."}),
-    passing_text({"lower", "text", lower_case, "The text in lower case."}),
-    passing_text({"strip", "text", strip_spaces, "The text without white space at either end."}),
-    passing_text({"trim", "file", trim, "A file's name without its folder and its last extension."}),
-    passing_text({"explode", "text, separator", explode,
-                  "A list of the pieces between separators; of the characters, for an empty separator. An empty text "
-                  "has none."}),
+         "The characters from position `from` up to, not including, `to`. A negative position counts from the end."})),
+    quick({"find", "text, part, [from]", find, "The position of the first `part`, or -1."}),
+    quick(passing_text({"replace", "text, old, new", replace, "The text with every `old` replaced."})),
+    quick(passing_text({"upper", "text", upper_case, "The text in upper case."})),
+    quick(passing_text({"lower", "text", lower_case, "The text in lower case."})),
+    quick(passing_text({"strip", "text", strip_spaces, "The text without white space at either end."})),
+    quick(passing_text({"trim", "file", trim, "A file's name without its folder and its last extension."})),
+    quick(passing_text(
+        {"explode", "text, separator", explode,
+         "A list of the pieces between separators; of the characters, for an empty separator. An empty text "
+         "has none."})),
     passing_text({"join", "list, [separator]", join,
                   "The items as one text. If any has outside text, all of the result is outside text: build markup "
                   "with `.` or `makepage`."}),
@@ -180,10 +218,11 @@ constexpr auto kTextBuiltins = std::to_array<Builtin>({
     passing_text({"regex_replace", "text, pattern, replacement", regex_replace,
                   "The text with every match replaced. In a replacement of your own, `$1` or `\\1` is a group and `$$` "
                   "a dollar sign."}),
-    passing_text({"url_encode", "text", url_encode, "The text percent-encoded. A link does not encode it again."}),
+    quick(
+        passing_text({"url_encode", "text", url_encode, "The text percent-encoded. A link does not encode it again."})),
     {"now", "", now, "The time, in seconds since 1970."},
-    {"format_date", "time, [format]", format_time,
-     "Seconds since 1970 or an ISO date, written in UTC with `strftime` codes. The default is `%Y-%m-%d`."},
+    quick({"format_date", "time, [format]", format_time,
+           "Seconds since 1970 or an ISO date, written in UTC with `strftime` codes. The default is `%Y-%m-%d`."}),
 });
 
 }  // namespace

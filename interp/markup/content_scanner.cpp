@@ -75,6 +75,13 @@ void ContentScanner::feed(char c) {
   url_bytes_ = begun ? url_bytes_ + 1 : 0;
 }
 
+void ContentScanner::forget_the_past() {
+  if (content_ != Content::Script && content_ != Content::Handler) script_ = {};
+  if (content_ != Content::Style) style_ = {};
+  if (content_ != Content::Srcset) last_ = 0;
+  if (const UrlScanner* now = url(); now == nullptr || now->part() > UrlPart::Slash) url_bytes_ = 0;
+}
+
 void ContentScanner::end_reference(bool semicolon) {
   const std::string written = std::exchange(reference_, {});
   if (const char meaning = referenced(std::string_view(written).substr(1), semicolon)) return feed_decoded(meaning);

@@ -17,6 +17,18 @@ class ContentScanner {
   void begin(Content content, bool references);
   void feed(char c);
 
+  // Whether only `&`, `?` and `#` can change the state now, so that other bytes may be skipped.
+  bool is_steady() const {
+    return content_ == Content::Plain || (is_link() && reference_.empty() && url_.part() >= UrlPart::Path);
+  }
+  void skip(std::size_t bytes) { url_bytes_ += bytes; }
+
+  // See HtmlScanner::forget_the_past.
+  void forget_the_past();
+  bool operator==(const ContentScanner&) const = default;
+
+  bool is_link() const { return content_ == Content::Url || content_ == Content::CodeUrl; }
+  bool in_reference() const { return !reference_.empty(); }
   Content content() const { return content_; }
   Position position() const;
 

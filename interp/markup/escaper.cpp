@@ -7,6 +7,8 @@
 #include "interp/base/text.hpp"
 #include "interp/base/url.hpp"
 #include "interp/markup/escapes.hpp"
+#include "interp/markup/url_rules.hpp"
+#include "interp/vm/text_notes.hpp"
 
 namespace scl {
 namespace {
@@ -32,14 +34,25 @@ bool is_descriptor(std::string_view text) {
   return parse_decimal(text).has_value();
 }
 
-std::string encode_url_part(std::string_view text, Form form, UrlPart part, std::string_view delimiters) {
-  if (form == Form::Encoded) return std::string(text);
-  if (part == UrlPart::Query) return percent_encode(text);
-  if (part == UrlPart::Slash && text.starts_with('/')) return "%2F" + percent_encode(text.substr(1), "/");
-  if (part != UrlPart::Start) return percent_encode(text, "/");
-  std::string kept(kUrlPunctuation);
-  std::erase_if(kept, [delimiters](char c) { return has(delimiters, c); });
-  return percent_encode(text, kept);
+// Spaces keep a number or a word apart from the author's code.
+void append_script_value(Appender& out, std::string_view text, Form form) {
+  if (form != Form::Json) return append_json_string(out, text, true);
+  const std::string_view space = text.empty() || has("[{\"", text[0]) ? "" : " ";
+  out.put(space);
+  append_json_for_page(out, text);
+  out.put(space);
+}
+
+// Padded texts of the author's that have the same effect on the scanner as a value of some kind.
+using StandIn = std::array<char, 2 + kBlockBytes>;
+constexpr StandIn kPathStandIn = {'0', '0'};
+constexpr StandIn kListStandIn = {'[', ']'};
+constexpr StandIn kObjectStandIn = {'{', '}'};
+
+BlockText stand_in(const StandIn& bytes) { return {{bytes.data(), 2}, true}; }
+
+bool has_controls(BlockText text) {
+  return text.find(0, [](ByteBlock block) { return within(block, 0, 31) & (block != '\n'); }) < text.size();
 }
 
 // XML has no way to write most control characters.
@@ -64,74 +77,165 @@ void disarm_start(std::string& encoded, const Position& position) {
 
 }  // namespace
 
-Escaper::Escaper(const Heap& heap, std::string& out, HtmlScanner start)
-    : heap_(heap), out_(out), scanned_(out.size()), scanner_(std::move(start)) {}
+Escaper::Escaper(Heap& heap, std::string& out, HtmlScanner start, Way way)
+    : heap_(heap), out_(out), way_(way), xml_(start.is_xml()), scanned_(out.size()), scanner_(std::move(start)) {
+  if (way == Way::Quick && scanner_.at_rest()) landmark_ = kAtRest;
+}
 
-void Escaper::write(const Value& text, bool only_paged) {
+void Escaper::write(const Value& text, bool only_paged, char next) {
+  constexpr std::size_t kWorthCatchingUpBytes = 1024;
   heap_.require(out_.size() + text.size());
-  if (text.has_outside()) catch_up();
-  const auto reserve_for = [this](std::string_view part) {
-    if (out_.size() + part.size() * kLongestEscape > heap_.available()) {
-      heap_.require(out_.size() + part.size() +
-                    (kLongestEscape - 1) * static_cast<std::size_t>(std::ranges::count_if(
-                                               part, [](char c) { return !is_alphanumeric(c) && c != ' '; })));
-    }
-  };
-  if (text.is_neutral() && !only_paged && scanned_ == out_.size() && scanner_.at_rest()) {
-    each_part(
-        text, [this](std::string_view own) { out_ += own; },
-        [&](std::string_view part, const Span& span) {
-          reserve_for(part);
-          if (span.form == Form::Markup) {
-            out_ += part;
-          } else {
-            append_entities(out_, part);
-          }
-        });
-    scanned_ = out_.size();
-    return;
+  if (text.has_outside() || (text.is_neutral() && text.size() > kWorthCatchingUpBytes + out_.size() - scanned_)) {
+    if (landmarks_ == nullptr && way_ == Way::Quick) landmarks_ = &Landmarks::of(heap_);
+    catch_up();
   }
-  std::string joined;  // neighbouring pieces of outside text are one value
-  each_part(
-      text, [this](std::string_view own) { write_own(own); },
-      [&](std::string_view part, const Span& span) {
-        if (only_paged && !span.paged) return write_own(part);
-        const Span* next = &span == &text.spans().back() ? nullptr : &span + 1;
-        const bool joins = next != nullptr && next->begin == span.end && next->paged == span.paged &&
-                           span.form == Form::Plain && next->form == Form::Plain;
-        if (joins || !joined.empty()) part = joined += part;
-        if (joins) return;
-        reserve_for(part);
-        write_outside(part, span.form);
-        joined.clear();
-      });
+  const bool placed = text.is_neutral() && !only_paged && landmark_ == kAtRest && scanned_ == out_.size();
+  if (text.has_outside()) {
+    write_spans(text, placed, only_paged, next);
+  } else {
+    write_own(text.blocks());
+  }
+  if (placed) arrive_at(kAtRest);
+}
+
+// In a `placed` text, the spans begin at their landmarks.
+void Escaper::write_spans(const Value& text, bool placed, bool only_paged, char next) {
+  const bool may_overflow = out_.size() + std::size_t{text.size()} * kLongestEscape > heap_.available();
+  const std::string_view bytes = text.text();
+  const Span* const last = &text.spans().back();
+  std::size_t done = 0;
+  for (const Span* span = text.spans().data(); span <= last; ++span) {
+    if (only_paged && !span->paged) continue;
+    const Span first = *span;
+    write_own({{bytes.data() + done, first.begin - done}, true});
+    placed&& first.landmark != kNoLandmark ? arrive_at(first.landmark) : catch_up();
+    bool touches = false;
+    // Neighbouring pieces of outside text are one value.
+    for (; (touches = span < last && span[1].begin == span->end); ++span) {
+      if (span[1].paged != first.paged || first.form != Form::Plain || span[1].form != Form::Plain) break;
+    }
+    done = span->end;
+    const BlockText value({bytes.data() + first.begin, done - first.begin}, true);
+    if (may_overflow) [[unlikely]]
+      require_room(value.view());
+    const auto after = [&] { return touches ? '\0' : (done < bytes.size() ? bytes[done] : next); };
+    if (landmark_ == kNoLandmark || !take_shortcut(value, first.form, after)) write_outside(value.view(), first.form);
+  }
+  write_own({bytes.substr(done), true});
+}
+
+void Escaper::require_room(std::string_view outside) const {
+  const auto special = std::ranges::count_if(outside, [](char c) { return !is_alphanumeric(c) && c != ' '; });
+  heap_.require(out_.size() + outside.size() + (kLongestEscape - 1) * static_cast<std::size_t>(special));
 }
 
 void Escaper::finish() {
-  if (watch_.empty_value) out_ += "\"\"";
+  if (watch_.empty_value) out_.put("\"\"");
   if (watch_.url && scanner_.url() != nullptr) end_url(*scanner_.url());
   watch_ = {};
+  out_.trim();
 }
 
 const HtmlScanner& Escaper::scanner() {
   catch_up();
+  wake_scanner();
+  out_.trim();
   return scanner_;
 }
 
-void Escaper::catch_up() {
-  scanner_.feed(std::string_view(out_).substr(scanned_));
+inline void Escaper::arrive_at(LandmarkId landmark) {
+  landmark_ = landmark;
   scanned_ = out_.size();
 }
 
-void Escaper::write_own(std::string_view text) {
-  for (; !text.empty() && watch_.any(); text.remove_prefix(1)) write_watched(text.front());
-  out_ += text;
+void Escaper::wake_scanner() {
+  if (landmark_ == kNoLandmark) return;
+  scanner_ = landmarks_ == nullptr ? HtmlScanner() : landmarks_->scanner(landmark_);
+  landmark_ = kNoLandmark;
+}
+
+void Escaper::catch_up() {
+  // After these, the scanner has nearly always forgotten the outside text that it last saw.
+  constexpr std::size_t kForgettingBytes = 4;
+  if (watch_.any() || (scanned_ == out_.size() && landmark_ != kNoLandmark)) return;
+  out_.room(kBlockBytes);
+  std::string_view rest = out_.text().substr(std::exchange(scanned_, out_.size()));
+  if (landmarks_ == nullptr) {
+    wake_scanner();
+    return scanner_.feed(rest);
+  }
+  if (landmark_ == kNoLandmark) {
+    scanner_.feed(rest.substr(0, kForgettingBytes));
+    rest.remove_prefix(std::min(rest.size(), kForgettingBytes));
+    landmark_ = landmarks_->find(scanner_);
+  }
+  if (landmark_ == kNoLandmark) {
+    scanner_.feed(rest);
+    landmark_ = landmarks_->find(scanner_);
+  } else if (!rest.empty()) {
+    landmark_ = landmarks_->follow(landmark_, {rest, true}, scanner_);
+  }
+}
+
+[[gnu::always_inline]] inline void Escaper::write_own(BlockText text) {
+  for (; landmark_ == kNoLandmark && watch_.any() && !text.view().empty(); text = text.after(1))
+    write_watched(text.view().front());
+  out_.put(text);
+}
+
+// Writes the text and moves on to the state that the scanner would reach, or to one that acts like it. If the text
+// needs the scanner after all, this does nothing and returns false.
+template <typename NextByte>
+[[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, NextByte next) {
+  if (xml_ && has_controls(text)) return false;
+  switch (landmarks_->shortcut(landmark_)) {
+    case Shortcut::Text: form == Form::Markup ? out_.put(text) : append_entities(out_, text); break;
+    case Shortcut::Entities: append_entities(out_, text); break;
+    case Shortcut::ScriptString: append_script_string(out_, text); break;
+    case Shortcut::Path: append_url_part(out_, text, form, UrlPart::Path); break;
+    case Shortcut::Query: append_url_part(out_, text, form, UrlPart::Query); break;
+    case Shortcut::PathAfterSlash:
+      if (text.view().empty()) return false;
+      append_url_part(out_, text, form, UrlPart::Slash);
+      landmark_ = landmarks_->follow(landmark_, stand_in(kPathStandIn), scanner_);
+      break;
+    case Shortcut::WholeUrl:  // the closing quote leads to the same state from any part of a URL
+      if (next() != landmarks_->quote(landmark_) || form == Form::Encoded || !is_plainly_harmless(text)) return false;
+      append_whole_url(out_, text);
+      break;
+    case Shortcut::ScriptValue:
+      if (!take_script_shortcut(text, form)) return false;
+      break;
+    case Shortcut::None: return false;
+  }
+  scanned_ = out_.size();
+  return true;
+}
+
+// To the script's scanner, a string is like an empty list, and an object like an empty one.
+bool Escaper::take_script_shortcut(BlockText text, Form form) {
+  if (form == Form::Json && text.view().empty()) return false;
+  const char first = form == Form::Json ? text.view()[0] : '"';
+  if (!has("[{\"", first)) return false;
+  const auto encode_value = [&](Appender& out) {
+    form == Form::Json ? append_json_for_page(out, text) : append_json_string(out, text, true);
+  };
+  if (landmarks_->quote(landmark_) == '\0') {
+    encode_value(out_);
+  } else {
+    scratch_.clear();
+    Appender encoded(scratch_);
+    encode_value(encoded);
+    append_entities(out_, encoded.text());
+  }
+  landmark_ = landmarks_->follow(landmark_, stand_in(first == '{' ? kObjectStandIn : kListStandIn), scanner_);
+  return true;
 }
 
 void Escaper::write_watched(char c) {
   const UrlScanner url = watch_.url ? *scanner_.url() : UrlScanner();
   if (std::exchange(watch_.empty_value, false)) {
-    if (is_space(c) || c == '>') out_ += "\"\"";
+    if (is_space(c) || c == '>') out_.put("\"\"");
     if (c == '"' || c == '\'') refuse("front of a quoted attribute value", "move it inside the quotes");
   }
   scanner_.feed({&c, 1});
@@ -145,73 +249,75 @@ void Escaper::write_watched(char c) {
     refuse("a refresh, before its 'url='", "put http-equiv before content");
   watch_.whole_handler = watch_.whole_handler && is_space(c);
   watch_.meta_content = watch_.meta_content && scanner_.in_tag();
-  out_ += c;
+  out_.put(c);
   scanned_ = out_.size();
 }
 
 void Escaper::end_url(const UrlScanner& url) {
   const std::size_t start = watch_.url_start;
   if (watch_.url_is_rooted && url.has_origin()) {
-    out_.insert(start, "/.");  // an empty value between two slashes would have made the next step a host
+    // An empty value between two slashes would have made the next step a host.
+    const std::string written(out_.text().substr(start));
+    out_.cut_to(start);
+    out_.put("/." + written);
   } else if (!url.is_harmless()) {
-    warnings_.push_back(fmt::format("the link {} from outside text became about:invalid", quote(out_.substr(start))));
-    out_.replace(start, kNowhere, "about:invalid");
+    warnings_.push_back(
+        fmt::format("the link {} from outside text became about:invalid", quote(out_.text().substr(start))));
+    out_.cut_to(start);
+    out_.put("about:invalid");
   }
   scanned_ = out_.size();
   watch_.url = watch_.url_is_theirs = watch_.url_is_rooted = false;
 }
 
 void Escaper::write_outside(std::string_view text, Form form) {
-  catch_up();
+  wake_scanner();
   const Position position = scanner_.position();
-  std::string encoded =
-      scanner_.is_xml() ? encode(position, without_controls(text), form) : encode(position, text, form);
-  if (position.in_attribute) {
-    std::string escaped;
-    append_entities(escaped, encoded, position.unquoted ? kEndsUnquoted : "");
-    encoded = std::move(escaped);
+  scratch_.clear();
+  const std::size_t begin = out_.size();
+  {
+    Appender encoded(scratch_);
+    xml_ ? encode(encoded, position, without_controls(text), form) : encode(encoded, position, text, form);
   }
-  if (position.delicate) disarm_start(encoded, position);
+  position.in_attribute ? append_entities(out_, scratch_, position.unquoted ? kEndsUnquoted : "") : out_.put(scratch_);
+  if (position.delicate) {
+    scratch_ = out_.text().substr(begin);
+    disarm_start(scratch_, position);
+    out_.cut_to(begin);
+    out_.put(scratch_);
+  }
   if (position.before_value) scanner_.begin_unquoted_value();
-  watch_.empty_value = encoded.empty() && (position.before_value || watch_.empty_value);
+  watch_.empty_value = out_.size() == begin && (position.before_value || watch_.empty_value);
   watch_.whole_handler = watch_.whole_handler || position.empty_handler;
   watch_.meta_content = watch_.meta_content || (position.decides_role && position.spot == Spot::Attribute);
-  out_ += encoded;
-  catch_up();
+  scanner_.feed(out_.text().substr(begin));
+  scanned_ = out_.size();
 }
 
-std::string Escaper::encode(const Position& position, std::string_view text, Form form) {
-  std::string out;
+void Escaper::encode(Appender& out, const Position& position, std::string_view text, Form form) {
   switch (position.spot) {
-    case Spot::Text: return form == Form::Markup ? std::string(text) : entities(text);
-    case Spot::EscapableText: return entities(text);
-    case Spot::Attribute: return std::string(text);
-    case Spot::Comment: append_entities(out, text, "-!#"); break;
-    case Spot::Directive: return form == Form::Encoded ? std::string(text) : percent_encode(text);
-    case Spot::Url: return encode_url(position, text, form);
-    case Spot::ScriptString: append_script_string(out, text); break;
-    case Spot::ScriptTemplate: append_script_string(out, text, "${}"); break;
-    case Spot::StyleString: append_style_string(out, text); break;
-    case Spot::ScriptValue:
-      if (form != Form::Json) {
-        append_json_string(out, text, true);
-        break;
-      }
-      append_json_for_page(out, text);
-      return out.empty() || has("[{\"", out[0]) ? out : ' ' + out + ' ';
+    case Spot::Text: return form == Form::Markup ? out.put(text) : append_entities(out, text);
+    case Spot::EscapableText: return append_entities(out, text);
+    case Spot::Attribute: return out.put(text);
+    case Spot::Comment: return append_entities(out, text, "-!#");
+    case Spot::Directive: return append_url_part(out, text, form, UrlPart::Query);
+    case Spot::Url: return encode_url(out, position, text, form);
+    case Spot::ScriptString: return append_script_string(out, text);
+    case Spot::ScriptTemplate: return append_script_string(out, text, true);
+    case Spot::StyleString: return append_style_string(out, text);
+    case Spot::ScriptValue: return append_script_value(out, text, form);
     case Spot::Descriptor:
       if (!is_descriptor(text)) refuse("a srcset descriptor", quote(text) + " is not a number");
-      return std::string(text);
+      return out.put(text);
     case Spot::StyleValue:
       if (!is_style_token(text))
         refuse("a style", quote(text) + " is not a single word, number or colour; test it with matches() first");
-      return std::string(text);
+      return out.put(text);
     case Spot::Forbidden: refuse(position.description);
   }
-  return out;
 }
 
-std::string Escaper::encode_url(const Position& position, std::string_view text, Form form) {
+void Escaper::encode_url(Appender& out, const Position& position, std::string_view text, Form form) {
   UrlPart part = position.url_part;
   if (watch_.url && (watch_.url_is_theirs || watch_.url_is_rooted) && part >= UrlPart::BeforeHost &&
       part != UrlPart::Query) {
@@ -229,12 +335,12 @@ std::string Escaper::encode_url(const Position& position, std::string_view text,
     watch_.url_is_theirs = part == UrlPart::Start;
     watch_.url_is_rooted = part == UrlPart::Slash;
   }
-  return encode_url_part(text, form, part, position.url_delimiters);
+  append_url_part(out, text, form, part, position.url_delimiters);
 }
 
 void Escaper::refuse(std::string_view place, std::string_view way_out) const {
   constexpr std::size_t kShownBytes = 40;
-  const std::string_view page = out_;
+  const std::string_view page = out_.text();
   fail(fmt::format("outside text cannot go in {} (line {} of the page, after {})", place,
                    std::ranges::count(page, '\n') + 1,
                    quote(page.substr(page.size() - std::min(page.size(), kShownBytes)))),
@@ -256,9 +362,7 @@ void add_with_references(TextBuilder& out, const Value& text, std::string_view w
       });
 }
 
-bool has_paged(const Value& text) { return text.has_outside() && std::ranges::any_of(text.spans(), &Span::paged); }
-
-void append_settled(const Heap& heap, std::string& out, const Value& text) {
+void append_settled(Heap& heap, std::string& out, const Value& text) {
   if (!has_paged(text)) {
     out += text.text();
     return;
@@ -273,9 +377,24 @@ void append_settled(const Heap& heap, std::string& out, const Value& text) {
 
 Value settle(Heap& heap, const Value& text) {
   if (!has_paged(text)) return text;
-  std::string escaped;
-  append_settled(heap, escaped, text);
-  return make_outside(heap, escaped);
+  const bool noted = text.size() >= kShortestNotedBytes;
+  if (noted && text.buffer().noted) {
+    const TextNote& note = heap.notes().of(text);
+    if (!note.escaped.is_unset() && note.escaped_size == text.size() && note.escaped_spans == text.span_count()) {
+      return note.escaped;
+    }
+  }
+  std::string bytes;
+  append_settled(heap, bytes, text);
+  Value escaped = make_outside(heap, bytes);
+  if (noted) {  // the result is kept from the second time on, as most pages are asked for once
+    TextNote& note = heap.notes().of(text);
+    const bool again = note.escaped_size == text.size() && note.escaped_spans == text.span_count();
+    note.escaped_size = text.size();
+    note.escaped_spans = text.span_count();
+    note.escaped = again ? escaped : Value();
+  }
+  return escaped;
 }
 
 std::string assemble_url(const Value& url) {
@@ -292,7 +411,10 @@ std::string assemble_url(const Value& url) {
     if (part == UrlPart::BeforeHost || part == UrlPart::Host || part == UrlPart::Code) {
       fail("outside text cannot go in the host of a URL", "write the host and the slash after it yourself");
     }
-    append(encode_url_part(text, span.form, part, {}));
+    std::string encoded;
+    Appender appender(encoded);
+    append_url_part(appender, text, span.form, part);
+    append(appender.text());
   });
   return out;
 }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "interp/base/block.hpp"
 #include "interp/base/text.hpp"
 
 namespace scl {
@@ -10,9 +11,15 @@ namespace {
 constexpr std::size_t kMaxNameBytes = 40;
 constexpr std::size_t kRecentBytes = 15;
 
+// No name that matters has a digit, so all digits are kept as one.
+char folded(char c) { return is_digit(c) ? '0' : to_lower(c); }
+
 void append_lower(std::string& name, char c) {
-  if (name.size() < kMaxNameBytes) name += to_lower(c);
+  if (name.size() < kMaxNameBytes) name += folded(c);
 }
+
+// None of the sequences that the scanner looks back for holds such a byte.
+bool ends_sequence(char c) { return is_space(c) || c == '"' || c == '\'' || c == '>'; }
 
 std::string_view local_name(std::string_view name) { return name.substr(name.rfind(':') + 1); }
 
@@ -58,8 +65,65 @@ void HtmlScanner::feed(std::string_view text) {
       state_ = State::TagOpen;
     } else {
       step(text[at]);
+      if (in_content()) at = skip_steady(text, at + 1) - 1;
     }
   }
+}
+
+// Passes over the bytes from `at` that cannot end this value, comment or raw text. Returns where it stopped.
+std::size_t HtmlScanner::skip_steady(std::string_view text, std::size_t at) {
+  if (at == text.size()) return at;
+  if (state_ == State::Value) {
+    if (quote_ == 0 || !recent_.empty() || !content_.is_steady() || decides_role()) return at;
+    const std::size_t end = BlockText(text).find(at, [quote = static_cast<signed char>(quote_)](ByteBlock block) {
+      return (block == quote) | (block == '<') | (block == '&') | (block == '?') | (block == '#');
+    });
+    content_.skip(end - at);
+    return end;
+  }
+  if (!ends_sequence(text[at - 1]) || script_escapes_ > 0 || (state_ == State::Comment && directive_)) return at;
+  if (state_ == State::Comment) {
+    return BlockText(text).find(at, [](ByteBlock block) { return (block == '<') | (block == '-'); });
+  }
+  const std::size_t end = std::min(text.find('<', at), text.size());
+  if (content_.content() != Content::Plain) {
+    for (const char c : text.substr(at, end - at)) content_.feed(c);
+  }
+  return end;
+}
+
+bool HtmlScanner::is_on_edge() const {
+  if (!in_content()) return false;
+  if ((state_ == State::Raw && script_escapes_ > 0) || (state_ == State::Comment && directive_)) return true;
+  const auto last_end = std::find_if(recent_.rbegin(), recent_.rend(), ends_sequence);
+  if (std::find(recent_.rbegin(), last_end, '<') != last_end) return true;
+  return state_ == State::Comment && (recent_.ends_with('-') || recent_.ends_with('!'));
+}
+
+void HtmlScanner::forget_the_past() {
+  if (state_ == State::Text) {
+    const std::uint32_t depth = foreign_depth_;
+    *this = HtmlScanner(xml_);
+    foreign_depth_ = depth;
+    return;
+  }
+  const bool at_value = state_ == State::BeforeValue || state_ == State::Value;
+  if (in_content() && !is_on_edge()) recent_ = state_ == State::Comment ? " " : "";
+  if (at_value || state_ == State::Raw) {
+    content_.forget_the_past();
+  } else {
+    content_ = {};
+  }
+  if (!at_value) value_.clear();
+  if (state_ == State::Raw) attribute_.clear();
+  if (state_ != State::Raw) raw_ = Raw::Other;
+}
+
+std::size_t HtmlScanner::hash() const {
+  const Position now = position();
+  const std::hash<std::string> of;
+  return (of(tag_) * 31 + of(attribute_)) * 31 + static_cast<std::size_t>(state_) * 256 +
+         static_cast<std::size_t>(now.spot) * 16 + static_cast<std::size_t>(now.url_part);
 }
 
 void HtmlScanner::step(char c) {
@@ -83,7 +147,7 @@ void HtmlScanner::step(char c) {
 
 void HtmlScanner::remember(char c) {
   if (recent_.size() == kRecentBytes) recent_.erase(0, 1);
-  recent_ += to_lower(c);
+  recent_ += folded(c);
 }
 
 void HtmlScanner::begin_tag(bool closing) {
@@ -226,6 +290,7 @@ void HtmlScanner::step_raw(char c) {
   if ((is_space(c) || c == '/' || c == '>') && recent_.ends_with(tag_) && tag_ != "plaintext") {
     const std::string_view before = std::string_view(recent_).substr(0, recent_.size() - tag_.size());
     if (before.ends_with("</") && script_escapes_ < 2) {
+      script_escapes_ = 0;
       begin_tag(true);
       return step_tag(c);
     }

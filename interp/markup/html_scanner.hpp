@@ -16,11 +16,26 @@ class HtmlScanner {
   void feed(std::string_view text);
   Position position() const;
 
+  // Clears what can no longer affect the scan, so that scanners which will act alike are mostly equal. A URL's length
+  // is kept only while its scheme is open. Digits act alike too, except in a character reference.
+  void forget_the_past();
+  bool operator==(const HtmlScanner&) const = default;
+  std::size_t hash() const;
+
   // Between the elements of an HTML page: the state in which a scan begins.
   bool at_rest() const { return state_ == State::Text && !is_foreign(); }
   bool is_xml() const { return xml_; }
   bool in_tag() const { return state_ >= State::TagName && state_ <= State::Value; }
   bool in_value() const { return state_ == State::Value; }
+  bool in_content() const { return state_ == State::Value || state_ == State::Raw || state_ == State::Comment; }
+  bool in_comment() const { return state_ == State::Comment; }
+  char quote() const { return state_ == State::Value ? quote_ : '\0'; }  // that will end this attribute value
+  bool in_link() const { return state_ == State::Value && content_.is_link(); }
+  bool in_reference() const { return in_content() && content_.in_reference(); }
+
+  // Whether the last bytes could begin something that ends this value, comment or raw text, or changes how it ends.
+  bool is_on_edge() const;
+
   bool is_refresh() const { return refresh_; }
 
   // The URL being read, if any, and how many bytes it has taken so far.
@@ -50,6 +65,7 @@ class HtmlScanner {
   enum class Raw : std::uint8_t { Escapable, Script, Style, OtherScript, Other };
 
   bool is_foreign() const { return xml_ || foreign_depth_ > 0; }
+  std::size_t skip_steady(std::string_view text, std::size_t at);
   void step(char c);
   void step_tag_open(char c);
   void step_tag(char c);

@@ -14,6 +14,8 @@ class ScriptScanner {
  public:
   void feed(char c);
 
+  bool operator==(const ScriptScanner&) const = default;
+
   // Where a value that came next would land.
   ScriptPart part() const { return after_slash_ && expects_operand_ ? ScriptPart::Regex : part_; }
   bool after_backslash() const { return escaped_; }

@@ -14,6 +14,8 @@ class StyleScanner {
  public:
   void feed(char c);
 
+  bool operator==(const StyleScanner&) const = default;
+
   StylePart part() const { return part_; }
   bool after_backslash() const { return escaped_; }
   bool in_import() const { return in_import_; }

@@ -21,6 +21,8 @@ class UrlScanner {
  public:
   void feed(char c);
 
+  bool operator==(const UrlScanner&) const = default;
+
   UrlPart part() const { return part_; }
 
   // Whether it is relative, http, https, mailto or tel.

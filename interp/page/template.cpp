@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "interp/base/text.hpp"
-#include "interp/markup/html_scanner.hpp"
+#include "interp/markup/escaper.hpp"
 
 namespace scl {
 namespace {
@@ -17,6 +17,18 @@ Runs own_runs(const Value& text) {
   for (const Span& span : text.spans()) runs.emplace_back(std::exchange(done, span.end), span.begin);
   runs.emplace_back(done, text.size());
   return runs;
+}
+
+// Whether the author's parts of a value cannot end the raw text, or the attribute with this quote, that it is put in.
+bool stays_inside(const Value& value, char quote) {
+  const auto ends = [quote = static_cast<signed char>(quote)](ByteBlock block) {
+    return (block == '<') | (block == quote);
+  };
+  bool inside = true;
+  each_part(
+      value, [&](std::string_view own) { inside = inside && BlockText(own, true).find(0, ends) == own.size(); },
+      [](std::string_view /*outside*/, const Span& /*span*/) {});
+  return inside;
 }
 
 // Finds the longest of many keys at one place, in time that depends on its length alone.
@@ -71,16 +83,19 @@ class KeyTree {
 
 }  // namespace
 
-Template::Template(const Value& text, const Map* bindings) : named_(bindings == nullptr) {
+Template::Template(Heap& heap, const Value& text, const Map* bindings) : named_(bindings == nullptr) {
   if (named_) {
     find_named(text.text(), own_runs(text));
   } else {
-    for (const Map::Entry& entry : bindings->entries()) names_.emplace_back(entry.key.text());
+    for (const Map::Entry& entry : bindings->entries()) add_key(entry.key.text());
     find_bound(text.text(), own_runs(text));
   }
-  used_.resize(names_.size());
-  for (const Slot& slot : slots_) used_[slot.key] = true;
-  if (!text.has_outside() && !text.is_counted()) classify(text.text());
+  for (const Slot& slot : slots_) ++keys_[slot.key].uses;
+  if (!text.has_outside() && !text.is_counted()) place_slots(Landmarks::of(heap), text.text());
+}
+
+void Template::add_key(std::string_view name) {
+  keys_.push_back({names_.emplace_back(std::string(name), false).value()});
 }
 
 void Template::add_slot(std::size_t begin, std::size_t end, std::size_t key) {
@@ -92,8 +107,8 @@ void Template::find_bound(std::string_view text, const Runs& runs) {
   KeyTree exact(false);
   KeyTree starred(true);
   std::bitset<256> starts;
-  for (std::size_t key = 0; key < names_.size(); ++key) {
-    const std::string_view name = names_[key];
+  for (std::size_t key = 0; key < keys_.size(); ++key) {
+    const std::string_view name = keys_[key].name.text();
     (name.starts_with('*') && consists_of(name.substr(1), is_word) ? starred : exact).add(name, key);
     if (!name.empty()) starts.set(static_cast<unsigned char>(name[0]));
   }
@@ -120,23 +135,31 @@ void Template::find_named(std::string_view text, const Runs& runs) {
       const std::string_view name = strip(run.substr(open + 2, close - open - 2));
       if (name.empty() || run.substr(close, 2) != "}}") continue;
       const auto [entry, added] = keys.try_emplace(std::string(name), names_.size());
-      if (added) names_.emplace_back(name);
+      if (added) add_key(name);
       add_slot(open, close + 2, entry->second);
     }
   }
 }
 
-void Template::classify(std::string_view text) {
+void Template::place_slots(Landmarks& landmarks, std::string_view text) {
   HtmlScanner scanner;
   std::size_t done = 0;
   for (Slot& slot : slots_) {
+    for (; done < slot.begin && scanner.in_content(); ++done) scanner.feed(text.substr(done, 1));
+    slot.follows_another = scanner.in_content();
     scanner.feed(text.substr(done, slot.begin - done));
+    slot.landmark = landmarks.find(scanner);
+    if (slot.landmark != kNoLandmark) slot.shortcut = landmarks.shortcut(slot.landmark);
+    slot.quote = scanner.quote();
     const Position position = scanner.position();
-    const bool plain_value = position.spot == Spot::Attribute && !position.unquoted;
     if (scanner.at_rest()) {
       slot.fit = Fit::Neutral;
-    } else if (!position.delicate && !position.decides_role) {
-      slot.fit = plain_value || position.spot == Spot::EscapableText ? Fit::Inert : Fit::Digits;
+    } else if (position.delicate || position.decides_role || scanner.is_on_edge()) {
+      slot.fit = Fit::Digits;
+    } else if (position.unquoted || scanner.in_comment()) {
+      slot.fit = Fit::Outside;
+    } else if (scanner.in_content() || position.spot == Spot::Text) {
+      slot.fit = Fit::Enclosed;
     }
     scanner.feed("0");
     done = slot.end;
@@ -145,60 +168,96 @@ void Template::classify(std::string_view text) {
   neutral_ = scanner.at_rest();
 }
 
-bool Template::fits(const Value& value, Fit fit) {
-  if (value.is_integer()) return fit != Fit::None && (fit != Fit::Digits || value.as_integer() >= 0);
-  if (!value.is_text() || fit > Fit::Inert) return false;
-  if (fit == Fit::Neutral) return value.is_neutral();
-  if (value.span_count() == 1 && value.text(value.spans()[0]).size() == value.size()) {
-    return value.spans()[0].form != Form::Markup;
+TextSize Template::size_with(const Value& text, std::span<const Value> values) const {
+  TextSize size{text.size(), text.span_count()};
+  for (std::size_t key = 0; key < keys_.size(); ++key) {
+    TextSize one;
+    one.count(values[key]);
+    size.bytes += one.bytes * keys_[key].uses;
+    size.spans += one.spans * keys_[key].uses;
   }
-  return value.text().find_first_of("<\"'") == kNowhere;
+  return size;
 }
 
-bool Template::fill(TextBuilder& out, const Value& text, std::span<const Value> values) const {
+void Template::fill(TextBuilder& out, const Value& text, std::span<const Value> values) const {
+  if (text.has_outside()) return fill_marked(out, text, values);
+  TextCursor page = out.open(size_with(text, values));
+  const char* const own = text.text().data();
   bool neutral = neutral_;
+  bool unmoved = true;  // no value in this attribute or element has changed the state so far
   std::size_t done = 0;
   for (const Slot& slot : slots_) {
     const Value& value = values[slot.key];
-    neutral = neutral && fits(value, slot.fit);
-    if (value.is_unset()) continue;
-    out.add_part(text, done, slot.begin);
-    if (value.is_integer()) {
-      out.add(value.as_integer());
-    } else {
-      out.add(value);
+    if (value.is_unset()) [[unlikely]] {
+      neutral = false;
+      continue;
     }
+    page.add(BlockText({own + done, slot.begin - done}, true));
     done = slot.end;
+    unmoved |= !slot.follows_another;
+    if (value.is_integer()) {
+      page.add(value.as_integer());
+      neutral &= value.as_integer() >= 0 || slot.fit <= Fit::Enclosed;
+      unmoved &= keeps_state(slot.shortcut);
+    } else if (const std::span<Span> spans = page.add(value); slot.fit == Fit::Neutral) {
+      neutral &= value.is_neutral();
+    } else if (is_all_outside(value)) {
+      neutral &= slot.fit != Fit::Digits;
+      spans[0].landmark = unmoved ? slot.landmark : kNoLandmark;
+      unmoved &= keeps_state(slot.shortcut);
+    } else {
+      neutral = neutral && slot.fit == Fit::Enclosed && stays_inside(value, slot.quote);
+      unmoved &= slot.shortcut <= Shortcut::Entities;  // where even the author's text changes nothing
+      for (Span& span : spans) span.landmark = unmoved ? slot.landmark : kNoLandmark;
+    }
+  }
+  page.add(text.blocks(done, text.size()));
+  out.close(page, neutral);
+}
+
+// For a template that holds outside text itself.
+void Template::fill_marked(TextBuilder& out, const Value& text, std::span<const Value> values) const {
+  std::size_t done = 0;
+  for (const Slot& slot : slots_) {
+    const Value& value = values[slot.key];
+    if (value.is_unset()) continue;
+    out.add_part(text, std::exchange(done, slot.end), slot.begin);
+    value.is_integer() ? out.add(value.as_integer()) : out.add(value);
   }
   out.add_part(text, done, text.size());
-  return neutral;
 }
 
 bool Template::was_made_for(const Map* bindings) const {
   if (named_ || bindings == nullptr) return named_ && bindings == nullptr;
-  return std::ranges::equal(names_, bindings->entries(), {}, {},
-                            [](const Map::Entry& entry) { return entry.key.text(); });
+  return std::ranges::equal(keys_, bindings->entries(),
+                            [](const Key& key, const Map::Entry& entry) { return key.name.has_text_of(entry.key); });
 }
 
 std::size_t Template::footprint_bytes() const {
   std::size_t bytes = sizeof(Template) + slots_.size() * sizeof(Slot);
-  for (const std::string& name : names_) bytes += sizeof(std::string) + name.size();
+  for (const Key& key : keys_) bytes += sizeof(Key) + sizeof(ConstantText) + key.name.size() + Buffer::kSlack;
   return bytes;
 }
 
-std::shared_ptr<const Template> TemplateCache::get(const Value& text, const Map* bindings) {
+std::shared_ptr<const Template> TemplateCache::get(Heap& heap, const Value& text, const Map* bindings) {
   constexpr std::size_t kMaxVariants = 8;
   constexpr std::size_t kMaxBytes = 8 * kMegabyte;
-  if (text.is_counted()) return std::make_shared<const Template>(text, bindings);
+  if (text.is_counted()) return std::make_shared<const Template>(heap, text, bindings);
   if (bytes_ > kMaxBytes) clear();
   auto& variants = made_[&text.buffer()];
   for (const auto& variant : variants) {
     if (variant->was_made_for(bindings)) return variant;
   }
   if (variants.size() == kMaxVariants) variants.erase(variants.begin());
-  variants.push_back(std::make_shared<const Template>(text, bindings));
+  variants.push_back(std::make_shared<const Template>(heap, text, bindings));
   bytes_ += variants.back()->footprint_bytes();
   return variants.back();
+}
+
+void TemplateCache::forget(const Buffer& text) {
+  const auto taken = made_.extract(&text);
+  if (taken.empty()) return;
+  for (const auto& variant : taken.mapped()) bytes_ -= variant->footprint_bytes();
 }
 
 void TemplateCache::clear() {

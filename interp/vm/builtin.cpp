@@ -55,11 +55,6 @@ const Dialect& Call::dialect() const { return machine_.dialect(); }
 
 Location Call::location() const { return machine_.location(); }
 
-const Value& Call::marked(std::size_t index) {
-  if (!arguments_[index].is_text()) arguments_[index] = to_text(arguments_[index]);
-  return arguments_[index];
-}
-
 std::int64_t Call::integer(std::size_t index) const {
   const Value& value = arguments_[index];
   if (value.is_integer()) return value.as_integer();
@@ -70,20 +65,6 @@ std::int64_t Call::integer(std::size_t index) const {
     if (const auto number = parse_integer(value.text())) return *number;
   }
   wrong_type(index, "a whole number");
-}
-
-const List& Call::list(std::size_t index) const {
-  if (!arguments_[index].is_list()) wrong_type(index, "a list");
-  return arguments_[index].as_list();
-}
-
-const Map& Call::map(std::size_t index) const {
-  if (!arguments_[index].is_map()) wrong_type(index, "a map");
-  return arguments_[index].as_map();
-}
-
-Value Call::derived(std::string_view text) const {
-  return make_text(heap(), text, std::ranges::any_of(arguments_, &Value::has_outside));
 }
 
 void Call::wrong_type(std::size_t index, std::string_view wanted) const {

@@ -38,8 +38,13 @@ struct Builtin {
 
   bool from_request = false;  // its result is the visitor's text
   bool passes_text = false;   // its result is made of its arguments' text
+  bool quick = false;         // it waits for nothing, and its time grows only with its arguments and its result
   Use first = Use::Other;
   Use last = Use::Other;
+
+  // Optional, for a function of one or two arguments that loops call: a way to its result in constant time, on the
+  // arguments where they are. If it returns false, it has changed nothing and `run` is called. It writes `result` last.
+  bool (*direct)(Value& result, const Value& first, const Value& last) = nullptr;
 
   bool accepts(std::size_t count) const;
   std::string signature() const;
@@ -52,6 +57,16 @@ struct Builtin {
 constexpr Builtin passing_text(Builtin builtin) {
   builtin.passes_text = true;
   return builtin;
+}
+
+constexpr Builtin quick(Builtin builtin) {
+  builtin.quick = true;
+  return builtin;
+}
+
+constexpr Builtin with_direct(decltype(Builtin::direct) direct, Builtin builtin) {
+  builtin.direct = direct;
+  return quick(builtin);
 }
 
 // The accessors check the argument's type, and throw an Error that names the function and the parameter.
@@ -71,16 +86,26 @@ class Call {
   std::span<const Value> from(std::size_t index) const { return arguments_.subspan(index); }
 
   // The argument as text, with its marks as they are. It stays valid for the call.
-  const Value& marked(std::size_t index);
+  const Value& marked(std::size_t index) {
+    if (!arguments_[index].is_text()) arguments_[index] = to_text(arguments_[index]);
+    return arguments_[index];
+  }
   void replace(std::size_t index, Value value) { arguments_[index] = std::move(value); }
 
   std::int64_t integer(std::size_t index) const;
-  const List& list(std::size_t index) const;
-  const Map& map(std::size_t index) const;
+  const List& list(std::size_t index) const {
+    if (!arguments_[index].is_list()) wrong_type(index, "a list");
+    return arguments_[index].as_list();
+  }
+  const Map& map(std::size_t index) const {
+    if (!arguments_[index].is_map()) wrong_type(index, "a map");
+    return arguments_[index].as_map();
+  }
   Value to_text(const Value& value) const { return scl::to_text(heap(), dialect(), value); }
 
   // A function's textual result: outside text if any argument has some.
-  Value derived(std::string_view text) const;
+  Value derived(std::string_view text) const { return make_text(heap(), text, has_outside()); }
+  bool has_outside() const { return std::ranges::any_of(arguments_, &Value::has_outside); }
 
   [[noreturn]] void wrong_type(std::size_t index, std::string_view wanted) const;
 

@@ -54,33 +54,48 @@ Value narrowed(const Value& number) {
                           : Value::integer(static_cast<std::int32_t>(number.as_integer()));
 }
 
-std::size_t estimated_size(std::span<const Instruction> parts, Slots slots) {
-  constexpr std::size_t kNumberBytes = 20;
-  std::size_t size = 0;
-  for (const Instruction& part : parts) size += slots[part.a].is_text() ? slots[part.a].size() : kNumberBytes;
-  return size;
-}
-
 // Returns the number of bytes copied.
-[[gnu::noinline]] std::size_t concatenate(Heap& heap, const Dialect& dialect, const Instruction* at, Slots slots) {
+[[gnu::noinline]] std::size_t concatenate_any(Heap& heap, const Dialect& dialect, const Instruction* at, Slots slots) {
   std::span<const Instruction> parts(at + 1, static_cast<std::size_t>(at->b));
   const Value& first = slots[parts.front().a];
   const bool in_place = TextBuilder::can_extend(first);
-  TextBuilder builder = in_place ? TextBuilder(first) : TextBuilder(heap, estimated_size(parts, slots));
+  TextBuilder builder = in_place ? TextBuilder(first) : TextBuilder(heap);
   const std::size_t kept = builder.size();
   for (const Instruction& part : parts.subspan(in_place ? 1 : 0)) {
     const Value& value = slots[part.a];
-    if (value.is_text()) {
-      builder.add(value);
-    } else if (value.is_integer()) {
-      builder.add(value.as_integer());
-    } else {
-      builder.add(dialect.text(heap, value));
-    }
+    value.is_integer() ? builder.add(value.as_integer()) : builder.add(to_text(heap, dialect, value));
   }
   const std::size_t copied = builder.size() - kept;
   slots[at->a] = builder.finish();
   return copied;
+}
+
+// The same, and quicker when all parts are texts or integers, as their room is then known beforehand.
+[[gnu::noinline]] std::size_t concatenate(Heap& heap, const Dialect& dialect, const Instruction* at, Slots slots) {
+  std::span<const Instruction> parts(at + 1, static_cast<std::size_t>(at->b));
+  const Value& first = slots[parts.front().a];
+  const bool in_place = TextBuilder::can_extend(first);
+  parts = parts.subspan(in_place ? 1 : 0);
+  TextSize size;
+  for (const Instruction& part : parts) {
+    const Value& value = slots[part.a];
+    if (!value.is_text() && !value.is_integer()) return concatenate_any(heap, dialect, at, slots);
+    size.count(value);
+  }
+  TextBuilder builder = in_place ? TextBuilder(first) : TextBuilder(heap, size.bytes);
+  TextCursor cursor = builder.open(size);
+  bool neutral = true;
+  for (const Instruction& part : parts) {
+    if (const Value& value = slots[part.a]; value.is_integer()) {
+      cursor.add(value.as_integer());
+    } else {
+      neutral &= value.is_neutral();
+      cursor.add(value);
+    }
+  }
+  builder.close(cursor, neutral);
+  slots[at->a] = builder.finish();
+  return size.bytes;
 }
 
 // Moves the loop in `loop[0..2]` on by one entry; false at its end.
@@ -90,14 +105,14 @@ std::size_t estimated_size(std::span<const Instruction> parts, Slots slots) {
     const auto& items = loop[0].as_list().items;
     if (index >= items.size()) return false;
     target = items[index];
-    loop[2] = Value::count(index);
+    loop[2].set_integer(static_cast<std::int64_t>(index));
   } else {
     const auto entries = loop[0].as_map().entries();
     if (index >= entries.size()) return false;
     target = entries[index].value;
     loop[2] = entries[index].key;
   }
-  loop[1] = Value::count(index + 1);
+  loop[1].set_integer(static_cast<std::int64_t>(index + 1));
   return true;
 }
 
@@ -118,21 +133,47 @@ std::size_t estimated_size(std::span<const Instruction> parts, Slots slots) {
   } while (first < end);
 }
 
-// Null unless this is a position within a list.
-[[gnu::always_inline]] inline const Value* list_item(const Value& list, const Value& position) {
-  if (!list.is_list() || !position.is_integer()) return nullptr;
-  const auto index = static_cast<std::size_t>(position.as_integer());
-  return index < list.as_list().items.size() ? &list.as_list().items[index] : nullptr;
+// The element of a list at an integer, or of a map at a text, which every dialect finds alike. Otherwise null.
+[[gnu::always_inline]] inline Value* element(const Value& container, const Value& key, const Instruction& at) {
+  if (container.is_map()) {  // a long key is left to the path that burns fuel for it
+    return key.is_text() && key.size() < kBytesPerFuel ? container.as_map().find_near(key, at.count) : nullptr;
+  }
+  if (!container.is_list() || !key.is_integer()) return nullptr;
+  const auto index = static_cast<std::size_t>(key.as_integer());
+  return index < container.as_list().items.size() ? &container.as_list().items[index] : nullptr;
 }
 
-std::int64_t cost_of(const Value& value) { return value.is_container() ? kFuel / 16 : value.size() / kBytesPerFuel; }
+// What going through a value once may cost.
+[[gnu::always_inline]] inline std::int64_t cost_of(const Value& value) {
+  constexpr std::size_t kItemsPerFuel = 4;
+  if (!value.is_container()) return value.size() / kBytesPerFuel;
+  const std::size_t items = value.is_list() ? value.as_list().items.size() : value.as_map().size();
+  return static_cast<std::int64_t>(1 + items / kItemsPerFuel);
+}
 
 }  // namespace
 
+// Returns the fuel that the call has used.
+[[gnu::always_inline]] inline std::int64_t Machine::call_quick(const Builtin& builtin, Value* arguments,
+                                                               std::size_t count, Value& target) {
+  Call call(*this, heap_, host_, builtin, {arguments, count});
+  Value result = builtin.run(call);
+  std::int64_t cost = 1 + cost_of(result);
+  for (Value& argument : std::span(arguments, count)) {
+    cost += cost_of(argument);
+    argument.reset();
+  }
+  target = std::move(result);
+  return cost;
+}
+
 // Each instruction ends in a jump of its own to the next, which branch predictors follow far better than one shared
-// switch. Such a jump runs no destructors, so no Value may be in scope at one.
+// switch. Such a jump runs no destructors, so no Value may be in scope at one. The empty asm statement keeps `at` in a
+// register.
 // NOLINTNEXTLINE(bugprone-macro-parentheses): a statement
-#define SCL_DISPATCH() goto* kLabels[static_cast<std::size_t>(at->code)]
+#define SCL_DISPATCH()         \
+  asm volatile("" : "+r"(at)); \
+  goto* kLabels[static_cast<std::size_t>(at->code)]
 #define SCL_NEXT() \
   ++at;            \
   SCL_DISPATCH()
@@ -152,8 +193,8 @@ std::int64_t cost_of(const Value& value) { return value.is_container() ? kFuel /
     goto compare;                                                            \
   SCL_JUMP_IF((slots[at->a].as_integer() symbol slots[at->b].as_integer()) == (at->count != 0))
 
-void Machine::execute() {                 // NOLINT(readability-function-size)
-#define SCL_LABEL(name, a, b, c) &&name,  // NOLINT(bugprone-macro-parentheses): the address of a label
+[[gnu::flatten]] void Machine::execute() {  // NOLINT(readability-function-size)
+#define SCL_LABEL(name, a, b, c) &&name,    // NOLINT(bugprone-macro-parentheses): the address of a label
   static const std::array<const void*, kOpcodes.size()> kLabels = {SCL_OPCODES(SCL_LABEL)};
 #undef SCL_LABEL
 
@@ -209,6 +250,15 @@ CloseScope:
 
 Add:
   SCL_ARITHMETIC(Add);
+AddInteger:
+  if (fast_arithmetic<Operator::Add>(slots[at->a], slots[at->b], Value::integer(at->c))) [[likely]] {
+    SCL_NEXT();
+  }
+  frame->at = at;
+  fuel -= cost_of(slots[at->b]);
+  slots[at->a] =
+      dialect_.arithmetic(heap_, at->op, slots[at->b], Value::integer(at->op == Operator::Add ? at->c : -at->c));
+  SCL_NEXT();
 Subtract:
   SCL_ARITHMETIC(Subtract);
 Multiply:
@@ -237,8 +287,11 @@ Part:
 Jump:
   SCL_JUMP_IF(true);
 JumpIf:
+  if (slots[at->a].is_bool()) [[likely]] {
+    SCL_JUMP_IF(slots[at->a].as_bool() == (at->count != 0));
+  }
   frame->at = at;
-  SCL_JUMP_IF((slots[at->a].is_bool() ? slots[at->a].as_bool() : dialect_.truth(slots[at->a])) == (at->count != 0));
+  SCL_JUMP_IF(dialect_.truth(slots[at->a]) == (at->count != 0));
 JumpEqual:
   SCL_COMPARISON(==);
 JumpLess:
@@ -249,6 +302,14 @@ JumpGreater:
   SCL_COMPARISON(>);
 JumpGreaterEqual:
   SCL_COMPARISON(>=);
+JumpBelow:
+  if (slots[at->a].is_integer()) [[likely]] {
+    SCL_JUMP_IF((slots[at->a].as_integer() < at->b) == (at->count != 0));
+  }
+  frame->at = at;
+  fuel -= cost_of(slots[at->a]);
+  SCL_JUMP_IF(dialect_.compare(heap_, at->op, slots[at->a], Value::integer(at->b - Threshold::of(at->op).added)) ==
+              ((at->count != 0) != Threshold::of(at->op).opposite));
 JumpSameText:
   if (!slots[at->a].is_text() || !slots[at->b].is_text() || slots[at->a].size() == slots[at->b].size()) goto compare;
   SCL_JUMP_IF(at->count == 0);
@@ -264,38 +325,50 @@ NewList:
   SCL_NEXT();
 NewMap:
   frame->at = at;
-  slots[at->a] = make_map(heap_);
+  slots[at->a] = make_map(heap_, static_cast<std::size_t>(at->b));
+  SCL_NEXT();
+Put:
+  frame->at = at;
+  slots[at->a].as_map().add(slots[at->b], slots[at->c].is_unset() ? Value::null() : slots[at->c]);
   SCL_NEXT();
 Push:
   frame->at = at;
   copy(slots[at->a].as_list().items.emplace_back(), slots[at->b]);
   SCL_NEXT();
 Get:
-  if (const Value* item = list_item(slots[at->b], slots[at->c])) {
+  frame->at = at;
+  if (const Value* item = element(slots[at->b], slots[at->c], *at)) {
     slots[at->a] = *item;
     SCL_NEXT();
   }
-  frame->at = at;
   fuel -= cost_of(slots[at->c]);
   slots[at->a] = dialect_.get(heap_, slots[at->b], slots[at->c]);
   SCL_NEXT();
 Set:
   frame->at = at;
+  if (Value* item = element(slots[at->a], slots[at->b], *at)) {
+    copy(*item, slots[at->c]);
+    SCL_NEXT();
+  }
   fuel -= cost_of(slots[at->b]);
   dialect_.set(heap_, slots[at->a], slots[at->b], slots[at->c].is_unset() ? Value::null() : slots[at->c]);
   SCL_NEXT();
 Vivify:
   frame->at = at;
-  if (dialect_.becomes_map(slots[at->a])) slots[at->a] = make_map(heap_);
+  if (!slots[at->a].is_container() && dialect_.becomes_map(slots[at->a])) slots[at->a] = make_map(heap_);
   SCL_NEXT();
 Descend:
   frame->at = at;
+  if (const Value* inner = element(slots[at->b], slots[at->c], *at); inner != nullptr && inner->is_container()) {
+    slots[at->a] = *inner;
+    SCL_NEXT();
+  }
   slots[at->a] = descend(slots[at->b], slots[at->c]);
   SCL_NEXT();
 Items:
   frame->at = at;
   start_loop(slots.registers(at->a), std::move(slots[at->b]));
-  fuel -= static_cast<std::int64_t>(heap_.used() / (kMegabyte / 16));  // copying may have been long
+  fuel -= cost_of(*slots.registers(at->a));
   SCL_NEXT();
 Next:
   SCL_JUMP_IF(next_entry(slots.registers(at->a), slots[at->b]));
@@ -323,8 +396,20 @@ Call: {
   slots.set_registers(arguments);
   SCL_DISPATCH();
 }
+TryDirect:
+  frame->at = at + at->count;
+  if (slots.global(at[at->count].b).as_builtin().direct(slots[at->a], slots[at->b], slots[at->c])) at += at->count;
+  SCL_NEXT();
 CallBuiltin:
   frame->at = at;
+  if (slots[at->b].as_builtin().quick) {
+    fuel -= call_quick(slots[at->b].as_builtin(), slots.registers(at->c), at->count, slots[at->a]);
+    if (fuel < 0) [[unlikely]] {
+      heap_.check_time();
+      fuel = kFuel;
+    }
+    SCL_NEXT();
+  }
   *slots.registers(at->c) = call_builtin(slots[at->b].as_builtin(), slots.registers(at->c), at->count);
 builtin_done:
   slots.set_globals(image_.globals());

@@ -7,53 +7,42 @@
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
 #include "interp/vm/containers.hpp"
+#include "interp/vm/text_notes.hpp"
 
 namespace scl {
-namespace {
 
-// Keeping freed blocks would hide their misuse from AddressSanitizer.
-#ifdef __SANITIZE_ADDRESS__
-constexpr std::size_t kMaxSpareBytes = 1;
-#else
-constexpr std::size_t kMaxSpareBytes = kMegabyte / 4;
-#endif
-
-}  // namespace
+Heap::Heap() = default;
 
 Heap::~Heap() {
-  for (Spare* block : spare_) {
-    while (block != nullptr) std::free(std::exchange(block, block->next));
-  }
+  if (notes_ != nullptr) notes_->clear();
 }
 
 void Heap::begin_run(Limits limits) {
   limits_ = limits;
-  used_ = 0;
   limit_ = limits.memory_mb > 0 ? static_cast<std::size_t>(limits.memory_mb) * kMegabyte : kNowhere;
   deadline_ms_ = coarse_ms() + limits.timeout_ms;
 }
 
 void Heap::end_run() noexcept {
+  if (notes_ != nullptr) notes_->clear();
   for (Container* container = live_; container != nullptr; container = container->next) ++container->references;
   for (Container* container = live_; container != nullptr; container = container->next) container->clear();
   while (live_ != nullptr) destroy(*live_);
+  if (used_ > 0) return;
+  // The next run gets its blocks in order again, which suits the processor's caches.
+  spare_.fill(nullptr);
+  arena_used_ = 0;
 }
 
-void* Heap::take_fresh(std::size_t bytes) {
-  void* block = std::malloc(std::max<std::size_t>(size_class(bytes), 1) * kGranule);
+TextNotes& Heap::notes() {
+  if (notes_ == nullptr) notes_ = std::make_unique<TextNotes>();
+  return *notes_;
+}
+
+void* Heap::take_from_system(std::size_t bytes) {
+  void* block = std::malloc(std::max<std::size_t>(bytes, 1));
   if (block == nullptr) throw Error({.message = "the machine has no memory left"}, Fault::Memory);
   return block;
-}
-
-void Heap::give_back(void* block, std::size_t bytes) noexcept {
-  used_ -= bytes;
-  if (bytes > kLargestKept || spare_bytes_ + kGranule > kMaxSpareBytes) {
-    std::free(block);
-    return;
-  }
-  Spare*& first = spare_[size_class(bytes)];
-  first = std::construct_at(static_cast<Spare*>(block), Spare{first});
-  spare_bytes_ += size_class(bytes) * kGranule;
 }
 
 void Heap::out_of_memory() const {
@@ -75,11 +64,6 @@ int Heap::remaining_ms(int longest) const {
   return static_cast<int>(std::clamp<std::int64_t>(deadline_ms_ - coarse_ms(), 0, longest));
 }
 
-void Heap::adopt(Container& container) noexcept {
-  container.next = std::exchange(live_, &container);
-  if (container.next != nullptr) container.next->previous = &container;
-}
-
 // Works through a queue, so that freeing a long chain does not recurse.
 void Heap::destroy(Container& container) noexcept {
   (container.previous == nullptr ? live_ : container.previous->next) = container.next;
@@ -92,8 +76,9 @@ void Heap::destroy(Container& container) noexcept {
       std::destroy_at(static_cast<List*>(dead));
       give_back(dead, sizeof(List));
     } else {
+      const std::size_t bytes = static_cast<Map*>(dead)->allocated_bytes();
       std::destroy_at(static_cast<Map*>(dead));
-      give_back(dead, sizeof(Map));
+      give_back(dead, bytes);
     }
   }
   destroying_ = false;

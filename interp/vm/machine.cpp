@@ -1,10 +1,6 @@
 // Everything of the machine but its dispatch loop.
 #include "interp/vm/machine.hpp"
 
-#include <sys/mman.h>
-
-#include <new>
-
 namespace scl {
 namespace {
 
@@ -12,16 +8,10 @@ constexpr std::size_t kMaxTraceLines = 20;
 
 }  // namespace
 
-Stack::Stack() {
-  // Fresh pages are zero, which is the unset value.
-  void* memory = ::mmap(nullptr, kBytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-  ::madvise(memory, kBytes, MADV_NOHUGEPAGE);
-  registers_ = static_cast<Value*>(memory);
-  top_ = frames_ = reinterpret_cast<Frame*>(registers_ + kRegisters + kSpareRegisters);
-}
-
-Stack::~Stack() { ::munmap(registers_, kBytes); }
+Stack::Stack()
+    : registers_(reinterpret_cast<Value*>(memory_.start())),
+      frames_(reinterpret_cast<Frame*>(registers_ + kRegisters + kSpareRegisters)),
+      top_(frames_) {}
 
 Machine::Machine(Heap& heap, Stack& stack, Image& image, Host& host)
     : heap_(heap),

@@ -15,9 +15,6 @@ constexpr std::size_t kMaxCallDepth = 10000;
 class Stack {
  public:
   Stack();
-  Stack(const Stack&) = delete;
-  Stack& operator=(const Stack&) = delete;
-  ~Stack();
 
  private:
   friend class Machine;
@@ -34,6 +31,7 @@ class Stack {
   static constexpr std::size_t kFrames = kMaxCallDepth + 2;  // the top level, and an empty frame below it
   static constexpr std::size_t kBytes = (kRegisters + kSpareRegisters) * sizeof(Value) + kFrames * sizeof(Frame);
 
+  ReservedMemory memory_{kBytes};  // zeros are unset values
   Value* registers_;
   Frame* frames_;
   Frame* top_;
@@ -68,6 +66,7 @@ class Machine {
 
   void execute();
   Value call_builtin(const Builtin& builtin, Value* arguments, std::size_t count);
+  std::int64_t call_quick(const Builtin& builtin, Value* arguments, std::size_t count, Value& target);
   Value call_other(const Instruction& call, const Value& callee, Value* arguments);
   void fit_arguments(const Routine& routine, Value* arguments, std::size_t count) const;
   void start_loop(Value* loop, Value collection);

@@ -29,6 +29,7 @@ enum class Role : std::uint8_t {
   X(OpenScope,        Slot, None,   None)   /* a = a mark for CloseScope */                                   \
   X(CloseScope,       Slot, None,   None)   /* undo the bindings made since mark a */                         \
   X(Add,              Slot, Slot,   Slot)   /* a = b + c */                                                   \
+  X(AddInteger,       Slot, Slot,   Number) /* a = b + the number c; `op` is Subtract if that was written */  \
   X(Subtract,         Slot, Slot,   Slot)   /* a = b - c */                                                   \
   X(Multiply,         Slot, Slot,   Slot)   /* a = b * c */                                                   \
   X(Arithmetic,       Slot, Slot,   Slot)   /* a = b op c */                                                  \
@@ -43,9 +44,11 @@ enum class Role : std::uint8_t {
   X(JumpLessEqual,    Slot, Slot,   Jump)                                                                     \
   X(JumpGreater,      Slot, Slot,   Jump)                                                                     \
   X(JumpGreaterEqual, Slot, Slot,   Jump)                                                                     \
+  X(JumpBelow,        Slot, Number, Jump)   /* jump if the truth of a < b is `count`; see Threshold */        \
   X(JumpSameText,     Slot, Slot,   Jump)                                                                     \
   X(NewList,          Slot, Number, None)   /* a = a list with room for b */                                  \
-  X(NewMap,           Slot, None,   None)                                                                     \
+  X(NewMap,           Slot, Number, None)   /* a = a map with room for b */                                   \
+  X(Put,              Slot, Slot,   Slot)   /* a[b] = c, where the map a has no such key */                   \
   X(Push,             Slot, Slot,   None)   /* append b to list a */                                          \
   X(Get,              Slot, Slot,   Slot)   /* a = b[c] */                                                    \
   X(Set,              Slot, Slot,   Slot)   /* a[b] = c */                                                    \
@@ -54,6 +57,7 @@ enum class Role : std::uint8_t {
   X(Items,            Slot, Slot,   None)   /* start a loop over b, in registers a to a+2 */                  \
   X(Next,             Slot, Slot,   Jump)   /* if loop a has more: b = its value, a+2 = its key, and jump */  \
   X(Call,             Slot, Slot,   Slot)   /* a = b(`count` registers from c) */                             \
+  X(TryDirect,        Slot, Slot,   Slot)   /* a = the builtin `count` further on, of b and c, and skip it */ \
   X(CallBuiltin,      Slot, Slot,   Slot)   /* the same, where b is a builtin that takes as many */           \
   X(Return,           Slot, None,   None)
 // clang-format on
@@ -86,12 +90,24 @@ constexpr std::size_t slot_index(Slot slot) { return static_cast<std::size_t>(sl
 struct Instruction {
   Opcode code = Opcode::Return;
   Operator op = Operator::Add;
-  std::uint16_t count = 0;
+  mutable std::uint16_t count = 0;  // Get, Set and Descend keep a guess here, in their thread's own copy of the code
   std::int32_t a = 0;
   std::int32_t b = 0;
   std::int32_t c = 0;
 
   const OpcodeInfo& info() const { return kOpcodes[static_cast<std::size_t>(code)]; }
+};
+
+// A comparison of an integer with a constant can always be put as "is it below this?": `n <= 5` is `n < 6`, and `n > 5`
+// is the opposite of that. JumpBelow keeps the operator that was written, for an operand that is no integer.
+struct Threshold {
+  std::int32_t added;  // to the constant that was written
+  bool opposite;
+
+  static constexpr Threshold of(Operator op) {
+    return {op == Operator::LessEqual || op == Operator::Greater ? 1 : 0,
+            op == Operator::Greater || op == Operator::GreaterEqual};
+  }
 };
 
 }  // namespace scl

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "interp/base/text.hpp"
+#include "interp/vm/text_notes.hpp"
 
 namespace scl {
 namespace {
@@ -20,27 +21,27 @@ void free_spans(Buffer& buffer) {
   if (buffer.spans != &buffer.first_span) buffer.heap->give_back(buffer.spans, buffer.span_capacity * sizeof(Span));
 }
 
-}  // namespace
-
-void free_buffer(Buffer& buffer) noexcept {
+[[gnu::noinline]] void free_grown(Buffer& buffer) noexcept {
+  if (buffer.noted) buffer.heap->notes().forget(buffer);
   free_bytes(buffer);
   free_spans(buffer);
   buffer.heap->give_back(&buffer, sizeof(Buffer) + buffer.inline_capacity + Buffer::kSlack);
 }
 
-Buffer* TextBuilder::new_buffer(Heap& heap, std::size_t capacity) {
-  constexpr std::size_t kLargestInline = 16384;  // inline bytes stay allocated after the string outgrows them
+}  // namespace
+
+void free_buffer(Buffer& buffer) noexcept {
+  if (buffer.noted || buffer.capacity != buffer.inline_capacity || buffer.span_capacity > 1) [[unlikely]]
+    return free_grown(buffer);
+  buffer.heap->give_back(&buffer, sizeof(Buffer) + buffer.inline_capacity + Buffer::kSlack);
+}
+
+Buffer* TextBuilder::new_large_buffer(Heap& heap, std::size_t capacity) {
   if (capacity > kMaxTextBytes) heap.out_of_memory();
-  const std::size_t inline_capacity = capacity > kLargestInline ? 0 : capacity;
-  heap.require(sizeof(Buffer) + capacity + std::size_t{2} * Buffer::kSlack);
-  auto* buffer = std::construct_at(static_cast<Buffer*>(heap.take(sizeof(Buffer) + inline_capacity + Buffer::kSlack)));
-  buffer->heap = &heap;
-  buffer->bytes =
-      inline_capacity == capacity ? inline_bytes(*buffer) : static_cast<char*>(heap.take(capacity + Buffer::kSlack));
-  buffer->spans = &buffer->first_span;
-  buffer->capacity = static_cast<std::uint32_t>(capacity);
-  buffer->inline_capacity = static_cast<std::uint32_t>(inline_capacity);
-  return buffer;
+  TextBuilder builder(heap, 0);
+  builder.buffer_->bytes = static_cast<char*>(heap.take(capacity + Buffer::kSlack));
+  builder.buffer_->capacity = static_cast<std::uint32_t>(capacity);
+  return std::exchange(builder.buffer_, nullptr);
 }
 
 void TextBuilder::grow(std::size_t more) {
@@ -58,31 +59,37 @@ void TextBuilder::grow(std::size_t more) {
   buffer.capacity = static_cast<std::uint32_t>(capacity);
 }
 
-// `origin` is the offset, among the spans, of the text that is about to be appended.
-void TextBuilder::copy_spans(std::span<const Span> spans, std::uint32_t origin) {
+void TextBuilder::reserve_spans(std::size_t more) {
+  constexpr std::size_t kLeastSpans = 4;
   Buffer& buffer = *buffer_;
-  const std::size_t count = buffer.span_count + spans.size();
+  const std::size_t count = buffer.span_count + more;
+  if (count <= buffer.span_capacity) return;
   if (count > Value::kMaxSpans) buffer.heap->out_of_memory();
-  const bool fits = count <= buffer.span_capacity;
-  Span* target = fits ? buffer.spans : static_cast<Span*>(buffer.heap->take(2 * count * sizeof(Span)));
-  std::ranges::transform(spans, target + buffer.span_count, [&](Span span) {
-    span.begin += buffer.size - origin;
-    span.end += buffer.size - origin;
+  const std::size_t capacity =
+      std::min<std::size_t>(std::max({count, std::size_t{2} * buffer.span_count, kLeastSpans}), Value::kMaxSpans);
+  auto* spans = static_cast<Span*>(buffer.heap->take(capacity * sizeof(Span)));
+  std::copy_n(buffer.spans, buffer.span_count, spans);
+  free_spans(buffer);
+  buffer.spans = spans;
+  buffer.span_capacity = static_cast<std::uint32_t>(capacity);
+}
+
+// The spans of a text that is about to be appended, and that may share this buffer.
+void TextBuilder::copy_spans(const Value& text) {
+  reserve_spans(text.span_count());
+  Buffer& buffer = *buffer_;
+  std::ranges::transform(text.spans(), buffer.spans + buffer.span_count, [offset = buffer.size](Span span) {
+    span.begin += offset;
+    span.end += offset;
     return span;
   });
-  if (!fits) {  // only now, as `spans` may be this buffer's own
-    std::copy_n(buffer.spans, buffer.span_count, target);
-    free_spans(buffer);
-    buffer.spans = target;
-    buffer.span_capacity = static_cast<std::uint32_t>(2 * count);
-  }
-  buffer.span_count = static_cast<std::uint32_t>(count);
+  buffer.span_count += text.span_count();
+  buffer.paged = buffer.paged || text.buffer().paged;
 }
 
 void TextBuilder::add_outside(std::string_view text, Form form) {
   reserve(text.size());
-  const Span span{0, static_cast<std::uint32_t>(text.size()), form, false};
-  copy_spans({&span, 1}, 0);
+  add_span({0, static_cast<std::uint32_t>(text.size()), form, false});
   add_bytes(text);
 }
 
@@ -95,7 +102,9 @@ void TextBuilder::add_part(const Value& text, std::size_t begin, std::size_t end
     part.begin = std::max(part.begin, static_cast<std::uint32_t>(begin));
     part.end = std::min(part.end, static_cast<std::uint32_t>(end));
     if (part.end - part.begin != span->end - span->begin) part.form = Form::Plain;
-    if (part.begin < part.end || span->begin == span->end) copy_spans({&part, 1}, static_cast<std::uint32_t>(begin));
+    part.begin -= static_cast<std::uint32_t>(begin);
+    part.end -= static_cast<std::uint32_t>(begin);
+    if (part.begin < part.end || span->begin == span->end) add_span(part);
   }
   add_bytes(text.text().substr(begin, end - begin));
   neutral_ = false;
@@ -103,17 +112,12 @@ void TextBuilder::add_part(const Value& text, std::size_t begin, std::size_t end
 
 void TextBuilder::mark_paged() {
   for (Span& span : std::span(buffer_->spans, buffer_->span_count)) span.paged = true;
+  buffer_->paged = true;
 }
 
 Value make_text(Heap& heap, std::string_view text) {
   TextBuilder builder(heap, text.size());
   builder.add(text);
-  return builder.finish();
-}
-
-Value make_outside(Heap& heap, std::string_view text, Form form) {
-  TextBuilder builder(heap, text.size());
-  builder.add_outside(text, form);
   return builder.finish();
 }
 

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <utility>
 
+#include "interp/base/block.hpp"
+
 namespace scl {
 
 class Heap;
@@ -27,24 +29,32 @@ enum class Form : std::uint8_t {
   Markup,   // a balanced, harmless HTML fragment that we generated from it
 };
 
+// The number by which a thread knows one state of the HTML scanner (see markup/landmarks.hpp).
+using LandmarkId = std::uint16_t;
+constexpr LandmarkId kAtRest = 0;           // between the elements of an HTML page
+constexpr LandmarkId kNoLandmark = 0xFFFF;  // the state must be found from the text before it
+
 // A part of a string that is outside text. It may be empty: an empty value still needs quotes in a script.
 struct Span {
   std::uint32_t begin;
   std::uint32_t end;
   Form form;
-  bool paged;  // it went through makepage, so it is escaped wherever it goes
+  bool paged;                     // it went through makepage, so it is escaped wherever it goes
+  LandmarkId landmark = kAtRest;  // where in a page it begins; this holds only while its string is neutral
 };
 
 struct Cell {
   std::uint32_t references = 1;
   Kind kind = Kind::Text;
+  bool paged = false;  // of a buffer: one of its spans may be
+  bool noted = false;  // of a buffer: the heap's TextNotes have an entry for it
   Heap* heap = nullptr;
 };
 
 // The storage of strings. It only ever grows, and each string is a prefix of one. So the string that reaches its
 // buffer's end can be extended in place, whoever else holds it, and `s = s . x` in a loop is linear.
 struct Buffer : Cell {
-  static constexpr std::uint32_t kSlack = 16;  // readable and writable bytes past `capacity`
+  static constexpr std::uint32_t kSlack = kBlockBytes;  // readable and writable bytes past `capacity`
 
   char* bytes = nullptr;
   Span* spans = nullptr;
@@ -63,14 +73,15 @@ class Value {
   constexpr Value() = default;
   Value(const Value& other) : head_(other.head_), bits_(other.bits_) { retain(); }
   Value(Value&& other) noexcept : head_(std::exchange(other.head_, 0)), bits_(other.bits_) {}
-  ~Value() { release(); }
+  [[gnu::always_inline]] ~Value() { release(); }
 
-  Value& operator=(const Value& other) {  // NOLINT(bugprone-unhandled-self-assignment): it retains first
+  [[gnu::always_inline]] Value& operator=(
+      const Value& other) {  // NOLINT(bugprone-unhandled-self-assignment): it retains first
     other.retain();
     replace(other.head_, other.bits_);
     return *this;
   }
-  Value& operator=(Value&& other) noexcept {
+  [[gnu::always_inline]] Value& operator=(Value&& other) noexcept {
     const std::uint64_t head = std::exchange(other.head_, 0);
     replace(head, other.bits_);
     return *this;
@@ -84,7 +95,7 @@ class Value {
     head_ = 0;
   }
 
-  void set_integer(std::int64_t value) {
+  [[gnu::always_inline]] void set_integer(std::int64_t value) {
     replace(static_cast<std::uint64_t>(Kind::Integer), static_cast<std::uint64_t>(value));
   }
 
@@ -148,16 +159,26 @@ class Value {
   std::uint32_t span_count() const { return static_cast<std::uint32_t>(head_) >> 8; }
   std::string_view text() const { return {buffer().bytes, size()}; }
   std::string_view text(const Span& span) const { return {buffer().bytes + span.begin, span.end - span.begin}; }
+  BlockText blocks() const { return {text(), true}; }
+  BlockText blocks(std::size_t begin, std::size_t end) const { return {{buffer().bytes + begin, end - begin}, true}; }
   std::span<const Span> spans() const { return {buffer().spans, span_count()}; }
   bool has_outside() const { return span_count() != 0; }  // false for all but text
+
+  // Whether this text and the other value, of any kind, are the same bytes.
+  [[gnu::always_inline]] bool has_text_of(const Value& other) const {
+    if (((head_ ^ other.head_) & (kSizeBits | kKindBits)) != 0) return false;
+    if (bits_ == other.bits_) return true;
+    if (size() > kBlockBytes) return std::memcmp(buffer().bytes, other.buffer().bytes, size()) == 0;
+    return first_of(load_block(buffer().bytes) != load_block(other.buffer().bytes)) >= size();
+  }
 
   bool is_short_own_text() const {
     return (head_ & ~(kCounted | kNeutral | (std::uint64_t{Buffer::kSlack - 1} << 32))) ==
            static_cast<std::uint64_t>(Kind::Text);
   }
 
-  // Placed between elements of a page, this text ends between elements, and all its outside text takes plain
-  // entities. Such text is escaped without scanning it. False only means "not known".
+  // Placed between elements of a page, this text ends between elements, and its spans begin at their landmarks.
+  // Such text is escaped without scanning it. False only means "not known".
   bool is_neutral() const { return (head_ & kNeutral) != 0; }
 
  private:
@@ -165,6 +186,7 @@ class Value {
 
   // The head: kind (4 bits), flags (4), span count (24), size (32).
   static constexpr std::uint64_t kKindBits = 0x0F;
+  static constexpr std::uint64_t kSizeBits = 0xFFFFFFFF00000000;
   static constexpr std::uint64_t kCounted = 0x10;
   static constexpr std::uint64_t kNeutral = 0x20;
 
@@ -174,17 +196,24 @@ class Value {
   void lengthen(std::uint32_t size, bool still_neutral) {
     head_ = (head_ & (still_neutral ? 0xFFFFFFFF : 0xFFFFFFFF & ~kNeutral)) | std::uint64_t{size} << 32;
   }
-  void retain() const {
-    if (is_counted()) ++cell().references;
+  // These call no member: where the compiler did not inline one, every value would have to live in memory.
+  [[gnu::always_inline]] void retain() const {
+    if ((head_ & kCounted) != 0) ++cell_at(bits_).references;
   }
-  void release() const {
-    if (is_counted() && --cell().references == 0) [[unlikely]]
-      destroy(cell());
+  [[gnu::always_inline]] void release() const { release(head_, bits_); }
+  [[gnu::always_inline]] static void release(std::uint64_t head, std::uint64_t bits) {
+    if ((head & kCounted) != 0 && --cell_at(bits).references == 0) [[unlikely]]
+      destroy(cell_at(bits));
   }
-  void replace(std::uint64_t head, std::uint64_t bits) {
-    release();
+  [[gnu::always_inline]] static Cell& cell_at(std::uint64_t bits) { return *__builtin_bit_cast(Cell*, bits); }
+
+  // The old value goes last, so that nothing need be kept across the call that frees it.
+  [[gnu::always_inline]] void replace(std::uint64_t head, std::uint64_t bits) {
+    const std::uint64_t old_head = head_;
+    const std::uint64_t old_bits = bits_;
     head_ = head;
     bits_ = bits;
+    release(old_head, old_bits);
   }
   [[gnu::noinline]] static void destroy(Cell& cell) noexcept;
 

@@ -154,6 +154,13 @@ void markup(std::string_view input) {
       escaper.write(text);
       escaper.finish();
     });
+    std::string plain;
+    const bool written_plainly = accepts([&] {
+      Escaper escaper(heap, plain, HtmlScanner(xml), Escaper::Way::Plain);
+      escaper.write(text);
+      escaper.finish();
+    });
+    insist(written == written_plainly && (!written || page == plain), "the quick way and the plain agree");
     insist(!written || !has(page, "<!--#") || has(own, "<!--#"), "outside text forms no directive");
     insist(!written || std::ranges::count(page, '<') <= std::ranges::count(own, '<'), "outside text opens no tag");
   }

@@ -3,7 +3,7 @@
 #include "interp/formats/html_tree.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/markup/escaper.hpp"
-#include "interp/page/template.hpp"
+#include "interp/vm/containers.hpp"
 #include "tests/unit/support.hpp"
 
 namespace scl::test {
@@ -111,55 +111,6 @@ constexpr auto kRefused = std::to_array<Case>({
     {"<!DOCTYPE §>", "html", "doctype"},
 });
 
-rc::Gen<std::string> attacks() {
-  return text_of({"<",
-                  ">",
-                  "</",
-                  "\"",
-                  "'",
-                  "`",
-                  "\\",
-                  "/",
-                  "//",
-                  "=",
-                  " ",
-                  "\n",
-                  "\t",
-                  "\f",
-                  "\r",
-                  "&",
-                  "&#",
-                  ";",
-                  ":",
-                  ",",
-                  "(",
-                  ")",
-                  "-",
-                  "--",
-                  "-->",
-                  "!",
-                  "#",
-                  "<!--",
-                  "]]>",
-                  "${",
-                  "*/",
-                  "script",
-                  "</script>",
-                  "</style>",
-                  "</title>",
-                  "title>",
-                  "area ",
-                  "<img src=x>",
-                  " onload=a",
-                  "javascript:",
-                  "java",
-                  "\u2028",
-                  std::string(1, '\0'),
-                  "\xC3",
-                  "a",
-                  "1"});
-}
-
 // The elements of a page and the names of their attributes, as gumbo sees them.
 std::string structure_of(const Value& node) {
   if (node_member(node, "tag")->text() == "#text") return "";
@@ -211,10 +162,17 @@ TEST_CASE("the author's text may come in pieces of any size") {
 }
 
 TEST_CASE("the author's own text is never changed") {
-  holds_for(attacks(), 500, [](const std::string& text) {
-    Heap heap;
-    RC_ASSERT(escaped(heap, make_text(heap, text)) == text);
+  int written = 0;
+  holds_for(attacks(), 1000, [&](const std::string& before) {
+    const std::string after = *attacks();
+    if (has(before + after, "§")) return;
+    std::string page;
+    // A word that every rule leaves as it is, or puts in quotes; and that makes a path of whatever URL it starts.
+    if (!error_of([&] { page = escaped(before + "§" + after, "_"); }).empty()) return;
+    RC_ASSERT(page.starts_with(before) && page.ends_with(after) && page.size() > before.size() + after.size());
+    ++written;
   });
+  CHECK(written > 500);
 }
 
 TEST_CASE("no input changes a page's structure, in any position") {
@@ -254,33 +212,6 @@ TEST_CASE("a browser reads back just what the visitor wrote, and no link of thei
     RC_ASSERT(inside(node_member(node_member(element, "children")->as_list().items[0], "text")->text(), 1, 0) == input);
     RC_ASSERT(!starts_ignoring_case(strip(attribute("href")), "javascript:"));
   });
-}
-
-TEST_CASE("skipping the scan of a neutral page changes nothing") {
-  const auto templates =
-      text_of({"{{own}}", "{{theirs}}", "{{n}}", "<p>", "</p>", "<a title='", "'>", "<a href='", "<title>", "</title>",
-               "<script>", "</script>", "<", "<!--", "-->", "<svg>", "<meta content='", "' http-equiv=refresh>", "x"});
-  int neutral_pages = 0;
-  holds_for(templates, 3000, [&](const std::string& source) {
-    const std::string own = *rc::gen::element<std::string>("", "a", "<b>", "'", "</title>", "<script>");
-    const std::string theirs = *attacks();
-    Heap heap;
-    const ConstantText text(source, false);
-    const Template compiled(text.value(), nullptr);
-    std::vector<Value> values;
-    for (const std::string& name : compiled.names()) {
-      values.push_back(name == "n" ? Value::integer(7) : make_text(heap, name == "own" ? own : theirs, name != "own"));
-    }
-    TextBuilder fast(heap);
-    TextBuilder scanned(heap);
-    if (!compiled.fill(fast, text.value(), values)) return;
-    compiled.fill(scanned, text.value(), values);
-    const std::string page = escaped(heap, fast.finish(true));
-    RC_ASSERT(page == escaped(heap, scanned.finish(false)));
-    RC_ASSERT(is_neutral_markup(page));
-    ++neutral_pages;
-  });
-  CHECK(neutral_pages > 300);
 }
 
 }  // namespace scl::test

@@ -15,6 +15,17 @@ rc::Gen<std::string> text_of(std::vector<std::string> pieces) {
       [](const std::vector<std::string>& parts) { return std::accumulate(parts.begin(), parts.end(), std::string()); });
 }
 
+rc::Gen<std::string> attacks() {
+  std::vector<std::string> pieces = {" ", std::string(1, '\0'), "area ", "<img src=x>", " onload=a"};
+  for (const std::string_view piece :
+       split("< > </ \" ' ` \\ / // = \n \t \f \r & &# ; : , ( ) - -- --> ! # <!-- ]]> ${ */ script "
+             "</script> </style> </title> title> javascript: java \u2028 \xC3 a 1",
+             " ")) {
+    pieces.emplace_back(piece);
+  }
+  return text_of(std::move(pieces));
+}
+
 void holds_for(const rc::Gen<std::string>& inputs, int runs, const std::function<void(const std::string&)>& property) {
   rc::detail::TestParams parameters;
   parameters.seed = 2003;  // the seed that RapidCheck prints is its default, which goes unused

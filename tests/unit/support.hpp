@@ -36,6 +36,9 @@ std::string error_of(Action action) {
 // Texts made of the given pieces and, now and then, of any bytes.
 rc::Gen<std::string> text_of(std::vector<std::string> pieces);
 
+// Texts that try to end whatever position they are put in.
+rc::Gen<std::string> attacks();
+
 // Checks a property on the same generated inputs at every run.
 void holds_for(const rc::Gen<std::string>& inputs, int runs, const std::function<void(const std::string&)>& property);
 

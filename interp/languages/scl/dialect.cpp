@@ -24,6 +24,7 @@ Value text_for(Heap& heap, const Value& value) {
 
 std::optional<std::int64_t> as_integer(Heap& heap, const Value& value) {
   if (value.is_integer()) return value.as_integer();
+  if (value.is_text()) return parse_integer(value.text());
   return value.is_container() ? std::nullopt : parse_integer(text_for(heap, value).text());
 }
 
@@ -49,6 +50,7 @@ Value arithmetic(Heap& heap, Operator op, const Value& left, const Value& right)
 }
 
 bool compare(Heap& heap, Operator op, const Value& left, const Value& right) {
+  if (is_equality(op) && left.is_text() && right.is_text()) return left.has_text_of(right) == (op == Operator::Equal);
   if (!is_equality(op)) {
     const std::optional<Value> a = as_number(left);
     const std::optional<Value> b = a ? as_number(right) : std::nullopt;
