@@ -3,6 +3,7 @@ target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_check)
 
 if(SCL_TESTS)
   find_package(Catch2 2 REQUIRED)
+  find_package(nlohmann_json REQUIRED)
   find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
   add_executable(unit-tests ${unit_sources})

@@ -9,7 +9,7 @@ namespace scl {
 
 constexpr std::size_t kMaxDataDepth = 512;
 
-// Every string and key of the result is outside text. Throws an Error that names the line.
+// The text is UTF-8. Every string and key of the result is outside text. Throws an Error that names the line.
 Value parse_json(Heap& heap, std::string_view text);
 
 struct JsonText {

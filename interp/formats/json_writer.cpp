@@ -1,4 +1,4 @@
-// Values are written directly: a detour through nlohmann's tree would copy them outside the memory limit.
+#include <charconv>
 #include <cmath>
 
 #include "interp/base/error.hpp"
@@ -10,58 +10,113 @@
 namespace scl {
 namespace {
 
-void write(Heap& heap, JsonText& json, const Value& value, std::size_t depth) {
-  std::string& out = json.text;
-  if (value.is_container()) {
+class JsonWriter {
+ public:
+  JsonWriter(Heap& heap, JsonText& json) : heap_(heap), json_(json), out_(json.text) {}
+
+  [[gnu::always_inline]] void write(const Value& value, std::size_t depth) {
+    if (out_.size() + value.size() >= next_check_) check_limits(value);
+    switch (value.kind()) {
+      case Kind::Unset:
+      case Kind::Null: return out_.put("null");
+      case Kind::Bool: return value.as_bool() ? out_.put("true") : out_.put("false");
+      case Kind::Integer: {
+        char* const first = out_.room(kMaxDigits);
+        return out_.advance(static_cast<std::size_t>(write_integer(first, value.as_integer()) - first));
+      }
+      case Kind::Real: return write_real(value.as_real());
+      case Kind::Text: return write_text(value);
+      case Kind::List: return write_list(value.as_list(), deeper(depth));
+      case Kind::Map: return write_map(value.as_map(), deeper(depth));
+      default: refuse(value);
+    }
+  }
+
+ private:
+  [[gnu::noinline]] void check_limits(const Value& next) {
+    constexpr std::size_t kBytesBetweenChecks = 16384;
+    heap_.check_time();
+    heap_.require(out_.size() + next.size());
+    next_check_ = out_.size() + next.size() + kBytesBetweenChecks;
+  }
+
+  static std::size_t deeper(std::size_t depth) {
     if (depth == kMaxDataDepth) {
       fail(fmt::format("the data is nested more than {} levels deep", kMaxDataDepth),
            "look for a list or map that contains itself");
     }
-    heap.check_time();
+    return depth + 1;
   }
-  heap.require(out.size() + value.size());
-  switch (value.kind()) {
-    case Kind::Unset:
-    case Kind::Null: out += "null"; break;
-    case Kind::Bool: out += value.as_bool() ? "true" : "false"; break;
-    case Kind::Integer: out += std::to_string(value.as_integer()); break;
-    case Kind::Real: out += std::isfinite(value.as_real()) ? shortest_text(value.as_real()) : "null"; break;
-    case Kind::Text:
-      json.has_outside = json.has_outside || value.has_outside();
-      append_json_string(out, settle(heap, value).text());
-      break;
-    case Kind::List:
-      out += '[';
-      for (const Value& item : value.as_list().items) {
-        if (&item != value.as_list().items.data()) out += ',';
-        write(heap, json, item, depth + 1);
-      }
-      out += ']';
-      break;
-    case Kind::Map:
-      out += '{';
-      for (const Map::Entry& entry : value.as_map().entries()) {
-        if (&entry != value.as_map().entries().data()) out += ',';
-        const char* mark = entry.key.is_text() ? "" : "\"";
-        out += mark;
-        write(heap, json, entry.key, depth + 1);
-        out.append(mark).append(":");
-        write(heap, json, entry.value, depth + 1);
-      }
-      out += '}';
-      break;
-    default: fail(describe(value) + " cannot be written as JSON", "use text, numbers, lists and maps");
+
+  [[noreturn]] static void refuse(const Value& value) {
+    fail(describe(value) + " cannot be written as JSON", "use text, numbers, lists and maps");
   }
-}
+
+  [[gnu::noinline]] void write_real(double number) { out_.put(std::isfinite(number) ? shortest_text(number) : "null"); }
+
+  // Most keys and many values are short, and have nothing to escape.
+  [[gnu::always_inline]] void write_text(const Value& text) {
+    json_.has_outside |= text.has_outside();
+    const ByteBlock block = load_block(text.text().data());
+    const std::size_t size = text.size();
+    if (first_of(special_in_json(block)) < size || text.buffer().paged) return write_any_text(text);
+    char* const target = out_.room(kBlockBytes + 2);
+    out_.advance(size + 2);
+    store_block(target + 1, block);
+    target[0] = target[size + 1] = '"';
+  }
+
+  [[gnu::noinline]] void write_any_text(const Value& text) {
+    has_paged(text) ? append_json_string(out_, settle(heap_, text).blocks()) : append_json_string(out_, text.blocks());
+  }
+
+  [[gnu::noinline]] void write_other_key(const Value& key) { write(key, 0); }
+
+  void write_list(const List& list, std::size_t depth) {
+    out_.put('[');
+    for (const Value& item : list.items) {
+      if (&item != list.items.data()) out_.put(',');
+      write(item, depth);
+    }
+    out_.put(']');
+  }
+
+  void write_map(const Map& map, std::size_t depth) {
+    out_.put('{');
+    for (const Map::Entry& entry : map.entries()) {
+      if (&entry != map.entries().data()) out_.put(',');
+      if (entry.key.is_text()) {
+        write_text(entry.key);
+      } else {
+        out_.put('"');
+        write_other_key(entry.key);
+        out_.put('"');
+      }
+      out_.put(':');
+      write(entry.value, depth);
+    }
+    out_.put('}');
+  }
+
+  Heap& heap_;
+  JsonText& json_;
+  Appender out_;
+  std::size_t next_check_ = 0;
+};
 
 }  // namespace
 
 JsonText write_json(Heap& heap, const Value& value) {
   JsonText json;
-  write(heap, json, value, 0);
+  JsonWriter(heap, json).write(value, 0);
   return json;
 }
 
-std::string shortest_text(double number) { return fmt::format("{}", number); }
+// For numbers of everyday sizes, fmt gives the same text more slowly.
+std::string shortest_text(double number) {
+  if (!(std::abs(number) >= 1e-4 && std::abs(number) < 1e15)) return fmt::format("{}", number);
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.begin(), digits.end(), number, std::chars_format::fixed).ptr};
+}
 
 }  // namespace scl

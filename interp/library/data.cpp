@@ -12,7 +12,11 @@ namespace {
 // An upload or a request body has not been through the decoding that files get.
 std::string decoded(Call& call) { return decode_file(std::string(text_of(call, 0))); }
 
-Value from_json(Call& call) { return parse_json(call.heap(), decoded(call)); }
+Value from_json(Call& call) {
+  const std::string_view text = text_of(call, 0);
+  const bool needs_decoding = text.starts_with("\xEF\xBB\xBF") || !is_utf8(text);
+  return needs_decoding ? parse_json(call.heap(), valid_utf8(decoded(call))) : parse_json(call.heap(), text);
+}
 
 Value to_json(Call& call) {
   const JsonText json = write_json(call.heap(), call[0]);
@@ -28,14 +32,11 @@ Value from_csv(Call& call) {
   heap.require(static_cast<std::size_t>(std::ranges::count_if(text, [](char c) { return has(",;\t|", c); })) *
                sizeof(Value));
   CsvReader reader(text, call.size() > 1 ? text_of(call, 1)[0] : '\0');
-  std::vector<Value> names;
-  for (const std::string& name : reader.header()) names.push_back(make_outside(heap, name));
+  RowMaker maker(heap);
+  for (const std::string& name : reader.header()) maker.add_column(name);
   Value rows = make_list(heap);
   for (CsvRow cells; reader.next(cells);) {
-    Value row = make_map(heap);
-    row.as_map().reserve(names.size());
-    for (std::size_t at = 0; at < names.size(); ++at) row.as_map().set(names[at], make_outside(heap, cells[at]));
-    push(rows, std::move(row));
+    push(rows, maker.make([&](std::size_t at) { return make_outside(heap, cells[at]); }));
   }
   return rows;
 }
