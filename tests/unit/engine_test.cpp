@@ -1,6 +1,8 @@
 // The compiler, the heap and strings.
+#include "interp/base/encoding.hpp"
 #include "interp/languages/languages.hpp"
 #include "interp/vm/containers.hpp"
+#include "interp/vm/text_notes.hpp"
 #include "tests/unit/support.hpp"
 
 namespace scl::test {
@@ -25,17 +27,17 @@ TEST_CASE("a loop that builds a string takes one append and one jump a round") {
   8 Part $s
   9 Part '<b>'
  10 Part $i
- 11 Add $i $i 1
- 12 JumpLess $i 9 ->7
+ 11 AddInteger $i $i 1
+ 12 JumpBelow $i 9 ->7
  13 Return null
 )");
 }
 
-TEST_CASE("a call's arguments and result share registers") {
-  CHECK_THAT(bytecode_of("function #f($n) return #f($n - 1) + #f($n - 2);"), Catch::EndsWith(R"(#f:
-  0 Subtract r1 $n 1
+TEST_CASE("a function that calls only itself keeps its parameters in registers, and returns $Return directly") {
+  CHECK_THAT(bytecode_of("function #f($n) $Return = #f($n - 1) + #f($n - 2);"), Catch::EndsWith(R"(#f:
+  0 AddInteger r1 r0 -1
   1 Call r1 #f r1
-  2 Subtract r2 $n 2
+  2 AddInteger r2 r0 -2
   3 Call r2 #f r2
   4 Add r1 r1 r2
   5 Return r1
@@ -98,7 +100,10 @@ TEST_CASE("a map keeps its order and its keys through growth and erasure") {
       const std::string key(1, static_cast<char>(step & 63));
       const std::size_t at = std::min(expected.find(key), expected.size());
       RC_ASSERT(map.position(std::string_view(key)) == at);
-      if (at < expected.size()) {
+      if (step % 4 == 0 && !expected.empty()) {
+        map.erase(map.size() - 1);
+        expected.pop_back();
+      } else if (at < expected.size()) {
         map.erase(at);
         expected.erase(at, 1);
       } else {
@@ -107,6 +112,23 @@ TEST_CASE("a map keeps its order and its keys through growth and erasure") {
       }
     }
     RC_ASSERT(map.size() == expected.size());
+  });
+}
+
+TEST_CASE("positions in a long text are those of a count from its start, while it grows and for its shorter selves") {
+  const auto pieces = text_of(
+      {std::string(300, 'a'), "a", "é", "東京東京東京東京東京東京東京東京東京東京", "\xF0\x9F", "\x98\x80", "\xFF"});
+  holds_for(pieces, 100, [&](const std::string& start) {
+    Heap heap;
+    std::vector<Value> texts = {make_text(heap, start)};
+    for (int step = 0; step < 30; ++step) {
+      if (step % 3 == 0) texts.push_back(concatenate(heap, texts.back(), make_text(heap, *pieces)));
+      const Value& text = texts[*rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, texts.size()))];
+      const std::size_t position = *rc::gen::resize(100, rc::gen::inRange<std::size_t>(0, text.size() + 2));
+      const std::size_t offset = character_offset(text.text(), position);
+      RC_ASSERT(offset_of_character(heap, text, position) == offset);
+      RC_ASSERT(characters_before(heap, text, offset) == count_characters(text.text().substr(0, offset)));
+    }
   });
 }
 

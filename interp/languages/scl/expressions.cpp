@@ -102,7 +102,6 @@ Node SclParser::variable() {
   const Range start = peek().range;
   const std::string_view name = name_after("$", "a variable");
   if (name != "Return" || !context_.result) return tree::global("$" + std::string(name), since(start));
-  context_.uses_result = true;
   return tree::local(*context_.result, since(start));
 }
 

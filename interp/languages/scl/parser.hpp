@@ -15,7 +15,6 @@ class SclParser : Parser {
   // What the function being parsed has so far.
   struct Context {
     std::optional<std::uint32_t> result{};  // the local that is $Return; none at the top level
-    bool uses_result = false;
     int loops = 0;
   };
 

@@ -2,6 +2,7 @@
 #include "interp/base/text.hpp"
 #include "interp/languages/languages.hpp"
 #include "interp/languages/scl/dialect.hpp"
+#include "interp/languages/scl/functions.hpp"
 #include "interp/languages/scl/parser.hpp"
 #include "interp/library/library.hpp"
 #include "interp/page/bind_sets.hpp"
@@ -115,27 +116,11 @@ Node SclParser::function_definition() {
     if (std::ranges::count(parameters, parameters.back()) > 1)
       error(previous().range, "two parameters have this name", "rename one");
   });
-  function.parameter_count = static_cast<std::uint32_t>(parameters.size());
   const auto result = static_cast<std::uint32_t>(std::ranges::find(parameters, "$Return") - parameters.begin());
-  const Context outer = std::exchange(context_, {.result = result, .uses_result = result < parameters.size()});
+  const Context outer = std::exchange(context_, {.result = result});
   const Finally restore([&] { context_ = outer; });
-  Node body = statement();
-
+  lower_function(function, parameters, statement(), compat_);
   const Range range = function.range;
-  function.body = tree::make(NodeKind::Block, range);
-  if (context_.uses_result && result == parameters.size()) {
-    function.local_count = result + 1;
-    function.body.add(tree::assign(tree::local(result, range), tree::constant({}, range)));
-  }
-  // A parameter hides an outer variable of its name. In 2003 it was assigned to that variable.
-  if (!compat_ && result == parameters.size()) function.bound = parameters;
-  for (std::uint32_t at = 0; function.bound.empty() && at < parameters.size(); ++at) {
-    if (at == result) continue;
-    function.body.add(tree::make(compat_ ? NodeKind::Assign : NodeKind::Declare, range,
-                                 tree::global(parameters[at], range), tree::local(at, range)));
-  }
-  function.body.add(std::move(body));
-  if (context_.uses_result) function.body.add(tree::make(NodeKind::Return, range, tree::local(result, range)));
   Node name = tree::global(function.name, range);
   module_.functions.push_back(std::move(function));
   return tree::make(NodeKind::Declare, range, std::move(name), tree::function(module_.functions.size() - 1, range));
@@ -149,7 +134,6 @@ Node SclParser::jump() {
     return tree::make(word.text == "break" ? NodeKind::Break : NodeKind::Continue, word.range);
   }
   if (!at(";")) return tree::make(NodeKind::Return, word.range, expression());
-  context_.uses_result = true;
   return tree::make(NodeKind::Return, word.range,
                     context_.result ? tree::local(*context_.result, word.range) : tree::constant({}, word.range));
 }
