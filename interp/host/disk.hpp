@@ -2,21 +2,13 @@
 // to the running page's folder. A name that breaks a rule or leaves the site throws an Error.
 #pragma once
 
+#include "interp/host/append_memory.hpp"
 #include "interp/host/file_cache.hpp"
 #include "interp/host/file_names.hpp"
 #include "interp/host/file_writer.hpp"
 #include "interp/host/journal.hpp"
-#include "interp/markup/html_scanner.hpp"
 
 namespace scl {
-
-// Where the last append to a markup file left off, so that the next need not read the file to know its position.
-struct AppendMemory {
-  std::string path;
-  ino_t inode = 0;
-  off_t size = 0;
-  HtmlScanner scanner{false};
-};
 
 class Disk {
  public:

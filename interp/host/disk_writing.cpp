@@ -56,7 +56,7 @@ void Disk::replace(const Value& name, const std::string& path, const Value& text
       text.has_outside() ? bytes_for(text, is_markup_name(path), is_xml_name(path), nullptr, origin) : "";
   const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
   if (result == Written::Failed) fail_writing(name);
-  if (memory_.path == path) memory_ = {};
+  memory_.forget(path);
   journal_.wrote(name.text(), result == Written::Changed);
 }
 
@@ -72,18 +72,11 @@ bool Disk::try_append(const Value& name, const Value& text, Location origin, boo
   const std::string path = writable_path(name);
   LockedFile file(heap_, path, true);
   if (!file) return false;
-  const bool remembered =
-      memory_.path == path && memory_.inode == file.status().st_ino && memory_.size == file.status().st_size;
-  const bool markup = is_markup_name(path) && (text.has_outside() || remembered);
-  HtmlScanner scanner = markup && remembered ? memory_.scanner : HtmlScanner(is_xml_name(path));
-  if (markup && !remembered) {
-    const std::optional<std::string> before = file.content();
-    if (!before) return false;
-    scanner.feed(*before);
-  }
-  const std::string bytes = bytes_for(text, markup || always_markup, false, &scanner, origin);
-  if (!file.append(bytes)) return false;
-  if (markup) memory_ = {path, file.status().st_ino, file.status().st_size + static_cast<off_t>(bytes.size()), scanner};
+  // The author's own text needs no position, but once the end of a file is known it is cheap to keep up.
+  const bool markup = is_markup_name(path) && (text.has_outside() || memory_.knows(path));
+  std::optional<HtmlScanner> scanner = markup ? memory_.state_at_end(path, file) : HtmlScanner(is_xml_name(path));
+  if (!scanner || !file.append(bytes_for(text, markup || always_markup, false, &*scanner, origin))) return false;
+  if (markup) memory_.remember(path, file, *scanner);
   return true;
 }
 

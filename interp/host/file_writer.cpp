@@ -114,6 +114,24 @@ std::optional<std::string> LockedFile::content() const {
   return ::lseek(file_.get(), 0, SEEK_SET) == 0 ? read_all(file_.get()) : std::nullopt;
 }
 
+std::optional<std::string> LockedFile::read(std::size_t offset, std::size_t size) const {
+  std::string bytes(size, '\0');
+  if (std::cmp_not_equal(::pread(file_.get(), bytes.data(), size, static_cast<off_t>(offset)), size))
+    return std::nullopt;
+  return bytes;
+}
+
+FileVersion LockedFile::version() const {
+  struct statx now{};
+  if (::statx(file_.get(), "", AT_EMPTY_PATH, STATX_BASIC_STATS | STATX_BTIME, &now) != 0) {
+    return {status_.st_ino, 0, precise_us(),
+            static_cast<std::size_t>(std::max<off_t>(::lseek(file_.get(), 0, SEEK_END), 0))};
+  }
+  const auto nanoseconds = [](statx_timestamp time) { return time.tv_sec * 1'000'000'000 + time.tv_nsec; };
+  return {now.stx_ino, nanoseconds(now.stx_btime), nanoseconds(now.stx_ctime),
+          S_ISREG(now.stx_mode) ? now.stx_size : 0};
+}
+
 bool LockedFile::append(std::string_view bytes) {
   if (write_all(file_.get(), bytes)) return true;
   const int reason = errno;

@@ -22,6 +22,17 @@ Written replace_file(const std::string& path, std::string_view content, bool dur
 // Makes a file that only its owner can read, and its folders. True also if another process made it first.
 bool create_private_file(const std::string& path, std::string_view content);
 
+// The system gives a deleted file's inode to the next new file, so only its time of birth tells the two apart.
+struct FileVersion {
+  std::uint64_t inode = 0;
+  std::int64_t born_ns = 0;  // 0 where the file system does not keep it
+  std::int64_t changed_ns = 0;
+  std::size_t size = 0;  // 0 for all but a regular file
+
+  bool is_same_file(const FileVersion& other) const { return inode == other.inode && born_ns == other.born_ns; }
+  bool operator==(const FileVersion&) const = default;
+};
+
 // A file held against other threads and processes that append to it or rewrite it.
 class LockedFile {
  public:
@@ -31,6 +42,8 @@ class LockedFile {
   explicit operator bool() const { return static_cast<bool>(file_); }
   const struct stat& status() const { return status_; }
   std::optional<std::string> content() const;
+  std::optional<std::string> read(std::size_t offset, std::size_t size) const;
+  FileVersion version() const;  // as it is now
 
   // Adds all of the bytes or none.
   bool append(std::string_view bytes);
