@@ -65,7 +65,7 @@ Value Disk::content(FileEntry& entry, FileForm form) {
   const LoadedFile* file = cache_.load(entry, form, heap_.available());
   if (file == nullptr || !file->text) heap_.out_of_memory();
   Value text = file->text->value();
-  if (cache_.is_kept(*file)) return text;
+  if (cache_.is_lent()) return text;
   TextBuilder copy(heap_, text.size());
   copy.add(text);
   return copy.finish();

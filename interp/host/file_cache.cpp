@@ -27,6 +27,8 @@ bool has_settled(const struct stat& status) {
   return std::abs(nanoseconds(now) - nanoseconds(status.st_ctim)) > tick_ns;
 }
 
+std::size_t overhead_of(const FileEntry& entry) { return sizeof entry + 2 * entry.path.size() + 128; }
+
 std::vector<std::string> names_in(Descriptor folder) {
   std::vector<std::string> names;
   DIR* stream = ::fdopendir(folder.get());
@@ -50,35 +52,35 @@ FileCache::FileCache(const Site& site, Compiler compiler)
     : site_(site), compiler_(compiler), budget_bytes_(static_cast<std::size_t>(site.settings().cache_mb) * kMegabyte) {}
 
 FileEntry& FileCache::look(std::string_view path) {
-  const auto found = entries_.find(path);
-  if (found != entries_.end()) {
-    FileEntry& entry = found->second;
+  if (const auto found = entries_.find(path); found != entries_.end()) {
+    FileEntry& entry = *found->second;
+    if (!entry.holds) bare_.splice(bare_.begin(), bare_, entry.place);
     const bool trusted = site_.mode() == Mode::Production && entry.zone != Zone::Writable &&
                          entry.checked_ms > trusted_since_ms_ && coarse_ms() - entry.checked_ms < kFreshMs;
-    if (!trusted) refresh(entry, found->first);
+    if (!trusted) refresh(entry);
     return entry;
   }
-  const std::string name(path);
-  FileEntry* entry = &spare_entry_;
-  if (is_full()) {
-    for (auto& file : entry->loaded) retire(file);
-    *entry = {};
-  } else {
-    entry = &entries_[name];
-    bytes_ += sizeof(FileEntry) + 2 * name.size() + 64;
-  }
-  refresh(*entry, name);
-  return *entry;
+  // Visitors can ask for any number of names that lead nowhere, and those must not push out content.
+  while (bare_bytes_ > budget_bytes_ / 8) drop_last(bare_);
+  FileEntry& entry = bare_.emplace_front();
+  entry.path = path;
+  entry.place = bare_.begin();
+  entries_.emplace(entry.path, entry.place);
+  bytes_ += overhead_of(entry);
+  bare_bytes_ += overhead_of(entry);
+  refresh(entry);
+  return entry;
 }
 
-void FileCache::refresh(FileEntry& entry, const std::string& path) {
+void FileCache::refresh(FileEntry& entry) {
+  const std::string& path = entry.path;
   struct stat status{};
   entry.problem = ::stat(path.c_str(), &status) == 0 ? 0 : errno;
   entry.checked_ms = coarse_ms();
   const FileIdentity identity = FileIdentity::of(status);
   const bool same = !entry.real_path.empty() && identity == entry.identity;
   for (auto& file : entry.loaded) {
-    if (file != nullptr && (!same || !file->settled)) retire(file);
+    if (file != nullptr && (!same || !file->settled)) retire(entry, file);
   }
   if (same) return;
   entry.identity = identity;
@@ -96,15 +98,64 @@ void FileCache::refresh(FileEntry& entry, const std::string& path) {
   }
 }
 
-void FileCache::retire(std::shared_ptr<const LoadedFile>& file) {
-  if (file != nullptr) retired_.push_back(std::move(file));
+void FileCache::retire(FileEntry& entry, std::shared_ptr<const LoadedFile>& file) {
+  if (file == nullptr) return;
+  bytes_ -= file->bytes;
+  if (entry.lent) retired_.push_back(std::move(file));
   file = nullptr;
+}
+
+void FileCache::drop_last(Queue& queue) {
+  FileEntry& entry = queue.back();
+  for (auto& file : entry.loaded) retire(entry, file);
+  bytes_ -= overhead_of(entry);
+  if (!entry.holds) bare_bytes_ -= overhead_of(entry);
+  entries_.erase(entry.path);
+  queue.pop_back();
+}
+
+// `wanted` is the entry that is being loaded, if a run is under way.
+bool FileCache::make_room(std::size_t bytes, const FileEntry* wanted) {
+  constexpr int kMostSpared = 8;
+  for (int spared = 0; !has_room(bytes) && !holding_.empty() && spared < kMostSpared;) {
+    const FileEntry& last = holding_.back();
+    // A script cannot be freed before the run ends, and a build could compile it again any number of times.
+    const bool in_use =
+        wanted != nullptr && !site_.is_confined() && last.loaded[static_cast<std::size_t>(FileForm::Script)];
+    if (&last == wanted || in_use) {
+      holding_.splice(holding_.begin(), holding_, last.place);
+      ++spared;
+    } else {
+      drop_last(holding_);
+    }
+  }
+  return has_room(bytes);
+}
+
+// What is lent stays in memory until the run ends. A build may last long and read any amount, so it gets copies, but
+// for its scripts and a budget's worth of the files that it keeps coming back to.
+void FileCache::note_use(FileEntry& entry, const LoadedFile& file) {
+  constexpr std::uint32_t kUsesBeforeLending = 3;
+  const bool scanning = is_scanning();
+  if (!entry.holds) {
+    holding_.splice(scanning ? holding_.end() : holding_.begin(), bare_, entry.place);
+    bare_bytes_ -= overhead_of(entry);
+    entry.holds = true;
+  } else if (!scanning) {
+    holding_.splice(holding_.begin(), holding_, entry.place);
+  }
+  last_was_lent_ = site_.is_confined() || entry.lent || file.program != nullptr ||
+                   (++entry.uses >= kUsesBeforeLending && run_bytes_ < budget_bytes_);
+  if (!last_was_lent_) return;
+  entry.lent = true;
+  if (std::exchange(entry.last_run, run_) != run_) run_bytes_ += file.bytes;
 }
 
 const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t max_bytes) {
   auto& kept = entry.loaded[static_cast<std::size_t>(form)];
   if (kept != nullptr) {
     ++counts_.hits;
+    note_use(entry, *kept);
     return kept.get();
   }
   ++counts_.misses;
@@ -116,10 +167,14 @@ const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t m
     if (file == nullptr) return nullptr;
     if (shares && file->settled) site_.share_loaded(std::move(key), file);
   }
-  if (form != FileForm::Script && (is_full() || file->bytes > budget_bytes_ / 2 || entry.type == FileType::Special)) {
+  const bool worth_keeping = file->bytes <= budget_bytes_ / 2 && entry.type != FileType::Special;
+  const bool fits = worth_keeping && (is_scanning() ? has_room(file->bytes) : make_room(file->bytes, &entry));
+  if (!fits && form != FileForm::Script) {
+    last_was_lent_ = false;
     return (passing_ = std::move(file)).get();
   }
   bytes_ += file->bytes;
+  note_use(entry, *file);
   return (kept = std::move(file)).get();
 }
 
@@ -181,15 +236,9 @@ void FileCache::convert(LoadedFile& file, const FileEntry& entry, FileForm form,
 std::vector<std::shared_ptr<const LoadedFile>> FileCache::end_run() {
   passing_.reset();
   if (trusted_since_ms_ == std::numeric_limits<std::int64_t>::max()) trusted_since_ms_ = coarse_ms();
-  for (const auto& file : retired_) bytes_ -= file->bytes;
-  if (is_full()) {
-    for (auto& [path, entry] : entries_) {
-      for (auto& file : entry.loaded) retire(file);
-    }
-    entries_.clear();
-    for (auto& file : spare_entry_.loaded) retire(file);
-    bytes_ = 0;
-  }
+  make_room(0, nullptr);
+  run_bytes_ = 0;
+  ++run_;
   return std::exchange(retired_, {});
 }
 

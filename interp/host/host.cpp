@@ -55,7 +55,8 @@ int Host::run(const Value& name, HeldOutput* output) {
   if (site().is_confined()) disk_.set_folder(folder_of(page.real_path));
   int status = 0;
   try {
-    Machine(heap(), workspace_.stack_, workspace_.image_for(program), *this).run(program);
+    const ImageCache::Loan loan(workspace_.images_, program);
+    Machine(heap(), workspace_.stack_, loan.image(), *this).run(program);
   } catch (const PageEnd& end) {
     if (end.whole_request) throw;
     status = end.status;

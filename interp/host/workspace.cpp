@@ -7,10 +7,6 @@ Workspace::Run::Run(Workspace& workspace) : workspace_(workspace) {
   workspace.heap_.begin_run({settings.timeout_ms, settings.memory_mb});
 }
 
-Image& Workspace::image_for(const std::shared_ptr<const Program>& program) {
-  return images_.try_emplace(program, *program->dialect).first->second;
-}
-
 Database& Workspace::database() {
   if (database_ == nullptr) {
     database_ =
@@ -26,12 +22,16 @@ void Workspace::end_run() noexcept {
 }
 
 void Workspace::tidy() noexcept {
+  if (heap_.landmarks != nullptr && heap_.landmarks->is_full()) {
+    heap_.landmarks.reset();
+    templates_.clear();
+  }
+  files_.set_linked_bytes(std::min(images_.bytes(), files_.linked_budget_bytes()));
   for (const auto& file : files_.end_run()) {
     if (const auto& text = file->text) templates_.forget(text->value().buffer());
-    if (file->program != nullptr) {  // any image may have linked it, and any template be one of its literals
-      images_.clear();
-      templates_.clear();
-    }
+    if (file->program == nullptr) continue;
+    images_.forget(file->program);
+    for (const ConstantText& literal : file->program->texts) templates_.forget(literal.value().buffer());
   }
 }
 

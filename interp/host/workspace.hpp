@@ -6,6 +6,7 @@
 #include "interp/formats/regex.hpp"
 #include "interp/host/database.hpp"
 #include "interp/host/disk.hpp"
+#include "interp/host/image_cache.hpp"
 #include "interp/page/template.hpp"
 #include "interp/vm/machine.hpp"
 
@@ -36,7 +37,6 @@ class Workspace {
     Workspace& workspace_;
   };
 
-  Image& image_for(const std::shared_ptr<const Program>& program);
   Database& database();
   void end_run() noexcept;
 
@@ -47,7 +47,7 @@ class Workspace {
   TemplateCache templates_;
   RegexCache regexes_;
   AppendMemory append_memory_;
-  std::unordered_map<std::shared_ptr<const Program>, Image> images_;
+  ImageCache images_{files_.linked_budget_bytes()};
   std::unique_ptr<Database> database_;
 };
 

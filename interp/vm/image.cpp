@@ -14,6 +14,7 @@ Slot Image::variable(std::string_view name) {
   if (added) {
     globals_.emplace_back();
     variables_.push_back(entry->second);
+    bytes_ += sizeof *entry + name.size() + 32;
   }
   return entry->second;
 }
@@ -25,7 +26,9 @@ const Routine& Image::link(const std::shared_ptr<const Program>& program) {
     routines_.push_back({function.parameter_count, function.register_count,
                          static_cast<std::uint32_t>(function.bound.size()), 0, function.code, function.bound, &function,
                          program->source.get()});
+    bytes_ += sizeof(Routine) + function.code.size() * sizeof(Instruction) + 64;
   }
+  bytes_ += program->globals.size() * 2 * sizeof(Value);  // the vector may have twice the room that it needs
   std::vector<Slot> moved;
   for (const GlobalEntry& entry : program->globals) {
     moved.push_back(entry.variable.empty() ? global_slot(globals_.size()) : variable(entry.variable));

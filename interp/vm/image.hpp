@@ -32,6 +32,9 @@ class Image {
   // The program's top level, linked on first use. This may move the globals.
   const Routine& link(const std::shared_ptr<const Program>& program);
 
+  bool has_linked(const std::shared_ptr<const Program>& program) const { return linked_.contains(program); }
+  std::size_t footprint_bytes() const { return bytes_; }
+
   Value* globals() { return globals_.data(); }
 
   // Returns every variable to its state before a run.
@@ -45,6 +48,7 @@ class Image {
   Slot variable(std::string_view name);
 
   const Dialect& dialect_;
+  std::size_t bytes_ = sizeof(Image) + 1024;  // with what its empty containers allocate
   std::vector<Value> globals_;
   std::vector<Slot> variables_;
   StringMap<Slot> slots_;
