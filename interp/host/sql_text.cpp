@@ -1,62 +1,93 @@
 #include "interp/host/sql_text.hpp"
 
+#include <span>
+
 #include "interp/base/text.hpp"
 
 namespace scl {
 namespace {
 
-std::size_t length_through(std::string_view sql, std::string_view closer, std::size_t from) {
-  const std::size_t at = sql.find(closer, from);
-  return at == kNowhere ? sql.size() : at + closer.size();
+// The tokens of one statement, of which there is at least one.
+using SqlStatement = std::span<const SqlToken>;
+
+bool has_at(SqlStatement statement, std::size_t at, std::initializer_list<std::string_view> spellings) {
+  return at < statement.size() && statement[at].is_any(spellings);
 }
 
-// The length of the string, quoted name, word or single character that `sql` starts with.
-std::size_t token_length(std::string_view sql) {
-  if (sql[0] == '\'' || sql[0] == '"') return length_through(sql, sql.substr(0, 1), 1);
-  if (starts_ignoring_case(sql, "e'")) {
-    for (std::size_t at = 2; at < sql.size(); at += sql[at] == '\\' ? 2U : 1U) {
-      if (sql[at] == '\'' && sql.substr(++at, 1) != "'") return at;
+bool has_phrase(SqlStatement statement, std::initializer_list<std::string_view> words) {
+  return !std::ranges::search(statement, words, &SqlToken::is).empty();
+}
+
+bool starts_with_session_command(SqlStatement statement) {
+  if (statement[0].is("set")) {
+    // A name with a dot is made by its first SET, and stays defined even after SET LOCAL.
+    return !has_at(statement, 1, {"local", "transaction", "constraints"}) || has_at(statement, 3, {"."}) ||
+           (statement.size() > 2 && has(statement[2].text, '.'));
+  }
+  if (statement[0].is("declare")) return has_phrase(statement, {"with", "hold"});
+  return statement[0].is_any({"do", "listen", "load", "prepare"});
+}
+
+bool leaves_state(SqlStatement statement) {
+  for (std::size_t at = 0; at < statement.size(); ++at) {
+    const SqlToken& token = statement[at];
+    if (token.is_any({"temp", "temporary"}) && at > 0 &&
+        statement[at - 1].is_any({"create", "replace", "global", "local", "into"}) &&
+        (at == 1 || !statement[at - 2].is_any({"insert", "merge"}))) {
+      return true;
     }
-    return sql.size();
+    if (token.kind != SqlKind::Word && token.kind != SqlKind::QuotedName) continue;
+    std::string name = lower(token.text);
+    std::erase(name, '"');
+    if (name.starts_with("pg_temp") || (name == "pg_settings" && statement[0].is("update"))) return true;
+    if (has_at(statement, at + 1, {"("}) && (has(name, "advisory_lock") || name.starts_with("dblink_connect") ||
+                                             is_one_of(name, {"set_config", "setseed"}))) {
+      return true;
+    }
   }
-  if (const std::size_t tag = skip_while(sql, 1, is_word); sql[0] == '$' && sql.substr(tag, 1) == "$") {
-    return length_through(sql, sql.substr(0, tag + 1), tag + 1);
-  }
-  return is_word(sql[0]) ? skip_while(sql, 0, [](char c) { return is_word(c) || c == '$'; }) : 1;
+  return starts_with_session_command(statement);
 }
 
-// The length of the space or comment that `sql` starts with; 0 if there is none.
-std::size_t blank_length(std::string_view sql) {
-  if (sql.starts_with("--")) return length_through(sql, "\n", 2);
-  return sql.starts_with("/*") ? length_through(sql, "*/", 2) : skip_while(sql, 0, is_space);
+void note_effects(SqlStatement statement, NumberedSql& sql) {
+  sql.marks_session |= leaves_state(statement);
+  sql.makes_if_absent |= statement[0].is_any({"create", "alter"}) &&
+                         (has_phrase(statement, {"if", "not", "exists"}) || has_phrase(statement, {"or", "replace"}));
+  sql.steers_transaction |=
+      statement[0].is_any({"begin", "start", "commit", "end", "rollback", "abort", "savepoint", "release"}) ||
+      has_at(statement, 1, {"transaction"}) || has_phrase(statement, {"concurrently"});
 }
 
 }  // namespace
 
-NumberedSql number_marks(std::string_view sql) {
+NumberedSql number_marks(std::string_view sql, SqlDialect dialect) {
   NumberedSql result;
-  bool started = false;
-  bool ended = false;
-  while (!sql.empty()) {
-    const std::size_t blank = blank_length(sql);
-    const std::string_view token = sql.substr(0, blank > 0 ? blank : token_length(sql));
-    sql.remove_prefix(token.size());
-    if (token == "?" && !sql.starts_with('?')) {
+  const std::vector<SqlToken> tokens = sql_tokens(sql, dialect);
+  const auto* copied = sql.begin();
+  for (const SqlToken& token : tokens) {
+    if (token.kind != SqlKind::Mark && !token.is("??")) continue;
+    result.text.append(copied, token.text.begin());
+    copied = token.text.end();
+    if (token.kind == SqlKind::Mark) {
+      // A `$` would continue a name or another `$`.
+      const char last = result.text.empty() ? ' ' : result.text.back();
+      if (is_word(last) || last == '$' || !is_ascii(last)) result.text += ' ';
       result.text.append("$").append(std::to_string(++result.marks)).append(" ");
     } else {
-      result.text += token;
-      if (token == "?") sql.remove_prefix(1);
+      result.text += '?';
     }
-    if (blank > 0) continue;
-    const std::string word = lower(token);
-    const bool plain_start = is_one_of(word, {"select", "insert", "update", "delete", "with", "values", "begin",
-                                              "commit", "rollback", "create", "drop", "alter", "(", ";"});
-    result.marks_session = result.marks_session || (!started && !plain_start) || word.starts_with("pg_temp") ||
-                           has(word, "advisory_lock") || is_one_of(word, {"temp", "temporary", "set_config"});
-    result.several = result.several || (ended && token != ";");
-    ended = ended || token == ";";
-    started = token != ";";
   }
+  result.text.append(copied, sql.end());
+
+  std::size_t statements = 0;
+  for (auto first = tokens.begin(); first != tokens.end();) {
+    const auto last = std::find_if(first, tokens.end(), [](const SqlToken& token) { return token.is(";"); });
+    if (first != last) {
+      ++statements;
+      note_effects({first, last}, result);
+    }
+    first = last == tokens.end() ? last : last + 1;
+  }
+  result.several = statements > 1;
   return result;
 }
 
