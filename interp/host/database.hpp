@@ -1,4 +1,4 @@
-// One thread's connection to a site's database. It is kept from run to run, with its prepared statements.
+// One thread's connection to a site's database. It is opened on first use, and kept from run to run.
 #pragma once
 
 #include <memory>
@@ -17,15 +17,15 @@ class Database {
   virtual ~Database() = default;
 
   // Runs SQL in which each `?` takes one of the values, which are no lists or maps. Rows are added to `rows` as maps,
-  // if it is a list; their text is outside text. Returns how many rows were changed.
+  // if it is an empty list; their text is outside text. Returns how many rows were changed.
   // SQL without values may hold several statements. Throws an Error, also at the heap's limits.
   virtual std::int64_t run(std::string_view sql, std::span<const Value> values, const Value& rows) = 0;
 
   virtual void begin() = 0;
   virtual bool in_transaction() const = 0;
 
-  // Rolls back what is open. False if the run left some other trace on the connection, which must then be dropped.
-  virtual bool end_run() noexcept = 0;
+  // Rolls back what is open, and sees to it that the next run finds no other trace of this one.
+  virtual void end_run() noexcept = 0;
 };
 
 std::unique_ptr<Database> open_sqlite(Heap& heap, const Site& site);

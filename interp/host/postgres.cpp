@@ -95,7 +95,12 @@ class Postgres final : public Database {
     return status == PQTRANS_INTRANS || status == PQTRANS_INERROR;
   }
 
-  bool end_run() noexcept override {
+  void end_run() noexcept override {
+    if (!clean_up()) connection_.reset();
+    used_ = marked_ = false;
+  }
+
+  bool clean_up() noexcept {
     try {
       if (in_transaction()) run("rollback", {}, {});
     } catch (...) {

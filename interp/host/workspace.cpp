@@ -16,7 +16,7 @@ Database& Workspace::database() {
 }
 
 void Workspace::end_run() noexcept {
-  if (database_ != nullptr && !database_->end_run()) database_.reset();
+  if (database_ != nullptr) database_->end_run();
   heap_.end_run();
   tidy();
 }
