@@ -1,91 +1,48 @@
-// PostgreSQL through libpq's asynchronous calls, so that no wait outlasts the page's deadline.
-#include <libpq-fe.h>
+// A run's use of a kept PostgreSQL connection: it starts from a clean session, directly or behind a pooler.
 #include <poll.h>
 
 #include "interp/base/error.hpp"
-#include "interp/base/shared_library.hpp"
-#include "interp/base/system.hpp"
-#include "interp/formats/json.hpp"
 #include "interp/host/database.hpp"
-#include "interp/host/sql_text.hpp"
-#include "interp/vm/strings.hpp"
+#include "interp/host/postgres_dialer.hpp"
+#include "interp/host/postgres_exchange.hpp"
+#include "interp/host/sealing.hpp"
 
 namespace scl {
 namespace {
 
-struct Libpq {
-  SharedLibrary library{"libpq.so.5", "libpq5"};
-  SCL_IMPORT(PQconnectStartParams);
-  SCL_IMPORT(PQconnectPoll);
-  SCL_IMPORT(PQfinish);
-  SCL_IMPORT(PQstatus);
-  SCL_IMPORT(PQtransactionStatus);
-  SCL_IMPORT(PQerrorMessage);
-  SCL_IMPORT(PQsocket);
-  SCL_IMPORT(PQsetnonblocking);
-  SCL_IMPORT(PQsetNoticeProcessor);
-  SCL_IMPORT(PQsendQuery);
-  SCL_IMPORT(PQsendPrepare);
-  SCL_IMPORT(PQsendDescribePrepared);
-  SCL_IMPORT(PQsendQueryPrepared);
-  SCL_IMPORT(PQsetSingleRowMode);
-  SCL_IMPORT(PQflush);
-  SCL_IMPORT(PQconsumeInput);
-  SCL_IMPORT(PQisBusy);
-  SCL_IMPORT(PQgetResult);
-  SCL_IMPORT(PQclear);
-  SCL_IMPORT(PQresultStatus);
-  SCL_IMPORT(PQresultErrorField);
-  SCL_IMPORT(PQcmdStatus);
-  SCL_IMPORT(PQcmdTuples);
-  SCL_IMPORT(PQnparams);
-  SCL_IMPORT(PQparamtype);
-  SCL_IMPORT(PQntuples);
-  SCL_IMPORT(PQnfields);
-  SCL_IMPORT(PQfname);
-  SCL_IMPORT(PQftype);
-  SCL_IMPORT(PQgetisnull);
-  SCL_IMPORT(PQgetvalue);
-  SCL_IMPORT(PQgetCancel);
-  SCL_IMPORT(PQcancel);
-  SCL_IMPORT(PQfreeCancel);
-};
+// A pooler may hand us, for each transaction, a session that another run has used. So the session records which run
+// had it last, and is cleaned when that changes. Settings are reset only after a page has changed some, because the
+// pooler has its own among them.
+constexpr const char* kMarkSession = "set scl.marked = on";
+constexpr const char* kClaimSession = R"(do $$ begin
+  if pg_catalog.current_setting('scl.run', true) is distinct from '{0}' then
+    discard sequences;
+    if pg_catalog.current_setting('scl.marked', true) = 'on' then
+      set session authorization default; reset role; reset all; set client_encoding = 'UTF8';
+      execute 'close all'; deallocate all; unlisten *; discard temp; perform pg_catalog.pg_advisory_unlock_all();
+    end if;
+    set scl.run = '{0}';
+  end if;
+end $$)";
 
-const Libpq& libpq() {
-  static const Libpq loaded;
-  return loaded;
+// IF NOT EXISTS looks before it makes, and does not see what another transaction is making.
+bool lost_a_race_to_create(const PostgresRefusal& refusal) {
+  return (refusal.code == "23505" && refusal.in_catalog) || refusal.message == "tuple concurrently updated" ||
+         is_one_of(refusal.code, {"42P06", "42P07", "42710"});  // the schema, table or type already exists
 }
-
-// Type numbers from pg_type.
-constexpr Oid kBool = 16;
-constexpr Oid kBytea = 17;
-constexpr Oid kInt8 = 20;
-constexpr Oid kInt2 = 21;
-constexpr Oid kInt4 = 23;
-constexpr Oid kFloat4 = 700;
-constexpr Oid kFloat8 = 701;
-constexpr Oid kNumeric = 1700;
 
 class Postgres final : public Database {
  public:
-  Postgres(Heap& heap, std::string url) : heap_(heap), url_(std::move(url)) {}
+  Postgres(Heap& heap, std::string url) : heap_(heap), dialer_(std::move(url)) {}
 
-  std::int64_t run(std::string_view sql, std::span<const Value> values, const Value& rows) override {
-    if (!std::exchange(used_, true) && !is_alive()) connect();
-    if (has(sql, '\0')) fail("SQL cannot hold a NUL byte", "pass the data as a ? value");
-    const Finally cancel_unfinished([this] {
-      if (pq_.PQtransactionStatus(connection_.get()) == PQTRANS_ACTIVE) cancel();
-    });
-    const bool was_known = statements_.contains(sql);
-    try {
-      return run_once(sql, values, rows);
-    } catch (const Error&) {
-      // A table has changed its columns since the statement was prepared.
-      if (!was_known || state_ != "0A000") throw;
-      statements_.erase(std::string(sql));
-      if (in_transaction()) throw;
-      return run_once(sql, values, rows);
-    }
+  std::int64_t run(std::string_view text, std::span<const Value> values, const Value& rows) override {
+    // Only a run's first statement reconnects: a later one would go on without the run's transaction.
+    if (!used_ && !is_alive()) connect();
+    used_ = true;
+    const NumberedSql& sql = numbered(text);
+    check_value_count(sql.several ? 0 : sql.marks, values.size());
+    marked_ |= sql.marks_session;
+    return accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows));
   }
 
   void begin() override { run("begin", {}, {}); }
@@ -96,190 +53,138 @@ class Postgres final : public Database {
   }
 
   void end_run() noexcept override {
-    if (!clean_up()) connection_.reset();
-    used_ = marked_ = false;
-  }
-
-  bool clean_up() noexcept {
+    if (!std::exchange(used_, false)) return;
     try {
-      if (in_transaction()) run("rollback", {}, {});
-    } catch (...) {
-      return false;  // closing the connection rolls back too
+      if (pooled_ && marked_) {
+        // The server's session outlives our connection, and others may be waiting for its locks.
+        command(fmt::format("{}; {}; commit",
+                            in_transaction() ? fmt::format("rollback; begin; {}", kMarkSession) : "begin",
+                            fmt::format(kClaimSession, "")));
+      } else if (in_transaction()) {
+        command("rollback");
+      }
+    } catch (const std::exception&) {
+      marked_ = true;  // closing the connection rolls back too
     }
-    used_ = false;
-    return !marked_ && prepared_ < 2 * kMaxPreparedStatements &&
-           pq_.PQtransactionStatus(connection_.get()) == PQTRANS_IDLE;
+    if (std::exchange(marked_, false) || pq_.PQtransactionStatus(connection_.get()) != PQTRANS_IDLE)
+      connection_.reset();
+    inherited_ = true;
+    claim_.clear();
   }
 
  private:
-  using Result = std::unique_ptr<PGresult, decltype(&::PQclear)>;
-
-  struct Prepared {
-    std::string name;
-    std::vector<Oid> types;
-  };
-
   // An idle connection that has something to say is being closed by a server that stops or restarts.
   bool is_alive() const {
     pollfd wanted{pq_.PQsocket(connection_.get()), POLLIN, 0};
     return pq_.PQstatus(connection_.get()) == CONNECTION_OK && ::poll(&wanted, 1, 0) == 0;
   }
 
-  void wait_for(short events) const {
-    pollfd wanted{pq_.PQsocket(connection_.get()), events, 0};
-    if (wanted.fd < 0) fail_connection();
-    while (::poll(&wanted, 1, heap_.remaining_ms() | 1) <= 0) heap_.check_time();
-  }
-
-  [[noreturn]] void fail_connection() const {
-    std::string_view message = pq_.PQerrorMessage(connection_.get());
-    fail(fmt::format("cannot reach the database: {}", take_line(message)),
-         "check the 'database' setting, and that PostgreSQL is running");
-  }
-
   void connect() {
-    statements_.clear();
-    prepared_ = 0;
-    const std::array<const char*, 4> keys = {"dbname", "client_encoding", "fallback_application_name", nullptr};
-    const std::array<const char*, 4> values = {url_.c_str(), "UTF8", "scl", nullptr};
-    connection_.reset(pq_.PQconnectStartParams(keys.data(), values.data(), 1));
-    if (pq_.PQstatus(connection_.get()) == CONNECTION_BAD) fail_connection();
-    for (auto state = PGRES_POLLING_WRITING; state != PGRES_POLLING_OK; state = pq_.PQconnectPoll(connection_.get())) {
-      if (state == PGRES_POLLING_FAILED) fail_connection();
-      wait_for(state == PGRES_POLLING_READING ? POLLIN : POLLOUT);
+    connection_.reset();
+    connection_ = dialer_.connect(heap_);
+    inherited_ = false;
+    pooled_ = true;  // the safe guess, should the question below be refused
+    // A pooler makes up the process number that it announces.
+    const Value rows = make_list(heap_);
+    accepted(exchange({}, {.text = "select pg_catalog.pg_backend_pid()"}, {}, rows));
+    const auto& found = rows.as_list().items;
+    pooled_ = found.empty() || found[0].as_map().entries()[0].value.as_integer() != pq_.PQbackendPID(connection_.get());
+  }
+
+  const NumberedSql& numbered(std::string_view text) {
+    const auto found = texts_.find(text);
+    if (found != texts_.end()) return found->second;
+    if (has(text, '\0')) fail("SQL cannot hold a NUL byte", "pass the data as a ? value");
+    const char* standard = pq_.PQparameterStatus(connection_.get(), "standard_conforming_strings");
+    const bool backslashes = standard != nullptr && std::string_view(standard) == "off";
+    NumberedSql sql = number_marks(text, backslashes ? SqlDialect::PostgresWithBackslashes : SqlDialect::Postgres);
+    constexpr std::size_t kLongestKept = 16384;
+    // What a backslash means depends on the session.
+    if (has(text, '\\') || text.size() > kLongestKept) return unkept_ = std::move(sql);
+    if (texts_.size() == kMaxPreparedStatements) texts_.clear();
+    return texts_.emplace(text, std::move(sql)).first->second;
+  }
+
+  static std::int64_t accepted(const PostgresAnswer& answer) {
+    if (answer.refusal) fail("the database refused: " + answer.refusal->message);
+    return answer.changed;
+  }
+
+  PostgresAnswer exchange(std::span<const std::string> preface, const NumberedSql& sql, std::span<const Value> values,
+                          const Value& rows) {
+    if (connection_ == nullptr) fail("the connection to the database was given up after an earlier error");
+    try {
+      return exchange_with_postgres(heap_, connection_.get(), preface, sql, values, rows);
+    } catch (...) {
+      if (pq_.PQtransactionStatus(connection_.get()) == PQTRANS_ACTIVE) cancel_and_close(std::move(connection_));
+      throw;
     }
-    pq_.PQsetnonblocking(connection_.get(), 1);
-    pq_.PQsetNoticeProcessor(connection_.get(), [](void* /*context*/, const char* /*notice*/) {}, nullptr);
   }
 
-  void cancel() const {
-    PGcancel* request = pq_.PQgetCancel(connection_.get());
-    std::array<char, 256> problem{};
-    if (request != nullptr) pq_.PQcancel(request, problem.data(), problem.size());
-    pq_.PQfreeCancel(request);
+  void command(std::string text) { accepted(exchange({}, {.text = std::move(text), .several = true}, {}, {})); }
+
+  // Sends a page's SQL behind whatever cleans the session, and then `first` if it is not empty.
+  PostgresAnswer send(const std::string& first, const NumberedSql& sql, std::span<const Value> values,
+                      const Value& rows) {
+    if (!pooled_ && inherited_ && sql.several) {  // among several statements it would be refused
+      const bool marked = std::exchange(marked_, true);
+      command("discard all");
+      marked_ = marked;
+      inherited_ = false;
+    }
+    preface_.clear();
+    if (pooled_ && !in_transaction()) {
+      if (claim_.empty()) claim_ = fmt::format(kClaimSession, random_token());
+      // In a transaction of its own, so that the page's SQL is still the first of its transaction.
+      preface_ = {"begin", claim_, "commit"};
+      if (marked_) preface_.insert(preface_.end() - 1, kMarkSession);
+    } else if (pooled_ && sql.marks_session) {
+      preface_.emplace_back(kMarkSession);
+    } else if (!pooled_ && inherited_) {
+      preface_.emplace_back("discard all");
+    }
+    if (!first.empty()) preface_.push_back(first);
+    PostgresAnswer answer = exchange(preface_, sql, values, rows);
+    inherited_ = inherited_ && !pooled_ && answer.refusal && answer.refusal->in_preface;
+    if (inherited_) marked_ = true;  // a session that cannot be cleaned is not kept
+    return answer;
   }
 
-  // Passes each result of what was just sent to `take`, then throws if one of them was an error.
-  template <typename Take>
-  void collect(int sent, Take take) {
-    if (sent == 0) fail_connection();
-    std::string problem;
-    state_.clear();
-    for (;;) {
-      heap_.check_time();
-      const int unsent = pq_.PQflush(connection_.get());
-      if (pq_.PQisBusy(connection_.get()) != 0) {
-        wait_for(unsent > 0 ? POLLIN | POLLOUT : POLLIN);
-        if (pq_.PQconsumeInput(connection_.get()) == 0) fail_connection();
-        continue;
+  // Pages that run the same text take turns. Inside a transaction that lock would be held until the commit, so there,
+  // and between different texts, the loser of a race undoes its work and tries again.
+  PostgresAnswer make_if_absent(const NumberedSql& sql, std::span<const Value> values, const Value& rows) {
+    constexpr int kMaxTries = 8;
+    const bool nested = in_transaction();
+    if (nested && sql.steers_transaction) return send({}, sql, values, rows);
+    std::string first;
+    if (nested) {
+      first = "savepoint scl_create";
+    } else if (!sql.steers_transaction) {
+      first = fmt::format("select pg_catalog.pg_advisory_xact_lock({})", StringHash()(sql.text) >> 1);
+    }
+    for (int tries = 1;; ++tries) {
+      PostgresAnswer answer = send(first, sql, values, rows);
+      if (!answer.refusal && nested) command("release scl_create");
+      if (!answer.refusal || !lost_a_race_to_create(*answer.refusal) || answer.committed || tries == kMaxTries) {
+        return answer;
       }
-      const Result result(pq_.PQgetResult(connection_.get()), pq_.PQclear);
-      if (result == nullptr) break;
-      const ExecStatusType status = pq_.PQresultStatus(result.get());
-      if (status == PGRES_COPY_IN || status == PGRES_COPY_OUT) fail("COPY is not supported", "use insert or select");
-      if (status != PGRES_FATAL_ERROR) {
-        take(result.get());
-      } else if (const char* code = pq_.PQresultErrorField(result.get(), PG_DIAG_SQLSTATE)) {
-        state_ = code;
-        problem = pq_.PQresultErrorField(result.get(), PG_DIAG_MESSAGE_PRIMARY);
-      } else {
-        fail_connection();
-      }
+      if (in_transaction()) command(nested ? "rollback to scl_create; release scl_create" : "rollback");
+      if (rows.is_list()) rows.as_list().items.clear();
     }
-    if (!problem.empty()) fail("the database refused: " + problem);
-  }
-
-  Prepared prepare(std::string_view sql, const NumberedSql& numbered) {
-    const bool keeps = statements_.size() < kMaxPreparedStatements;
-    Prepared prepared{keeps ? fmt::format("scl{}", prepared_) : "", {}};
-    ++prepared_;
-    collect(pq_.PQsendPrepare(connection_.get(), prepared.name.c_str(), numbered.text.c_str(), 0, nullptr),
-            [](const PGresult* /*result*/) {});
-    collect(pq_.PQsendDescribePrepared(connection_.get(), prepared.name.c_str()), [&](const PGresult* result) {
-      for (int at = 0; at < pq_.PQnparams(result); ++at) prepared.types.push_back(pq_.PQparamtype(result, at));
-    });
-    if (keeps) statements_.emplace(sql, prepared);
-    return prepared;
-  }
-
-  int send(const Prepared& prepared, std::span<const Value> values) const {
-    check_value_count(prepared.types.size(), values.size());
-    std::vector<std::string> texts(values.size());
-    std::vector<const char*> pointers;
-    std::vector<int> lengths;
-    std::vector<int> binary;
-    for (std::size_t at = 0; at < values.size(); ++at) {
-      const Value& value = values[at];
-      texts[at] = value.is_real() ? shortest_text(value.as_real()) : std::to_string(value.as_integer());
-      if (value.is_text()) texts[at] = value.text();
-      binary.push_back(prepared.types[at] == kBytea ? 1 : 0);
-      if (binary.back() == 0 && has(texts[at], '\0'))
-        fail("PostgreSQL cannot keep a NUL byte in text", "use a bytea column");
-      pointers.push_back(value.is_null() ? nullptr : texts[at].c_str());
-      lengths.push_back(static_cast<int>(texts[at].size()));
-    }
-    return pq_.PQsendQueryPrepared(connection_.get(), prepared.name.c_str(), static_cast<int>(values.size()),
-                                   pointers.data(), lengths.data(), binary.data(), 0);
-  }
-
-  std::int64_t run_once(std::string_view sql, std::span<const Value> values, const Value& rows) {
-    int sent = 0;
-    if (const auto found = statements_.find(sql); found != statements_.end()) {
-      sent = send(found->second, values);
-    } else {
-      const NumberedSql numbered = number_marks(sql);
-      check_value_count(numbered.several ? 0 : numbered.marks, values.size());
-      marked_ = marked_ || numbered.marks_session;
-      sent = numbered.several ? pq_.PQsendQuery(connection_.get(), numbered.text.c_str())
-                              : send(prepare(sql, numbered), values);
-    }
-    pq_.PQsetSingleRowMode(connection_.get());  // so that the memory limit sees each row as it comes
-    std::int64_t changed = 0;
-    collect(sent, [&](PGresult* result) {
-      for (int row = 0; rows.is_list() && row < pq_.PQntuples(result); ++row) push(rows, read_row(result, row));
-      if (!std::string_view(pq_.PQcmdStatus(result)).starts_with("SELECT")) {
-        changed = parse_integer(pq_.PQcmdTuples(result)).value_or(changed);
-      }
-    });
-    return changed;
-  }
-
-  Value read_row(const PGresult* result, int row) {
-    Value map = make_map(heap_);
-    for (int column = 0; column < pq_.PQnfields(result); ++column) {
-      const bool absent = pq_.PQgetisnull(result, row, column) != 0;
-      map.as_map().set(
-          make_outside(heap_, pq_.PQfname(result, column)),
-          absent ? Value::null() : read_cell(pq_.PQftype(result, column), pq_.PQgetvalue(result, row, column)));
-    }
-    return map;
-  }
-
-  // Booleans come as 1 and 0, as they do from SQLite.
-  Value read_cell(Oid type, std::string_view text) {
-    if (type == kBool) return Value::integer(text == "t" ? 1 : 0);
-    if (type == kInt2 || type == kInt4 || type == kInt8 || type == kNumeric) {
-      if (const auto number = parse_integer(text)) return Value::integer(*number);
-    }
-    if (type == kFloat4 || type == kFloat8) {
-      if (const auto number = parse_decimal(text)) return Value::real(*number);
-    }
-    if (type != kBytea || !text.starts_with("\\x")) return make_outside(heap_, text);
-    std::string bytes;
-    for (std::size_t at = 2; at + 1 < text.size(); at += 2)
-      bytes += static_cast<char>(hex_value(text[at]) * 16 + hex_value(text[at + 1]));
-    return make_outside(heap_, bytes);
   }
 
   const Libpq& pq_ = libpq();
   Heap& heap_;
-  std::string url_;
-  std::unique_ptr<PGconn, decltype(&::PQfinish)> connection_{nullptr, pq_.PQfinish};
-  StringMap<Prepared> statements_;
-  std::size_t prepared_ = 0;
-  std::string state_;  // the SQLSTATE of the last error
-  bool used_ = false;  // in this run
-  bool marked_ = false;
+  PostgresDialer dialer_;
+  LibpqOwned<PGconn> connection_;
+  StringMap<NumberedSql> texts_;
+  NumberedSql unkept_;
+  std::vector<std::string> preface_;
+  std::string claim_;       // kClaimSession for this run
+  bool pooled_ = false;     // something such as PgBouncer stands before the server
+  bool inherited_ = false;  // an earlier run has used the session, and it has not been cleaned since
+  bool used_ = false;       // in this run
+  bool marked_ = false;     // this run's SQL has left state on the session
 };
 
 }  // namespace

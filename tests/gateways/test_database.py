@@ -1,10 +1,11 @@
-"""The same pages on SQLite and on PostgreSQL."""
+"""The same pages on SQLite, on PostgreSQL, and on PostgreSQL behind PgBouncer."""
 
 import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.support.pgbouncer import behind_pgbouncer
 from tests.support.processes import scl
 
 SHOW = 'set_header("Content-Type", "application/json"); print(to_json(%s));'
@@ -34,16 +35,17 @@ FILES = {
 }
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
-def url(request):
-    return (
-        request.getfixturevalue("postgres").new_database() if request.param == "postgresql" else "sqlite:data/site.db"
-    )
+@pytest.fixture(params=["sqlite", "postgresql", "pgbouncer"])
+def url(request, stage):
+    if request.param == "sqlite":
+        return "sqlite:data/site.db"
+    direct = request.getfixturevalue("postgres").new_database()
+    return behind_pgbouncer(stage, direct) if request.param == "pgbouncer" else direct
 
 
 @pytest.fixture
 def served(stage, url):
-    client, pool = stage.serve(stage.site(FILES, f'database = "{url}"\ntimeout_ms = 2000'), "nginx", "--workers", "4")
+    client, pool = stage.serve(stage.site(FILES, f'database = "{url}"\ntimeout_ms = 1500'), "nginx", "--workers", "4")
     assert client.get("/setup").status == 200, pool.log
     return client, pool
 
@@ -99,7 +101,7 @@ def test_errors_name_the_line(served):
     for page, message in {
         "bad": "nothing_here",
         "few": "2 ? marks but got 1 value",
-        "endless": "more than 2000 ms",
+        "endless": "more than 1500 ms",
     }.items():
         assert client.get(f"/{page}").status == 500
         assert message in pool.wait_for_log(f"public/{page}.scl:2:1")
