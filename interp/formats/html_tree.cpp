@@ -4,6 +4,7 @@
 
 #include <memory_resource>
 
+#include "interp/base/assertion_trap.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
 #include "interp/formats/json.hpp"
@@ -149,6 +150,30 @@ class TreeWriter {
   TextBuilder out_;
 };
 
+Value parse_with_gumbo(Heap& heap, std::string_view html, bool outside) {
+  // gumbo allocates from an arena on the heap. So the limits can end a parse, by throwing through its frames, without
+  // a leak; and its recursive clean-up, which deep input would overflow, is never needed.
+  struct Arena {
+    Heap& heap;
+    std::pmr::monotonic_buffer_resource memory;
+  } arena{heap, std::pmr::monotonic_buffer_resource(&heap)};
+  GumboOptions options = kGumboDefaultOptions;
+  options.max_errors = 0;
+  options.userdata = &arena;
+  options.allocator = [](void* context, std::size_t bytes) {
+    static_cast<Arena*>(context)->heap.check_time();
+    return static_cast<Arena*>(context)->memory.allocate(std::max<std::size_t>(bytes, 1));
+  };
+  options.deallocator = [](void* /*context*/, void* /*block*/) {};
+  const GumboOutput* output = nullptr;
+  {
+    const AssertionTrap trap("the HTML parser cannot read this page",
+                             "some misnested markup defeats it, such as SVG straight inside a table");
+    output = gumbo_parse_with_options(&options, html.data(), html.size());
+  }
+  return TreeReader(heap, outside).element(output->root->v.element, 0);
+}
+
 }  // namespace
 
 void check_tree_depth(const Heap& heap, std::size_t depth) {
@@ -165,22 +190,18 @@ const Value* node_member(const Value& node, std::string_view name) {
 }
 
 Value parse_html(Heap& heap, std::string_view html, bool outside) {
-  // gumbo allocates from an arena on the heap. So the limits can end a parse, by throwing through its frames, without
-  // a leak; and its recursive clean-up, which deep input would overflow, is never needed.
-  struct Arena {
-    Heap& heap;
-    std::pmr::monotonic_buffer_resource memory;
-  } arena{heap, std::pmr::monotonic_buffer_resource(&heap)};
-  GumboOptions options = kGumboDefaultOptions;
-  options.max_errors = 0;
-  options.userdata = &arena;
-  options.allocator = [](void* context, std::size_t bytes) {
-    static_cast<Arena*>(context)->heap.check_time();
-    return static_cast<Arena*>(context)->memory.allocate(std::max<std::size_t>(bytes, 1));
-  };
-  options.deallocator = [](void* /*context*/, void* /*block*/) {};
-  const GumboOutput* output = gumbo_parse_with_options(&options, html.data(), html.size());
-  return TreeReader(heap, outside).element(output->root->v.element, 0);
+  // A <frameset> makes gumbo free the body before it, by a recursion that deep nesting would take off the stack.
+  // So a long page is first parsed with that tag renamed, which meets the limit on depth instead.
+  constexpr std::size_t kHarmlessBytes = 16384;
+  constexpr std::string_view kFrameset = "<frameset";
+  std::pmr::string renamed(&heap);
+  for (std::size_t at = html.find('<'); html.size() > kHarmlessBytes && at != kNowhere; at = html.find('<', at + 1)) {
+    if (!starts_ignoring_case(html.substr(at), kFrameset)) continue;
+    if (renamed.empty()) renamed = html;
+    renamed[at + 1] = 'x';
+  }
+  if (!renamed.empty()) parse_with_gumbo(heap, renamed, outside);
+  return parse_with_gumbo(heap, html, outside);
 }
 
 Value generate_html(Heap& heap, const Dialect& dialect, const Value& node) {
