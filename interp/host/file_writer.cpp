@@ -1,66 +1,14 @@
 #include "interp/host/file_writer.hpp"
 
 #include <fcntl.h>
-#include <fmt/core.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include "interp/base/paths.hpp"
+#include "interp/host/draft.hpp"
 #include "interp/vm/heap.hpp"
 
 namespace scl {
-namespace {
-
-// A hidden file beside its target, removed unless it has been renamed.
-class Draft {
- public:
-  Draft(const std::string& target, mode_t mode) {
-    const std::string folder(folder_of(target));
-    for (int attempt = 0; attempt < 3 && !file_; ++attempt) {
-      path_ = join_path(folder, fmt::format(".scl-{:x}-{:x}.tmp", ::gettid(), precise_us()));
-      file_ = Descriptor(::open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode));
-      if (!file_ && errno != EEXIST && (errno != ENOENT || !make_folders(folder))) break;
-    }
-    if (!file_) path_.clear();
-  }
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-  ~Draft() {
-    const int reason = errno;
-    if (!path_.empty()) ::unlink(path_.c_str());
-    errno = reason;
-  }
-
-  bool fill(std::string_view content, bool durable, const struct stat* like = nullptr) {
-    if (!file_ || (like != nullptr && ::fchmod(file_.get(), like->st_mode & 0777) != 0)) return false;
-    return write_all(file_.get(), content) && (!durable || ::fdatasync(file_.get()) == 0) &&
-           ::close(file_.release()) == 0;
-  }
-
-  bool rename_to(const std::string& target) {
-    if (::rename(path_.c_str(), target.c_str()) != 0) return false;
-    path_.clear();
-    return true;
-  }
-
-  bool link_to(const std::string& target) const { return ::link(path_.c_str(), target.c_str()) == 0; }
-
- private:
-  std::string path_;
-  Descriptor file_;
-};
-
-// A file that gets its name only once it is full takes half the work of a draft and a rename. Not every system can.
-bool create_whole(const std::string& path, std::string_view content) {
-  const std::string folder(folder_of(path));
-  const Descriptor file(::open(folder.empty() ? "." : folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666));
-  return file && write_all(file.get(), content) &&
-         (::linkat(file.get(), "", AT_FDCWD, path.c_str(), AT_EMPTY_PATH) == 0 ||
-          ::linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", file.get()).c_str(), AT_FDCWD, path.c_str(),
-                   AT_SYMLINK_FOLLOW) == 0);
-}
-
-}  // namespace
 
 Written replace_file(const std::string& path, std::string_view content, bool durable) {
   struct stat old{};
@@ -69,8 +17,6 @@ Written replace_file(const std::string& path, std::string_view content, bool dur
     exists = ::stat(path.c_str(), &old) == 0;
     const std::optional<std::string> target = exists && S_ISREG(old.st_mode) ? real_path(path) : std::nullopt;
     if (target) return replace_file(*target, content, durable);
-  } else if (!exists && !durable && create_whole(path, content)) {
-    return Written::Changed;
   }
   if (exists && !S_ISREG(old.st_mode)) {  // a device or a pipe cannot be replaced
     const Descriptor device(::open(path.c_str(), O_WRONLY | O_CLOEXEC));
@@ -78,9 +24,10 @@ Written replace_file(const std::string& path, std::string_view content, bool dur
   }
   if (exists && std::cmp_equal(old.st_size, content.size()) && read_file(path) == content) return Written::Unchanged;
   if (exists && ::access(path.c_str(), W_OK) != 0) return Written::Failed;
+  if (exists || durable) clear_abandoned_drafts(path);
   Draft draft(path, 0666);
-  return draft.fill(content, durable, exists ? &old : nullptr) && draft.rename_to(path) ? Written::Changed
-                                                                                        : Written::Failed;
+  if (!draft.fill(content, durable, exists ? &old : nullptr)) return Written::Failed;
+  return (!exists && draft.link_to(path)) || draft.rename_to(path) ? Written::Changed : Written::Failed;
 }
 
 bool create_private_file(const std::string& path, std::string_view content) {
