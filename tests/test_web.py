@@ -1,5 +1,6 @@
 """fetch, sendRequest and showHTML, against servers that these tests start on loopback."""
 
+import base64
 import gzip
 import json
 import os
@@ -16,9 +17,15 @@ from selenium.webdriver.common.by import By
 from tests.support.http import Client
 from tests.support.processes import BIN, eventually, free_port, scl
 from tests.support.servers import write_files
+from tests.support.slow_names import slow_names
+
+ALLOW_LOOPBACK = 'allow_hosts = ["127.0.0.1"]'
 
 
 class Peer(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
     def answer(self, body=b"", status=200, **headers):
         self.send_response(status)
         for name, value in {"Content_Type": "text/plain", "Content_Length": len(body), **headers}.items():
@@ -46,6 +53,13 @@ class Peer(BaseHTTPRequestHandler):
             self.answer("<meta charset=koi8-r>ж".encode("koi8-r"), Content_Type="text/html")
         elif kind == "bomb":
             self.answer(gzip.compress(bytes(70 << 20), 1), Content_Encoding="gzip")
+        elif kind == "hangup":
+            self.close_connection = True
+        elif kind == "port":
+            self.answer(str(self.client_address[1]).encode())
+        elif kind == "typed":
+            content_type, _, content = argument.rpartition("|")
+            self.answer(base64.urlsafe_b64decode(content), Content_Type=content_type)
         elif kind == "silent":
             time.sleep(3)
         else:
@@ -53,7 +67,7 @@ class Peer(BaseHTTPRequestHandler):
                 json.dumps([self.command, self.path, body, self.headers["Cookie"], self.headers["X-Key"]]).encode()
             )
 
-    do_POST = do_PUT = do_GET
+    do_POST = do_PUT = do_PATCH = do_DELETE = do_GET
 
     def log_message(self, *arguments):
         pass
@@ -125,7 +139,135 @@ def test_failures(tmp_path, start_peer, call, message):
     assert run.returncode == 1 and "a.sl:2:1" in run.stderr and message in run.stderr
 
 
-def test_tls_is_verified(tmp_path, start_peer):
+@pytest.mark.parametrize("method", ["POST", "PUT", "PATCH", "DELETE"])
+def test_a_request_that_may_act_is_sent_once(tmp_path, start_peer, method):
+    peer = start_peer()
+    script = f'fetch(site + "/first"); sendRequest(map{{"url" -> site + "/hangup", "method" -> "{method}"}});'
+    assert "cannot fetch" in shil(tmp_path, script, peer.url).stderr
+    assert peer.visits == ["/first", "/hangup"]
+
+
+def test_a_connection_is_kept_for_one_page(stage, start_peer):
+    url = start_peer().url + "/port"
+    site = stage.site({"public/index.scl": f'print(fetch("{url}") . " " . fetch("{url}"));'}, ALLOW_LOOPBACK)
+    client, _ = stage.serve(site, "nginx", "--workers", "1")
+    pages = [set(client.get("/").text.split()) for _ in range(4)]
+    assert [len(ports) for ports in pages] == [1] * 4 and len(set.union(*pages)) == 4
+
+
+def test_outside_text_cannot_climb(stage, start_peer):
+    peer = start_peer()
+    files = {
+        "public/mid.scl": f'fetch("{peer.url}/v1/users/" . param("v") . "/name");',
+        "public/end.scl": f'fetch(["url": "{peer.url}/v1/users/" . param("v")]);',
+        "public/encoded.scl": f'fetch("{peer.url}/v1/users/" . url_encode(param("v")) . "/name");',
+        "public/dot.scl": f'fetch("{peer.url}/v1/users/." . param("v") . "/name");',
+        "public/own.scl": f'fetch("{peer.url}/v1/../v2/" . param("v") . "?p=/" . param("v") . "/../");',
+    }
+    client, pool = stage.serve(stage.site(files, ALLOW_LOOPBACK), "nginx")
+
+    def status(page, value):
+        return client.get(f"/{page}?v={quote(value)}").status
+
+    climbs = [
+        ("mid", "../../v2/other"),
+        ("mid", ".."),
+        ("mid", "a?/../.."),
+        ("end", ".."),
+        ("encoded", ".."),
+        ("dot", "."),
+    ]
+    assert [status(*case) for case in climbs] == [500] * 6 and peer.visits == []
+    pool.wait_for_log("outside text cannot put a '..' step")
+    for case in [("mid", "a/b..c"), ("mid", "%2e%2e"), ("mid", "..\\.."), ("own", "...")]:
+        assert status(*case) == 200
+    assert peer.visits == [
+        "/v1/users/a/b..c/name",
+        "/v1/users/%252e%252e/name",
+        "/v1/users/..%5C../name",
+        "/v2/...?p=/.../../",
+    ]
+
+
+def test_a_script_may_follow_a_relative_link_but_not_lose_its_own_path(tmp_path, start_peer):
+    peer = start_peer()
+    for value in ("../a", "%2E%2e/a"):
+        script = f'$v = from_json("""{value}"""); fetch("{peer.url}/v1/users/" . $v . "/name");'
+        assert "'..' step" in scl(write_files(tmp_path, {"a.scl": script}) / "a.scl").stderr
+    script = f'fetch("{peer.url}/docs/guide/" . from_json("""../a.html"""));'
+    scl(write_files(tmp_path, {"a.scl": script}) / "a.scl", env={**os.environ, "no_proxy": "*"})
+    assert peer.visits == ["/docs/a.html"]
+
+
+XML = '<?xml version="1.0" encoding="%s"?><a>%s</a>'
+DECOYS = "<!-- <meta charset=koi8-r> --><a href=?charset=koi8-r>é"
+PNG = b"\x89PNG\r\n\x1a\n\xff\xe9"
+BODIES = [
+    ("text/html; charset=utf-8", b"Zo\xc3\xab \xff \xe2\x82 \xf0\x9f\x98!", "Zoë \ufffd \ufffd \ufffd!"),
+    ("text/html", b"<meta charset=UTF8>Zo\xc3\xab\xe9", "<meta charset=UTF8>Zoë\ufffd"),
+    ("application/json", b'"Zo\xc3\xab\xff"', '"Zoë\ufffd"'),
+    ("text/plain", b"Zo\xc3\xab caf\xe9", "Zoë café"),
+    ("text/plain; charset=koi8-r", b"\xef\xbb\xbfZo\xc3\xab", "Zoë"),
+    ("text/plain; charset=utf-8", "\ufeffZoë".encode("utf-16be"), "Zoë"),
+    ("text/plain; charset=utf-16", "Zoë".encode("utf-16le"), "Zoë"),
+    ("application/rss+xml", (XML % ("windows-1251", "чай")).encode("cp1251"), XML % ("windows-1251", "чай")),
+    ("text/xml; charset=utf-8", (XML % ("koi8-r", "чай")).encode(), XML % ("koi8-r", "чай")),
+    ('text/plain; charset="Shift_JIS"', "~\\①髙表".encode("cp932") + b"\x82<", "~\\①髙表\ufffd<"),
+    ("text/plain; charset=x-euc-jp", "日本".encode("euc-jp") + b"\xad\xa1\xfc\xe2\x80", "日本①髙\ufffd"),
+    ("text/plain; charset=iso-2022-jp", "日本a".encode("iso-2022-jp"), "日本a"),
+    ("text/plain; charset=gb2312", "镕😀".encode("gb18030") + b"\x80", "镕😀€"),
+    ("text/plain; charset=ks_c_5601-1987", "똠방".encode("cp949") + b"\xa2\xe8<", "똠방\ufffd<"),
+    ("text/plain; charset=big5", "中€".encode("cp950"), "中€"),
+    ("text/plain; charset=l1", b"\x80\x81\xe9", "€\x81é"),
+    ("text/plain; charset=iso-8859-9", b"\x80\xfd", "€ı"),
+    ("text/plain; charset=windows-1255", "שלום".encode("cp1255"), "שלום"),
+    ("text/plain; charset=cp850", b"\x82", "é"),
+    ("text/html; charset=none", b"<meta charset=koi8-r>\xd6", "<meta charset=koi8-r>ж"),
+    ("text/html", "<meta charset=utf-16>é".encode(), "<meta charset=utf-16>é"),
+    ("text/html", DECOYS.encode(), DECOYS),
+    (
+        "text/html",
+        b"<META content='text/html; charset = cp1251' HTTP-EQUIV=Content-Type>\xe6",
+        "<META content='text/html; charset = cp1251' HTTP-EQUIV=Content-Type>ж",
+    ),
+    ("application/javascript; charset=iso-8859-1", b"\xe9", "é"),
+    ("image/png;charset=ISO-8859-1", PNG, PNG),
+    ("application/octet-stream; charset=utf-8", b"\xef\xbb\xbf\xff", b"\xef\xbb\xbf\xff"),
+    ("application/vnd.ms-excel; charset=utf-8", b"\xd0\xcf\x11\xe0", b"\xd0\xcf\x11\xe0"),
+    ("", PNG, PNG),
+]
+
+
+def test_bodies_are_decoded_as_a_browser_would(tmp_path, start_peer):
+    url = start_peer().url
+    script = "".join(
+        f'write(fetch("{url}/typed/{quote(kind, safe="")}%7C{base64.urlsafe_b64encode(body).decode()}"), "{n}.bin");'
+        for n, (kind, body, _) in enumerate(BODIES)
+    )
+    run = scl("a.scl", cwd=write_files(tmp_path, {"a.scl": script}), env={**os.environ, "no_proxy": "*"})
+    assert run.returncode == 0, run.stderr
+    assert [(kind, (tmp_path / f"{n}.bin").read_bytes()) for n, (kind, _, _) in enumerate(BODIES)] == [
+        (kind, text.encode() if isinstance(text, str) else text) for kind, _, text in BODIES
+    ]
+
+
+def test_a_slow_name_look_up_ends_at_the_limit(stage, tmp_path):
+    files = {"public/index.scl": 'fetch("http://ada:secret@slow.invalid/");', "public/plain.scl": 'print("plain");'}
+    site = stage.site(files, 'allow_hosts = ["slow.invalid"]\ntimeout_ms = 300')
+    pool = stage.pool(site, "--workers", "1", env=slow_names(tmp_path))
+    client = stage.nginx(site, pool)
+    assert [client.get("/").status, client.get("/").status, client.get("/plain").text] == [500, 500, "plain"]
+    pool.wait_for_log("more than 300 ms")
+
+
+def test_a_failure_does_not_show_the_password(tmp_path):
+    run = shil(tmp_path, "fetch(site);", f"http://ada:secret@127.0.0.1:{free_port()}/a@b")
+    assert "cannot fetch 'http://...@127.0.0.1:" in run.stderr and "secret" not in run.stderr
+
+
+@pytest.fixture
+def tls_peer(tmp_path, start_peer):
+    """An address, and the certificate that vouches for it."""
     key, certificate = tmp_path / "key", tmp_path / "certificate"
     command = (
         "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext "
@@ -134,7 +276,32 @@ def test_tls_is_verified(tmp_path, start_peer):
     subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(certificate, key)
-    url = start_peer(context).url + "/chain/0"
+    return start_peer(context).url + "/chain/0", certificate
+
+
+def test_a_worker_reads_the_trusted_certificates_once(stage, tls_peer):
+    url, certificate = tls_peer
+    site = stage.site({"public/index.scl": f'print(fetch("{url}"));'}, ALLOW_LOOPBACK)
+    client = stage.nginx(site, stage.pool(site, "--workers", "1", env={"SSL_CERT_FILE": str(certificate)}))
+    content = certificate.read_bytes()
+    certificate.unlink()
+    os.mkfifo(certificate)  # so that every reading is seen
+    readings = []
+
+    def supply():
+        while True:
+            with certificate.open("wb") as pipe:
+                readings.append(pipe.write(content))
+                certificate.unlink()
+                os.mkfifo(certificate)
+
+    threading.Thread(target=supply, daemon=True).start()
+    assert [client.get("/").text for _ in range(8)] == ["end"] * 8
+    assert 1 <= len(readings) <= 2  # one worker, and the thread that stands in for it
+
+
+def test_tls_is_verified(tmp_path, tls_peer):
+    url, certificate = tls_peer
     assert "certificate" in shil(tmp_path, "fetch(site);", url).stderr
     assert shil(tmp_path, "print(fetch(site));", url, SSL_CERT_FILE=str(certificate)).stdout == "end\n"
 

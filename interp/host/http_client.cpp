@@ -2,9 +2,9 @@
 
 #include <curl/curl.h>
 
-#include "interp/base/encoding.hpp"
 #include "interp/base/shared_library.hpp"
 #include "interp/base/system.hpp"
+#include "interp/formats/web_text.hpp"
 
 namespace scl {
 namespace {
@@ -16,9 +16,18 @@ struct Libcurl {
   SCL_IMPORT(curl_easy_cleanup);
   SCL_IMPORT(curl_easy_reset);
   SCL_IMPORT(curl_easy_setopt);
-  SCL_IMPORT(curl_easy_perform);
   SCL_IMPORT(curl_easy_getinfo);
   SCL_IMPORT(curl_easy_strerror);
+  SCL_IMPORT(curl_multi_init);
+  SCL_IMPORT(curl_multi_cleanup);
+  SCL_IMPORT(curl_multi_add_handle);
+  SCL_IMPORT(curl_multi_remove_handle);
+  SCL_IMPORT(curl_multi_perform);
+  SCL_IMPORT(curl_multi_poll);
+  SCL_IMPORT(curl_multi_info_read);
+  SCL_IMPORT(curl_share_init);
+  SCL_IMPORT(curl_share_setopt);
+  SCL_IMPORT(curl_share_cleanup);
   SCL_IMPORT(curl_slist_append);
   SCL_IMPORT(curl_slist_free_all);
   SCL_IMPORT(curl_url);
@@ -41,28 +50,32 @@ std::string part_of(CURLU* url, CURLUPart part) {
   return text;
 }
 
-// The charset that a Content-Type, or the start of a page, declares.
-std::string charset_in(std::string_view text) {
-  const std::string folded = lower(text);
-  const std::size_t name = folded.find("charset=");
-  if (name == kNowhere) return {};
-  const std::size_t begin = skip_while(folded, name + 8, [](char c) { return c == '"' || c == '\''; });
-  const std::string charset =
-      folded.substr(begin, skip_while(folded, begin, [](char c) { return is_word(c) || c == '-'; }) - begin);
-  return is_one_of(charset, {"iso-8859-1", "latin1", "us-ascii"}) ? "windows-1252" : charset;  // as browsers do
+// libcurl keeps the parsed certificates of the trusted authorities in a multi handle, so each thread keeps one.
+CURLM* thread_transfers() {
+  thread_local std::shared_ptr<CURLM> transfers;
+  if (transfers == nullptr) transfers.reset(curl().curl_multi_init(), curl().curl_multi_cleanup);
+  return transfers.get();
 }
 
-std::string decode_body(std::string body, const std::string& type) {
-  constexpr std::size_t kSniffedBytes = 1024;
-  std::string charset = charset_in(type);
-  const bool textual = type.empty() || type.starts_with("text/") || type.ends_with("json") || type.ends_with("xml");
-  if (charset.empty() && !textual) return body;
-  if (charset.empty() && has(type, "html")) charset = charset_in(std::string_view(body).substr(0, kSniffedBytes));
-  const bool marked = body.starts_with("\xEF\xBB\xBF") || body.starts_with("\xFF\xFE") || body.starts_with("\xFE\xFF");
-  if (!marked && !charset.empty() && charset != "utf-8") {
-    if (std::optional<std::string> converted = convert_to_utf8(body, charset)) return std::move(*converted);
+CURLcode perform(CURL* handle) {
+  CURLM* transfers = thread_transfers();
+  if (curl().curl_multi_add_handle(transfers, handle) != CURLM_OK) return CURLE_FAILED_INIT;
+  int running = 0;
+  while (curl().curl_multi_perform(transfers, &running) == CURLM_OK && running > 0) {
+    if (curl().curl_multi_poll(transfers, nullptr, 0, 1000, nullptr) != CURLM_OK) break;
   }
-  return decode_file(std::move(body));
+  const CURLMsg* message = curl().curl_multi_info_read(transfers, &running);
+  const CURLcode result = message != nullptr ? message->data.result : CURLE_FAILED_INIT;
+  curl().curl_multi_remove_handle(transfers, handle);
+  return result;
+}
+
+// For messages, which reach the log.
+std::string quote_without_password(std::string_view url) {
+  const std::size_t start = has(url, "//") ? url.find("//") + 2 : 0;
+  const std::size_t end = url.substr(0, url.find_first_of("/?#", start)).rfind('@');
+  if (end == kNowhere || end < start) return quote(url);
+  return quote(fmt::format("{}...{}", url.substr(0, start), url.substr(end)));
 }
 
 }  // namespace
@@ -73,10 +86,21 @@ struct HttpClient::Hop {
   std::string location;
   std::string body;
   std::size_t max_bytes = 0;
+  bool untrusted = false;  // the bundle does not vouch for the server, so nothing was sent
 };
 
-HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms) {
-  if (handle_ == nullptr) handle_.reset(curl().curl_easy_init(), curl().curl_easy_cleanup);
+// Connections and looked-up names live in a share of this client's own, so that none reaches another page.
+void HttpClient::start() {
+  share_.reset(curl().curl_share_init(), curl().curl_share_cleanup);
+  handle_.reset(curl().curl_easy_init(), curl().curl_easy_cleanup);
+  for (const auto kind : {CURL_LOCK_DATA_CONNECT, CURL_LOCK_DATA_DNS}) {
+    curl().curl_share_setopt(share_.get(), CURLSHOPT_SHARE, kind);
+  }
+  curl().curl_easy_setopt(handle_.get(), CURLOPT_SHARE, share_.get());
+}
+
+HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms, Trust trust) {
+  if (handle_ == nullptr) start();
   const auto set = [this](CURLoption option, auto value) { curl().curl_easy_setopt(handle_.get(), option, value); };
   curl_slist* headers = curl().curl_slist_append(nullptr, "Expect:");
   const Finally release([&] {
@@ -97,6 +121,9 @@ HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std:
   set(CURLOPT_CURLU, url);
   set(CURLOPT_NOSIGNAL, 1L);
   set(CURLOPT_COOKIELIST, "");  // turns cookies on; CURLOPT_COOKIEFILE leaks at each reset in libcurl 7.88
+  set(CURLOPT_QUICK_EXIT, 1L);  // at the timeout, a name look-up is left to end by itself
+  // libcurl sends a request again if a kept connection closes before the answer, though the server may have acted.
+  set(CURLOPT_FRESH_CONNECT, is_one_of(request.method, {"GET", "HEAD"}) ? 0L : 1L);
   set(CURLOPT_ACCEPT_ENCODING, "");
   set(CURLOPT_USERAGENT, "scl/" SCL_VERSION);
   set(CURLOPT_HTTPHEADER, headers);
@@ -107,6 +134,7 @@ HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std:
   if (site_.is_confined()) set(CURLOPT_PROXY, "");
   if (const std::string_view trusted = environment("SSL_CERT_FILE"); !trusted.empty())
     set(CURLOPT_CAINFO, trusted.data());
+  set(trust == Trust::Bundle ? CURLOPT_CAPATH : CURLOPT_CAINFO, static_cast<const char*>(nullptr));
   set(CURLOPT_CUSTOMREQUEST, request.method.c_str());
   set(CURLOPT_NOBODY, request.method == "HEAD" ? 1L : 0L);
   if (request.body) {
@@ -114,11 +142,13 @@ HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std:
     set(CURLOPT_POSTFIELDS, request.body->c_str());
   }
 
-  if (const CURLcode result = curl().curl_easy_perform(handle_.get()); result != CURLE_OK) {
+  if (const CURLcode result = perform(handle_.get()); result != CURLE_OK) {
     heap_.check_time();
+    hop.untrusted = trust == Trust::Bundle && result == CURLE_PEER_FAILED_VERIFICATION;
+    if (hop.untrusted) return hop;
     heap_.require(hop.body.size());
     const std::string reason = detail[0] != '\0' ? detail.data() : curl().curl_easy_strerror(result);
-    fail(fmt::format("cannot fetch {}: {}", quote(request.url),
+    fail(fmt::format("cannot fetch {}: {}", quote_without_password(request.url),
                      hop.body.size() > hop.max_bytes ? fmt::format("it is larger than {} MB", kMaxBodyBytes / kMegabyte)
                                                      : reason),
          "check the address, and that its server is up");
@@ -142,13 +172,13 @@ std::string HttpClient::send(HttpRequest request) {
     const std::unique_ptr<CURLU, decltype(&::curl_url_cleanup)> url(curl().curl_url(), curl().curl_url_cleanup);
     if (has(request.url, '\0') || curl().curl_url_set(url.get(), CURLUPART_URL, request.url.c_str(), 0) != CURLUE_OK ||
         !is_one_of(part_of(url.get(), CURLUPART_SCHEME), {"http", "https"})) {
-      fail(fmt::format("cannot fetch {}: it is not an http or https address", quote(request.url)),
+      fail(fmt::format("cannot fetch {}: it is not an http or https address", quote_without_password(request.url)),
            "give a whole address, such as https://example.com/, with spaces encoded");
     }
     const std::string host = part_of(url.get(), CURLUPART_HOST);
     const std::string port = part_of(url.get(), CURLUPART_PORT);
     if (!site_.allows_host(host, port)) {
-      fail(fmt::format("cannot fetch {}: the host {} is not allowed", quote(request.url), quote(host)),
+      fail(fmt::format("cannot fetch {}: the host {} is not allowed", quote_without_password(request.url), quote(host)),
            "add it to the 'allow_hosts' setting");
     }
     const std::string origin = fmt::format("{}://{}:{}", part_of(url.get(), CURLUPART_SCHEME), host, port);
@@ -157,15 +187,16 @@ std::string HttpClient::send(HttpRequest request) {
       std::erase_if(request.headers,
                     [](const Field& header) { return !equals_ignoring_case(header.name, "content-type"); });
     }
-    Hop hop = transfer(request, url.get(), deadline_ms);
-    if (hop.location.empty()) return decode_body(std::move(hop.body), hop.type);
+    Hop hop = transfer(request, url.get(), deadline_ms, Trust::Bundle);
+    if (hop.untrusted) hop = transfer(request, url.get(), deadline_ms, Trust::Folder);
+    if (hop.location.empty()) return decode_web_text(std::move(hop.body), hop.type);
     request.url = hop.location;
     if (request.method != "HEAD" && (hop.status == 303 || (hop.status < 303 && request.method == "POST"))) {
       request.method = "GET";
       request.body.reset();
     }
   }
-  fail(fmt::format("cannot fetch {}: more than {} redirects", quote(request.url), kMaxRedirects),
+  fail(fmt::format("cannot fetch {}: more than {} redirects", quote_without_password(request.url), kMaxRedirects),
        "fetch the final address directly");
 }
 

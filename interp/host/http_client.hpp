@@ -30,10 +30,17 @@ class HttpClient {
 
  private:
   struct Hop;
-  Hop transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms);
+
+  // The system keeps its authorities both in one file and in a folder. libcurl caches the file only if it is used
+  // alone.
+  enum class Trust : std::uint8_t { Bundle, Folder };
+
+  void start();
+  Hop transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms, Trust trust);
 
   const Heap& heap_;
   const Site& site_;
+  std::shared_ptr<void> share_;
   std::shared_ptr<void> handle_;
 };
 
