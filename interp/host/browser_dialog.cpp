@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "interp/base/http_head.hpp"
 #include "interp/host/command.hpp"
 #include "interp/host/forms.hpp"
 #include "interp/host/host.hpp"
@@ -83,21 +84,15 @@ void BrowserDialog::wait_for_request() {
 
 // Whether the request is whole. `request_` then points into the peer's bytes.
 bool BrowserDialog::parse(const Peer& peer) {
-  if (!has(peer.received, "\r\n\r\n")) return false;
+  const std::optional<HttpHead> head = parse_http_head(peer.received);
+  if (!head) return false;
   request_ = {};
-  std::string_view rest = peer.received;
-  std::string_view first = take_line(rest);
-  request_.method = take_until(first, ' ');
-  request_.query = take_until(first, ' ');
+  request_.method = head->method;
+  request_.query = head->target;
   request_.script_url = path_ = percent_decode(take_until(request_.query, '?'));
-  for (std::string_view line = take_line(rest); !line.empty(); line = take_line(rest)) {
-    const std::string_view name = take_until(line, ':');
-    request_.headers.push_back({name, strip(line)});
-  }
-  const auto length =
-      static_cast<std::size_t>(parse_integer(request_.header("content-length").value_or("0")).value_or(0));
-  request_.body = rest.substr(0, length);
-  return rest.size() >= length;
+  for (const auto& [name, value] : head->headers) request_.headers.push_back({name, value});
+  request_.body = head->rest.substr(0, head->content_length());
+  return head->rest.size() >= head->content_length();
 }
 
 }  // namespace scl
