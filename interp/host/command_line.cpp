@@ -11,16 +11,20 @@ class ShellScanner {
  public:
   void feed(char c) {
     const char last = std::exchange(last_, c);
-    if (inside() == '#' || inside() == '\'') {
-      if (c == (inside() == '#' ? '\n' : '\'')) open_.pop_back();
+    if (inside() == '#' && c == '\n') {
+      open_.pop_back();
+      feed_unquoted(c, 0);
+    } else if (inside() == '#' || inside() == '\'') {
+      if (c == '\'' && inside() == c) open_.pop_back();
       last_ = 0;
     } else if (last == '\\') {
       last_ = 0;
-      word_ += c;
+      if (c != '\n') word_ += c;
+      if (c == '\n' && word_.ends_with('\\')) word_.pop_back();  // the two only join lines
     } else if (c == inside() || (c == ')' && inside() == 'A')) {
       close();
     } else if (c == '`' || (c == '(' && (last == '$' || inside() != '"'))) {
-      enter(c == '`' ? '`' : ')', last == '(');
+      enter(c == '`' ? '`' : ')', last);
     } else if (c == '{' && last == '$') {
       open_ += '}';
     } else if (inside() != '"') {
@@ -33,7 +37,7 @@ class ShellScanner {
     if (last_ == '\\' || last_ == '$') refuse("straight after a backslash or a dollar sign");
     if (has(open_, 'A') || has(open_, '}')) refuse("in a shell expansion");
     if (in_document_) refuse("in a here-document");
-    if (expects_program_ && !has(word_, '=')) refuse("in the name of the program");
+    if (expects_program_ && !has(word_, '=') && !is_redirection()) refuse("in the name of the program");
     last_ = 0;
     word_ += 'x';
     if (inside() == '\'') return "'\"${" + name + "}\"'";
@@ -41,27 +45,47 @@ class ShellScanner {
   }
 
  private:
+  struct Outer {
+    std::string word;
+    bool expects_program;
+  };
+
   char inside() const { return open_.empty() ? '\0' : open_.back(); }
 
-  void enter(char closer, bool doubled) {
-    open_ += doubled ? 'A' : closer;
+  void enter(char closer, char last) {
+    open_ += closer == ')' && last == '(' ? 'A' : closer;
+    // A substitution is a part of a word, which goes on after it. What follows a subshell is no program.
+    const bool in_word = closer == '`' || last == '$';
+    outer_.push_back({in_word ? word_ + 'x' : "", in_word && expects_program_});
     expects_program_ = true;
     word_.clear();
   }
 
   void close() {
-    if (inside() != '"' && inside() != '}') expects_program_ = false;
+    if (inside() != '"' && inside() != '}') {
+      word_ = std::move(outer_.back().word);
+      expects_program_ = outer_.back().expects_program;
+      outer_.pop_back();
+    }
     open_.pop_back();
+  }
+
+  // Whether the word is a redirection that stands before the program's name.
+  bool is_redirection() const {
+    const std::size_t sign = skip_while(word_, 0, is_digit);
+    return expects_program_ && sign < word_.size() && has("<>", word_[sign]);
   }
 
   void feed_unquoted(char c, char last) {
     if (c == '"' || c == '\'' || (c == '#' && word_.empty() && last != '$')) open_ += c;
     in_document_ = in_document_ || (c == '<' && last == '<');
-    if (has(";|&\n", c) && last != '>') {
+    if (has(";\n", c) || (has("|&", c) && last != '>' && last != '<')) {
       expects_program_ = true;
     } else if (!is_space(c)) {
       word_ += c;
       return;
+    } else if (is_redirection()) {
+      if (has("<>&|", word_.back())) return;  // its file is still to come
     } else if (!word_.empty() && !has(word_, '=') &&
                !is_one_of(word_,
                           {"if", "then", "else", "elif", "do", "while", "until", "!", "{", "exec", "eval", "."})) {
@@ -74,7 +98,8 @@ class ShellScanner {
     fail(fmt::format("outside text cannot go {}", place), "pass it as an argument of a program that you name yourself");
   }
 
-  std::string open_;  // what closes each open construct; 'A' is arithmetic, '#' a comment
+  std::string open_;          // what closes each open construct; 'A' is arithmetic, '#' a comment
+  std::vector<Outer> outer_;  // one for each open parenthesis or back quote
   std::string word_;
   char last_ = 0;
   bool expects_program_ = true;
