@@ -1,7 +1,6 @@
 #include "tests/fuzz/targets.hpp"
 
 #include <filesystem>
-#include <stdexcept>
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
@@ -14,26 +13,10 @@
 #include "interp/page/fragments.hpp"
 #include "server/fastcgi/decoder.hpp"
 #include "server/fastcgi/records.hpp"
+#include "tests/fuzz/invariants.hpp"
 
 namespace scl::fuzz {
 namespace {
-
-void insist(bool holds, const char* invariant) {
-  if (!holds) throw std::logic_error(invariant);
-}
-
-// Refusing the input is always allowed, if the message can be shown.
-template <typename Action>
-bool accepts(Action action) {
-  try {
-    action();
-    return true;
-  } catch (const Error& error) {
-    for (const Diagnostic& diagnostic : error.diagnostics())
-      insist(!render(diagnostic).empty(), "an error has a message");
-    return false;
-  }
-}
 
 // A confined site with no shell, no hosts and nothing writable, so that any script may be run.
 class Sandbox final : Journal {

@@ -12,5 +12,8 @@ void multipart(std::string_view input);
 void csv(std::string_view input);
 void markup(std::string_view input);
 void fastcgi(std::string_view input);
+void shell(std::string_view input);
+void sql(std::string_view input);
+void http(std::string_view input);
 
 }  // namespace scl::fuzz

@@ -20,7 +20,8 @@ TEST_CASE("a command receives outside text as one word, byte for byte") {
                                "&", "|", "\n", "#", "*",  "~", "-",  "é", "\xFF",    "a"});
   for (const char* pattern :
        {"printf '[%s]' §", "printf '[%s]' \"§\"", "printf '[%s]' '§'", "true; printf '[%s]' ''§\"\" # §",
-        "printf %s \"$(printf '[%s]' §)\"", "printf %s \"`printf '[%s]' '§'`\"", "A=§ sh -c 'printf [%s] \"$A\"'"}) {
+        "printf %s \"$(printf '[%s]' §)\"", "printf %s \"`printf '[%s]' '§'`\"", "2>/dev/null $(echo printf) '[%s]' §",
+        "A=§ sh -c 'printf [%s] \"$A\"'"}) {
     CAPTURE(pattern);
     holds_for(inputs, 40, [pattern](std::string input) {
       std::erase(input, '\0');
@@ -31,8 +32,9 @@ TEST_CASE("a command receives outside text as one word, byte for byte") {
 }
 
 TEST_CASE("outside text is refused where a shell would not take it as an argument") {
-  for (const char* pattern : {"§", "true && §", "A=1 \"§\" b", "echo $(§)", "eval §", "echo \\§", "echo $§",
-                              "echo $((§))", "echo ${§}", "cat <<E\n§\nE"}) {
+  for (const char* pattern :
+       {"§", "true && §", "A=1 \"§\" b", "echo $(§)", "eval §", "echo \\§", "echo $§", "echo $((§))", "echo ${§}",
+        "cat <<E\n§\nE", "$(echo)§", "`echo`§", "A=$(echo) §", "true # a\n§", "\\\n §", "2>/dev/null §", "< a >&2 §"}) {
     CAPTURE(pattern);
     Heap heap;
     CHECK_THAT(error_of([&] { prepare_command(marked(heap, pattern, "a")); }),
@@ -109,13 +111,23 @@ TEST_CASE("only a ? outside strings, names and comments is a mark") {
   }
 }
 
+TEST_CASE("SQL is cut where PostgreSQL cuts it") {
+  CHECK(number_marks("select /* /* ? */ ? */ é$a$, $é$?$é$ -- ?\r from t limit?").text ==
+        "select /* /* ? */ ? */ é$a$, $é$?$é$ -- ?\r from t limit $1 ");
+  CHECK(number_marks("select e'a'\n'\\'?', '\\', ?").marks == 1);
+  CHECK(number_marks(R"(select '\'?')", SqlDialect::PostgresWithBackslashes).marks == 0);
+  CHECK(!number_marks("; select ';';;").several);
+}
+
 TEST_CASE("what fuzzing found stays mended") {
   int replayed = 0;
   for (const auto& entry : std::filesystem::directory_iterator(SCL_REPOSITORY "/tests/fuzz/regressions")) {
     CAPTURE(entry.path().native());
     const std::string input = read_file(entry.path()).value_or("");
-    for (const auto target : {fuzz::languages, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markup, fuzz::fastcgi})
+    for (const auto target : {fuzz::languages, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markup, fuzz::fastcgi,
+                              fuzz::shell, fuzz::sql, fuzz::http}) {
       CHECK_NOTHROW(target(input));
+    }
     ++replayed;
   }
   CHECK(replayed > 0);
