@@ -50,6 +50,7 @@ std::string as_json(const LogEvent& event, const std::string& time) {
   add("stack", stack_of(diagnostic));
   add("method", find_variable(event.request, "REQUEST_METHOD"));
   add("path", path_of(event.request));
+  add("client", find_variable(event.request, "REMOTE_ADDR"));
   if (event.status != 0)
     line += fmt::format(R"(,"status":{},"ms":{:.3f})", event.status, static_cast<double>(event.duration_us) / 1000);
   return line + '}';
@@ -66,6 +67,8 @@ std::string as_text(const LogEvent& event, const std::string& time) {
     text += fmt::format(" [{} {}]", shortened(find_variable(event.request, "REQUEST_METHOD")), path_of(event.request));
   if (event.status != 0)
     text += fmt::format(" {} {:.3f} ms", event.status, static_cast<double>(event.duration_us) / 1000);
+  if (const std::string_view client = find_variable(event.request, "REMOTE_ADDR"); !client.empty())
+    text += " from " + shortened(client);
   return printable(text);
 }
 

@@ -31,10 +31,12 @@ def test_one_line_for_each_event(stage):
     client.get("/say?x=a%0Aforged%1B")
     client.get("/fails?password=hidden")
     client.get("/slow")
-    assert re.fullmatch(r"\S+Z info public/say.scl:1:1: a\\nforged\\x1b \[GET /say\]", pool.wait_for_log("forged"))
+    assert re.fullmatch(
+        r"\S+Z info public/say.scl:1:1: a\\nforged\\x1b \[GET /say\] from 127.0.0.1", pool.wait_for_log("forged")
+    )
     assert pool.wait_for_log("division").partition(" ")[2] == (
         "error public/fails.scl:1:24: division by zero; hint: test the divisor before dividing;"
-        " in #f, called at public/fails.scl:2:1 [GET /fails]"
+        " in #f, called at public/fails.scl:2:1 [GET /fails] from 127.0.0.1"
     )
     assert re.search(r"warning slow page \[GET /slow\] 200 \d{3,}\.\d+ ms", pool.wait_for_log("[GET /slow]"))
 
@@ -45,7 +47,8 @@ def test_json_lines(stage):
     client.get("/say?x=%22%FF%0A")
     client.get("/fails")
     pool.wait_for_log('"status":500')
-    lines = [json.loads(line) for line in pool.log.splitlines()]
+    lines = [json.loads(line) for line in pool.log.splitlines() if "as root" not in line]
+    assert {line["client"] for line in lines[1:]} == {"127.0.0.1"}
     assert [line["message"] for line in lines[1:]] == ['"\ufffd\n', "request", "division by zero", "request"]
     assert {"level": "error", "file": "public/fails.scl", "line": 1, "path": "/fails"}.items() <= lines[3].items()
 
