@@ -19,6 +19,9 @@ class Journal {
   // Something is about to be written to the terminal.
   virtual void clear_progress() {}
 
+  // The run is about to hash a password, which is slow on purpose.
+  virtual void hashing_password() {}
+
   void warn(Place place, std::string message, std::string hint = {}) {
     record({std::move(place), std::move(message), std::move(hint), Severity::Warning});
   }

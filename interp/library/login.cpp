@@ -1,5 +1,6 @@
 // Sessions and passwords. A session is a JSON object, sealed in a cookie.
 #include "interp/formats/json.hpp"
+#include "interp/host/hashing_turn.hpp"
 #include "interp/host/host.hpp"
 #include "interp/host/sealing.hpp"
 #include "interp/library/support.hpp"
@@ -43,9 +44,20 @@ Value end_session(Call& call) {
   return Value::null();
 }
 
-Value hash(Call& call) { return call.derived(hash_password(text_of(call, 0))); }
+HashingTurn wait_for_turn(Call& call) {
+  call.host().journal().hashing_password();
+  return HashingTurn(call.heap());
+}
 
-Value check(Call& call) { return Value::boolean(check_password(text_of(call, 0), text_of(call, 1))); }
+Value hash(Call& call) {
+  const HashingTurn turn = wait_for_turn(call);
+  return call.derived(hash_password(text_of(call, 0)));
+}
+
+Value check(Call& call) {
+  const HashingTurn turn = wait_for_turn(call);
+  return Value::boolean(check_password(text_of(call, 0), text_of(call, 1)));
+}
 
 constexpr auto kLoginBuiltins = std::to_array<Builtin>({
     {.name = "session",
