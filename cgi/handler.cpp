@@ -32,25 +32,60 @@ std::optional<Error> attempt(Journal& journal, Action action) {
 Outcome Handler::handle(std::span<const NamedView> variables, std::string_view body, Response& response,
                         Journal& journal) {
   request_.headers.clear();
-  request_.fields.clear();
-  request_.uploads.clear();
   response.clear();
   const Variables read = Variables::read(variables, request_.headers);
   Outcome outcome{.head_only = read.method == "HEAD"};
-  Workspace* workspace = nullptr;
+  bool has_site = false;
   outcome.error = attempt(journal, [&] {
-    workspace = &workspace_for(read.root(), journal);
-    if (const std::optional<Refusal> refusal = admit(read, body, workspace->site().settings())) {
+    const Settings& settings = workspace_for(read.root(), journal).site().settings();
+    has_site = true;
+    allowed_ms_.store(settings.timeout_ms, std::memory_order_relaxed);
+    if (const std::optional<Refusal> refusal = admit(read, body, settings)) {
       journal.warn({}, "refused: " + refusal->reason);
       return set_plain_page(response, refusal->status, refusal->reason);
     }
-    respond(*workspace, read, response, journal, outcome);
+    answer(read, response, journal, outcome);
   });
-  if (outcome.error)
-    outcome.own_error_page = workspace != nullptr && run_error_page(*workspace, 500, response, journal);
+  Workspace* workspace = has_site ? visited_.front().workspace.get() : nullptr;
+  if (outcome.error && workspace != nullptr) {
+    allow_another_run(*workspace);
+    outcome.own_error_page = run_error_page(*workspace, 500, response, journal);
+  }
   if (outcome.error && !outcome.own_error_page) set_plain_page(response, 500);
   if (workspace != nullptr) outcome.cache = workspace->files().take_counts();
+  request_.fields.clear();  // they may be large, and this thread's next request may be far off
+  request_.uploads.clear();
   return outcome;
+}
+
+// A release may be switched and removed while a request is using it. The request then gets the new release, unless
+// that could repeat what a form did.
+void Handler::answer(const Variables& variables, Response& response, Journal& journal, Outcome& outcome) {
+  try {
+    respond(*visited_.front().workspace, variables, response, journal, outcome);
+    if (visited_.front().version == sites_.version() || route_.kind != Route::Kind::Missing) return;
+    if ((outcome.own_error_page && request_.method != "GET") || !has_lost_release(journal)) return;
+  } catch (const Error& error) {
+    if (request_.method != "GET" || error.fault() != Fault::Script || !has_lost_release(journal)) throw;
+  }
+  response.clear();
+  outcome.own_error_page = false;
+  Workspace& workspace = workspace_for(variables.root(), journal);
+  allow_another_run(workspace);
+  respond(workspace, variables, response, journal, outcome);
+}
+
+bool Handler::has_lost_release(Journal& journal) {
+  if (sites_.mode() != Mode::Production) return false;
+  Visited& visit = visited_.front();
+  if (sites_.find(visit.root, journal)->document_root() == visit.workspace->site().document_root()) return false;
+  visit.checked_ms = coarse_ms() - kSiteFreshMs;
+  return true;
+}
+
+void Handler::allow_another_run(const Workspace& workspace) {
+  const std::int64_t timeout_ms = workspace.site().settings().timeout_ms;
+  allowed_ms_.store(timeout_ms == 0 ? 0 : allowed_ms() + timeout_ms, std::memory_order_relaxed);
 }
 
 Workspace& Handler::workspace_for(std::string_view root, Journal& journal) {
@@ -63,9 +98,9 @@ Workspace& Handler::workspace_for(std::string_view root, Journal& journal) {
     visited_.push_front({std::string(root)});
   }
   Visited& visit = visited_.front();
-  if (visit.workspace == nullptr || sites_.mode() == Mode::Development || visit.reloads != sites_.reloads() ||
+  if (visit.workspace == nullptr || sites_.mode() == Mode::Development || visit.version != sites_.version() ||
       coarse_ms() - visit.checked_ms >= kSiteFreshMs) {
-    visit.reloads = sites_.reloads();
+    visit.version = sites_.version();
     std::shared_ptr<const Site> site = sites_.find(root, journal);
     visit.checked_ms = coarse_ms();
     if (visit.workspace == nullptr || &visit.workspace->site() != site.get()) {

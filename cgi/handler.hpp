@@ -26,24 +26,31 @@ class Handler {
   // Always fills in the response: a failure gives the visitor a plain page, with none of the failed page's output.
   Outcome handle(std::span<const NamedView> variables, std::string_view body, Response& response, Journal& journal);
 
+  // The time that the request being handled may take, an error page's included; 0 is no limit. Any thread may ask.
+  std::int64_t allowed_ms() const { return allowed_ms_.load(std::memory_order_relaxed); }
+
  private:
   struct Visited {
     std::string root;  // as the front server names it
     std::int64_t checked_ms = 0;
-    std::uint64_t reloads = 0;
+    std::uint64_t version = 0;
     std::unique_ptr<Workspace> workspace{};
   };
 
   Workspace& workspace_for(std::string_view root, Journal& journal);
+  bool has_lost_release(Journal& journal);
+  void allow_another_run(const Workspace& workspace);
   std::optional<Refusal> admit(const Variables& variables, std::string_view body, const Settings& settings);
   void respond(Workspace& workspace, const Variables& variables, Response& response, Journal& journal,
                Outcome& outcome);
+  void answer(const Variables& variables, Response& response, Journal& journal, Outcome& outcome);
   void run_page(Workspace& workspace, Response& response, Journal& journal);
   bool run_error_page(Workspace& workspace, int status, Response& response, Journal& journal);
 
   Sites& sites_;
-  std::list<Visited> visited_;  // the most recent first
-  Request request_;             // these are kept for their storage
+  std::atomic<std::int64_t> allowed_ms_ = Settings().timeout_ms;  // until a site has been opened
+  std::list<Visited> visited_;                                    // the most recent first
+  Request request_;                                               // these are kept for their storage
   Route route_;
   std::string path_;
   std::string script_url_;

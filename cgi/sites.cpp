@@ -59,7 +59,9 @@ std::shared_ptr<const Site> Sites::find(std::string_view document_root, Journal&
   const auto found = opened_.find(key);
   if (found == opened_.end()) {
     if (opened_.size() == kMaxSites) opened_.clear();
-    return opened_.emplace(key, open(key)).first->second.site;
+    const Opened& fresh = opened_.emplace(key, open(key)).first->second;
+    ++openings_;
+    return fresh.site;
   }
   Opened& known = found->second;
   std::string root = key;
@@ -84,7 +86,14 @@ void Sites::reload() {
   }
   settings_ = is_fixed() ? fresh.at(folder_).site->settings() : load_settings(std::nullopt, flags_);
   opened_ = std::move(fresh);
-  ++reloads_;
+  ++version_;
+}
+
+std::vector<std::string> Sites::paths() const {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::string> paths;
+  for (const auto& [key, opened] : opened_) paths.push_back(is_fixed() ? join_path(key, "public") : key);
+  return paths;
 }
 
 Settings Sites::settings() const {

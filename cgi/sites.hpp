@@ -25,7 +25,15 @@ class Sites {
 
   // Reads all settings again. On an Error nothing has changed.
   void reload();
-  std::uint64_t reloads() const { return reloads_.load(std::memory_order_relaxed); }
+
+  // Says that a link may have been switched. This and reload() change version(), and whoever keeps a site must then
+  // call find() again.
+  void distrust() { ++version_; }
+  std::uint64_t version() const { return version_.load(std::memory_order_relaxed); }
+
+  // The paths by which the open sites are found, with their links. They change only when openings() does.
+  std::vector<std::string> paths() const;
+  std::uint64_t openings() const { return openings_; }
 
   // The settings of the process: the fixed site's, or else those of the flags and variables.
   Settings settings() const;
@@ -46,7 +54,8 @@ class Sites {
   mutable std::mutex mutex_;
   StringMap<Opened> opened_;  // by document root, or by `folder_`
   Settings settings_;
-  std::atomic<std::uint64_t> reloads_ = 0;
+  std::atomic<std::uint64_t> version_ = 0;
+  std::atomic<std::uint64_t> openings_ = 0;
 };
 
 }  // namespace scl
