@@ -12,9 +12,10 @@ namespace {
 
 constexpr std::size_t kMaxContentBytes = 65528;  // a multiple of eight, so that full records need no padding
 
-std::size_t number_at(std::string_view bytes, std::size_t at, std::size_t width) {
+// The caller has checked that the bytes are there.
+inline std::size_t number_at(std::string_view bytes, std::size_t at, std::size_t width) {
   std::size_t number = 0;
-  for (const char byte : bytes.substr(at, width)) number = number << 8 | static_cast<unsigned char>(byte);
+  for (std::size_t step = 0; step < width; ++step) number = number << 8 | static_cast<unsigned char>(bytes[at + step]);
   return number;
 }
 
@@ -41,7 +42,7 @@ bool are_sound(std::string_view params) {
     for (int lengths = 0; lengths < 2; ++lengths) {
       const std::size_t width = params.empty() || is_ascii(params[0]) ? 1 : 4;
       if (params.size() < width) return false;
-      pair += number_at(params, 0, width) & 0x7FFFFFFF;
+      pair += width == 1 ? number_at(params, 0, 1) : number_at(params, 0, 4) & 0x7FFFFFFF;
       params.remove_prefix(width);
     }
     if (pair > params.size() || has(params.substr(0, pair), '\0')) return false;
@@ -119,7 +120,7 @@ Arrival RequestFramer::end_early(std::uint16_t id, int status) {
 }
 
 void append_response(std::string& out, std::uint16_t id, std::string_view head, std::string_view body) {
-  out.reserve(out.size() + head.size() + body.size() + (body.size() / kMaxContentBytes + 5) * FCGI_HEADER_LEN);
+  out.reserve(out.size() + head.size() + body.size() + (body.size() / kMaxContentBytes + 6) * FCGI_HEADER_LEN);
   while (!head.empty() || !body.empty()) {
     const std::string_view first = head.substr(0, kMaxContentBytes);
     const std::string_view second = body.substr(0, kMaxContentBytes - first.size());
@@ -131,5 +132,9 @@ void append_response(std::string& out, std::uint16_t id, std::string_view head, 
   append_header(out, FCGI_STDOUT, id, 0);
   append_end(out, id, FCGI_REQUEST_COMPLETE);
 }
+
+void append_empty_record(std::string& out, std::uint16_t id) { append_header(out, FCGI_STDERR, id, 0); }
+
+bool is_abort(std::string_view bytes) { return bytes.size() >= 2 && bytes[1] == FCGI_ABORT_REQUEST; }
 
 }  // namespace scl::fastcgi

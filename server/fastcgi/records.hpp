@@ -50,4 +50,11 @@ class RequestFramer {
 // Appends the records that carry `head` and `body` and end the request.
 void append_response(std::string& out, std::uint16_t id, std::string_view head, std::string_view body);
 
+// Appends a record that says nothing: an empty piece of the error stream. After the end of a response it does for nginx
+// what `Connection: close` does in HTTP, as nginx does not use a connection again that had bytes left over.
+void append_empty_record(std::string& out, std::uint16_t id);
+
+// Whether the bytes begin a record that calls a request off.
+bool is_abort(std::string_view bytes);
+
 }  // namespace scl::fastcgi
