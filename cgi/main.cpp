@@ -1,12 +1,15 @@
 // The `scl-cgi` program: one request, from the environment and standard input to standard output.
 #include <unistd.h>
 
+#include <csignal>
 #include <cstdio>
 
 #include "cgi/handler.hpp"
+#include "cgi/last_resort.hpp"
 #include "cgi/log.hpp"
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
+#include "interp/base/system.hpp"
 
 namespace scl {
 namespace {
@@ -67,6 +70,29 @@ std::string read_body(const Variables& variables, std::size_t max_bytes) {
   return read_all(STDIN_FILENO, *variables.content_length - 1).value_or("");
 }
 
+// A signal handler may not make a log line, and making one beforehand would slow every start. So the handler starts
+// the program afresh, under one of these names, to answer and to log. A visitor can choose arguments, but not the name.
+constexpr std::array<const char*, 2> kStuckNames = {"scl-cgi (stuck)", "scl-cgi (stuck, json)"};
+
+template <bool Json>
+void give_up(int /*signal*/) {
+  ::execl("/proc/self/exe", kStuckNames[Json ? 1 : 0], nullptr);
+  ::_exit(1);
+}
+
+void answer_for_stuck_page(std::vector<NamedView> variables, Response& response, bool json) {
+  follow_action(variables);
+  write_log_line_now({stuck_page_error("its process ends").first(), variables}, json);
+  set_plain_page(response, 500);
+}
+
+// The time is that of the page and of its error page.
+void give_up_after(std::int64_t timeout_ms, bool json) {
+  if (timeout_ms == 0) return;
+  std::signal(SIGALRM, json ? give_up<true> : give_up<false>);
+  ::alarm(static_cast<unsigned>((2 * timeout_ms + kStuckAfterMs + 999) / 1000));
+}
+
 bool respond(std::vector<NamedView> variables, Response& response) {
   if (!follow_action(variables)) {
     set_plain_page(response, 403, "Ask for the page by its own address.");
@@ -80,6 +106,8 @@ bool respond(std::vector<NamedView> variables, Response& response) {
     const Settings settings = sites.find(read.root(), journal)->settings();
     journal.json = settings.log_format == "json";
     const std::string body = read_body(read, settings.max_body_bytes());
+    give_up_after(settings.timeout_ms, journal.json);
+    const Finally disarm([] { ::alarm(0); });
     return Handler(sites).handle(variables, body, response, journal).head_only;
   } catch (Error& error) {
     journal.record(error.first());
@@ -104,7 +132,12 @@ int main(int argc, char** argv) {
   Response response;
   std::vector<NamedView> variables;
   append_variables(variables, environ);
-  const bool head_only = respond(std::move(variables), response);
+  bool head_only = false;
+  if (const std::string_view name = argc == 1 ? argv[0] : ""; name == kStuckNames[0] || name == kStuckNames[1]) {
+    answer_for_stuck_page(std::move(variables), response, name == kStuckNames[1]);
+  } else {
+    head_only = respond(std::move(variables), response);
+  }
   std::string head;
   const std::string_view body = append_cgi_head(head, response, head_only);
   return write_all(STDOUT_FILENO, head += body) ? 0 : 1;
