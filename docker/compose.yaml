@@ -7,6 +7,7 @@ name: scl
 services:
   nginx:
     image: nginx:stable
+    restart: unless-stopped
     ports:
       - "127.0.0.1:8080:80"
     volumes:
@@ -23,6 +24,9 @@ services:
       dockerfile: docker/Dockerfile
     deploy:
       replicas: 2
+    restart: unless-stopped
+    # Longer than timeout_ms, so that running pages finish.
+    stop_grace_period: 30s
     read_only: true
     cap_drop:
       - ALL
@@ -33,12 +37,15 @@ services:
       SCL_LOG_FORMAT: json
     volumes:
       - ../www-example:/srv/site:ro
+      # Responses that wait to be read overflow into files here.
+      - /var/tmp
     depends_on:
       postgres:
         condition: service_healthy
 
   postgres:
     image: postgres:15
+    restart: unless-stopped
     environment:
       POSTGRES_USER: scl
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?}
@@ -47,6 +54,9 @@ services:
     healthcheck:
       test: ["CMD", "pg_isready", "-h", "127.0.0.1", "-U", "scl"]
       interval: 2s
+      retries: 5
+      # The first start runs initdb.
+      start_period: 120s
 
 volumes:
   database:
