@@ -8,12 +8,49 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES config/systemd/scl.service config/systemd/scl.socket DESTINATION lib/systemd/system)
 
+# Debian wants the best compression, and no time inside the file.
+find_program(GZIP gzip REQUIRED)
+function(scl_install_compressed source folder)
+  cmake_path(GET source FILENAME name)
+  configure_file(${source} packaging/${name} @ONLY)
+  execute_process(COMMAND ${GZIP} -9nfk ${PROJECT_BINARY_DIR}/packaging/${name} COMMAND_ERROR_IS_FATAL ANY)
+  install(FILES ${PROJECT_BINARY_DIR}/packaging/${name}.gz DESTINATION ${folder})
+endfunction()
+
 foreach(program scl scl-cgi scl-fcgi scl-serve)
-  configure_file(packaging/man/${program}.1 man/${program}.1 @ONLY)
-  file(ARCHIVE_CREATE OUTPUT ${PROJECT_BINARY_DIR}/man/${program}.1.gz PATHS ${PROJECT_BINARY_DIR}/man/${program}.1
-       FORMAT raw COMPRESSION GZip)
-  install(FILES ${PROJECT_BINARY_DIR}/man/${program}.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  scl_install_compressed(packaging/man/${program}.1 ${CMAKE_INSTALL_MANDIR}/man1)
 endforeach()
+
+# The default address is under a name that is reserved for examples. Whoever distributes a package gives their own.
+set(CPACK_PACKAGE_CONTACT "The SCL maintainers <maintainers@scl.example>" CACHE STRING "The package's maintainer")
+string(TIMESTAMP SCL_CHANGELOG_DATE "%a, %d %b %Y %H:%M:%S +0000" UTC)
+scl_install_compressed(packaging/changelog ${CMAKE_INSTALL_DOCDIR})
+
+# The libraries whose code is in our programs, from an archive or from headers, each with the Debian package that has
+# its notice.
+set(SCL_NOTICE_LIST "")
+foreach(row
+    CLI11=libcli11-dev
+    fmt=libfmt-dev
+    gumbo=libgumbo-dev
+    libfcgi=libfcgi-dev
+    libsodium=libsodium-dev
+    libstdc++=libstdc++6
+    nlohmann-json=nlohmann-json3-dev
+    RE2=libre2-dev
+    SQLite=libsqlite3-dev
+    toml++=libtomlplusplus-dev)
+  string(REGEX MATCH "(.*)=(.*)" row ${row})
+  file(REAL_PATH /usr/share/doc/${CMAKE_MATCH_2}/copyright notice)
+  if(NOT EXISTS ${notice})
+    message(WARNING "The notice of ${CMAKE_MATCH_1} is not at ${notice}. Add it before you distribute this build.")
+    continue()
+  endif()
+  install(FILES ${notice} DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices RENAME ${CMAKE_MATCH_1}.txt)
+  string(APPEND SCL_NOTICE_LIST "  ${CMAKE_MATCH_1}\n")
+endforeach()
+configure_file(packaging/copyright packaging/copyright @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/packaging/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 # The configurations name /usr/bin. The prefix is known only when installing.
 install(CODE "
@@ -28,9 +65,9 @@ install(CODE "
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
-set(CPACK_PACKAGE_CONTACT "The SCL maintainers")
-set(CPACK_PACKAGE_DESCRIPTION "Renders small scripts and HTML templates behind nginx or Apache, over FastCGI or CGI.
-It includes a development server and a static site builder.")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "page server for the Site Construction Language")
+set(CPACK_PACKAGE_DESCRIPTION "SCL renders small scripts and HTML templates behind nginx or Apache, over
+FastCGI or CGI. It includes a development server and a static site builder.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION httpd)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

@@ -64,6 +64,20 @@ def test_the_package(stage, packaged):
     ).read_text()
 
 
+def test_the_package_has_the_notices_of_what_it_embeds_and_no_error_for_lintian(stage, packaged):
+    documents = unpack(stage, packaged) / "share/doc/scl"
+    for library, holder in {"RE2": "Google", "libsodium": "Frank Denis", "libfcgi": "Open Market"}.items():
+        assert library in (documents / "copyright").read_text()
+        assert holder in (documents / f"notices/{library}.txt").read_text()
+    run("lintian", "--fail-on", "error", *packaged.glob("*.deb"))
+
+
+def test_the_compose_file_waits_for_initdb_and_restarts_what_ends():
+    services = yaml.safe_load((REPOSITORY / "docker/compose.yaml").read_text())["services"]
+    assert {service["restart"] for service in services.values()} == {"unless-stopped"}
+    assert int(services["postgres"]["healthcheck"]["start_period"].removesuffix("s")) >= 60
+
+
 def test_the_compose_file_without_docker(stage, packaged, postgres):
     """The image's command, the file's variables and its nginx.conf, with loopback ports in place of host names."""
     service = yaml.safe_load((REPOSITORY / "docker/compose.yaml").read_text())["services"]["scl"]
