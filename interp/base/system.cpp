@@ -125,6 +125,10 @@ void keep_freed_memory(std::size_t bytes) {
   ::mallopt(M_TRIM_THRESHOLD, static_cast<int>(bytes));
 }
 
+void merge_freed_memory() { ::mallopt(M_MXFAST, 0); }
+
+void return_freed_memory() { ::malloc_trim(0); }
+
 std::int64_t coarse_ms() { return microseconds(CLOCK_MONOTONIC_COARSE) / 1000; }
 
 std::int64_t precise_us() { return microseconds(CLOCK_MONOTONIC); }

@@ -70,6 +70,13 @@ void prepare_for_serving();
 // Left to itself, malloc gives a mid-sized page's memory back to the kernel, and faults it in again for the next page.
 void keep_freed_memory(std::size_t bytes);
 
+// Makes malloc join each small freed block to its neighbours at once. Otherwise a thread that has freed millions of
+// them keeps them all until it next asks for a large one, and return_freed_memory() cannot reach them.
+void merge_freed_memory();
+
+// Gives the kernel every whole page that malloc has free.
+void return_freed_memory();
+
 // Monotonic clocks. The first is a few milliseconds coarse and costs almost nothing.
 std::int64_t coarse_ms();
 std::int64_t precise_us();

@@ -67,6 +67,7 @@ int run_program(const Usage& usage, std::span<char*> words, const std::function<
         ->type_name("SITE")
         ->envname("SCL_SITE");
   }
+  if (usage.takes_check) app.add_flag("--check", arguments.check, "Read the settings, report any mistake, and exit");
   if (usage.takes_port) {
     const auto keep = [&](const int& port) {
       arguments.settings.push_back({"listen", fmt::format("127.0.0.1:{}", port)});

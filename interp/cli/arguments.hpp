@@ -21,16 +21,18 @@ struct Usage {
   std::string operand{};               // what --help calls the operands
   std::string operand_summary{};
   int least_operands = 0;
-  int most_operands = 0;    // -1 for any number
-  bool passes_on = false;   // all after the first operand belongs to it, flags too
-  bool takes_site = false;  // --site
-  bool takes_port = false;  // --port
+  int most_operands = 0;     // -1 for any number
+  bool passes_on = false;    // all after the first operand belongs to it, flags too
+  bool takes_site = false;   // --site
+  bool takes_port = false;   // --port
+  bool takes_check = false;  // --check
 };
 
 struct Arguments {
   std::vector<Field> settings;  // by key
   std::vector<std::string> operands;
   std::string site;
+  bool check = false;
 };
 
 // Parses `words`, which lack the program's name, and calls `run`. Returns the exit status: that of `run`, 0 after

@@ -33,7 +33,11 @@ struct Settings {
   std::string listen;
   std::int64_t workers = 8;
   std::int64_t max_queue = 1024;
+  std::int64_t queue_timeout_ms = 30000;
   std::int64_t peer_timeout_ms = 60000;
+  std::int64_t body_buffer_mb = 256;
+  std::int64_t response_buffer_mb = 128;
+  std::int64_t response_spool_mb = 2048;
   std::string user;
   std::string socket_mode = "0660";
   std::string socket_group;

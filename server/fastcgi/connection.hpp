@@ -19,6 +19,12 @@ class Connection {
   // Never waits: what the socket does not take at once is left to the event loop. `scratch` is reusable storage.
   // The request is gone afterwards.
   virtual void respond(const Response& response, bool head_only, std::string& scratch) = 0;
+
+  // Whether the front server has stopped waiting for the answer. This asks the kernel. If so, let the connection go.
+  virtual bool is_deserted() = 0;
+
+  // Sends a short response and ends the connection. The request stays whole, for a thread that is still reading it.
+  virtual void give_up(const Response& response) = 0;
 };
 
 }  // namespace scl::fastcgi

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "interp/base/error.hpp"
+#include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "server/address.hpp"
 
@@ -68,13 +69,19 @@ void clear_stale(const std::string& path, const sockaddr_un& address) {
   if (errno != ECONNREFUSED || ::unlink(path.c_str()) != 0) fail_listening("unix:" + path);
 }
 
-Listener open_unix(const Settings& settings) {
-  const std::string path = settings.listen.substr(5);
+// A folder under /run does not outlast a reboot. The front server must be able to enter it, whatever our umask.
+void make_socket_folder(const std::string& path) {
+  const std::string folder(folder_of(path));
+  if (!folder.empty() && ::mkdir(folder.c_str(), 0755) == 0) ::chmod(folder.c_str(), 0755);
+}
+
+Descriptor open_unix(const std::string& path, const Settings& settings) {
   sockaddr_un address{};
   address.sun_family = AF_UNIX;
   if (path.size() >= sizeof address.sun_path)
     fail(fmt::format("a socket's path may have at most {} bytes", sizeof address.sun_path - 1), "choose a shorter one");
   path.copy(address.sun_path, path.size());
+  make_socket_folder(path);
   clear_stale(path, address);
   Descriptor socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
   const mode_t mask = ::umask(~static_cast<mode_t>(std::stoul(settings.socket_mode, nullptr, 8)) & 0777);
@@ -83,10 +90,10 @@ Listener open_unix(const Settings& settings) {
   if (bound != 0) fail_listening(settings.listen);
   set_owner(path, settings);
   if (::listen(socket.get(), SOMAXCONN) != 0) fail_listening(settings.listen);
-  return {std::move(socket), settings.listen, path};
+  return socket;
 }
 
-Listener open_tcp(const std::string& text) {
+Descriptor open_tcp(const std::string& text) {
   const HostAndPort wanted = split_address(text);
   addrinfo hints{};
   hints.ai_socktype = SOCK_STREAM;
@@ -103,27 +110,42 @@ Listener open_tcp(const std::string& text) {
   if (::bind(socket.get(), found->ai_addr, found->ai_addrlen) != 0 || ::listen(socket.get(), SOMAXCONN) != 0) {
     fail_listening(text, "stop the server that has the port, or choose another address");
   }
-  return {std::move(socket), text};
+  return socket;
+}
+
+// There is one for each ListenStream line of the socket unit.
+Listener take_from_systemd() {
+  const std::int64_t count = std::max<std::int64_t>(parse_integer(environment("LISTEN_FDS")).value_or(1), 1);
+  Listener listener{.origin = Origin::Systemd, .handover = Handover::open()};
+  for (int number = kSystemdDescriptor; number - kSystemdDescriptor < count; ++number) {
+    if (::fcntl(number, F_SETFD, FD_CLOEXEC) != 0) break;
+    if (is_listening(number)) listener.sockets.emplace_back(number);
+  }
+  const std::size_t taken = listener.sockets.size();
+  listener.address = taken == 1 ? "the socket from systemd" : fmt::format("{} sockets from systemd", taken);
+  return listener;
 }
 
 }  // namespace
 
 Listener open_listener(const Settings& settings, bool address_was_given) {
-  if (!address_was_given && environment("LISTEN_PID") == std::to_string(::getpid()) &&
-      is_listening(kSystemdDescriptor)) {
-    ::fcntl(kSystemdDescriptor, F_SETFD, FD_CLOEXEC);
-    return {Descriptor(kSystemdDescriptor), "the socket from systemd"};
+  if (!address_was_given && environment("LISTEN_PID") == std::to_string(::getpid())) {
+    if (Listener listener = take_from_systemd(); !listener.sockets.empty()) return listener;
   }
   if (!address_was_given && is_listening(STDIN_FILENO)) {
-    return {Descriptor(::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, kSystemdDescriptor)), "the socket on descriptor 0", "",
-            true};
+    Listener listener{.origin = Origin::Manager};
+    listener.sockets.emplace_back(::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, kSystemdDescriptor));
+    return listener;
   }
   if (settings.listen.empty()) {
     throw Error({.place = {"--listen"},
                  .message = "there is no socket to listen on",
                  .hint = "give --listen unix:PATH or --listen 127.0.0.1:9000"});
   }
-  return settings.listen.starts_with("unix:") ? open_unix(settings) : open_tcp(settings.listen);
+  Listener listener{.address = settings.listen, .handover = Handover::open()};
+  if (settings.listen.starts_with("unix:")) listener.path = settings.listen.substr(5);
+  listener.sockets.push_back(listener.path.empty() ? open_tcp(settings.listen) : open_unix(listener.path, settings));
+  return listener;
 }
 
 void become_user(const std::string& user) {

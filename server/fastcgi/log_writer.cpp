@@ -10,7 +10,16 @@
 
 namespace scl::fastcgi {
 
-LogWriter::~LogWriter() {
+LogWriter::LogWriter() {
+  try {
+    thread_ = std::thread([this] { run(); });
+    has_thread_ = true;
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): the scheduler is refused too, and reports it
+  }
+}
+
+void LogWriter::close() {
+  if (!thread_.joinable()) return;
   {
     const std::lock_guard lock(mutex_);
     stopping_ = true;
@@ -20,6 +29,7 @@ LogWriter::~LogWriter() {
 }
 
 void LogWriter::write(const LogEvent& event) {
+  if (!has_thread_) return write_log_line_now(event, json_);
   const std::string line = format_log_line(event, json_);
   // Errors have room of their own, so that a page that logs without end cannot crowd them out.
   const std::size_t room = event.diagnostic.severity == Severity::Error ? 2 * kMegabyte : kMegabyte;

@@ -16,7 +16,8 @@ constexpr const char* kExamples = R"(Examples:
   scl-fcgi --site /srv/site --listen 127.0.0.1:9000 --workers 16
 
 With no --listen it takes the socket from systemd, or the one on descriptor 0.
-SIGHUP reloads the settings. SIGTERM finishes the running requests and exits.)";
+SIGHUP reloads the settings. SIGTERM finishes the running requests and exits.
+SIGUSR2 changes to the program that is installed now, and loses no request.)";
 
 void raise_descriptor_limit() {
   rlimit limit{};
@@ -25,25 +26,42 @@ void raise_descriptor_limit() {
   ::setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-int serve(const Arguments& arguments) {
-  Sites sites(Mode::Production, arguments.site, arguments.settings);
-  const Settings settings = sites.settings();
+void log_at_start(const Settings& settings, const Diagnostic& event) {
+  write_log_line_now({event}, settings.log_format == "json");
+}
+
+Estate open_estate(const Arguments& arguments, const Settings& settings) {
+  if (std::optional<Estate> inherited = inherit_estate()) {
+    log_at_start(settings, {.message = "scl-fcgi " SCL_VERSION " has taken over", .severity = Severity::Note});
+    return std::move(*inherited);
+  }
   const bool address_was_given =
       !environment("SCL_LISTEN").empty() || std::ranges::count(arguments.settings, "listen", &Field::name) > 0;
   Listener listener = open_listener(settings, address_was_given);
   raise_descriptor_limit();
   become_user(settings.user);
-  if (!listener.managed) {  // a process manager restarts us itself, and sends one request at a time
-    const Diagnostic started{.message = fmt::format("scl-fcgi {} is listening on {}", SCL_VERSION, listener.address),
-                             .severity = Severity::Note};
-    write_log_line_now({started}, settings.log_format == "json");
-    const auto release_socket = [&listener] {  // at once, so that a successor can start while we finish
-      if (!listener.path.empty()) ::unlink(listener.path.c_str());
-      listener.socket = Descriptor();
-    };
-    if (!supervise(sites, release_socket)) return 0;
+  if (listener.origin != Origin::Manager) {
+    log_at_start(settings, {.message = fmt::format("scl-fcgi {} is listening on {}", SCL_VERSION, listener.address),
+                            .severity = Severity::Note});
   }
-  run_pool(sites, std::move(listener.socket), listener.managed);
+  if (::geteuid() == 0 && settings.user.empty()) {
+    log_at_start(settings, {.message = "pages run as root, as no user is set",
+                            .hint = "give --user NAME, or set user in scl.toml",
+                            .severity = Severity::Warning});
+  }
+  return {std::move(listener)};
+}
+
+int serve(const Arguments& arguments, const Invocation& invocation) {
+  Sites sites(Mode::Production, arguments.site, arguments.settings);
+  if (arguments.check) {
+    fmt::print("The settings are good.\n");
+    return 0;
+  }
+  Estate estate = open_estate(arguments, sites.settings());
+  // A process manager restarts us itself.
+  if (estate.listener.origin != Origin::Manager && !supervise(sites, estate, invocation)) return 0;
+  run_pool(sites, std::move(estate.listener), [&invocation] { invocation.repeat(); });
   return 0;
 }
 
@@ -54,10 +72,13 @@ int main(int argc, char** argv) {
   using namespace scl;
   prepare_for_serving();
   fastcgi::hold_signals();
+  const fastcgi::Invocation invocation({argv, argv + argc});
   return run_program({.name = "scl-fcgi",
                       .summary = "Serves SCL pages from memory to nginx or Apache, over FastCGI.",
                       .examples = fastcgi::kExamples,
                       .settings = Audience::Pool,
-                      .takes_site = true},
-                     {argv + 1, argv + argc}, fastcgi::serve);
+                      .takes_site = true,
+                      .takes_check = true},
+                     {argv + 1, argv + argc},
+                     [&invocation](const Arguments& arguments) { return fastcgi::serve(arguments, invocation); });
 }

@@ -13,7 +13,7 @@ void Metrics::count(int status, std::int64_t duration_us, const Outcome& outcome
   if (outcome.error) add(by_fault_.at(static_cast<std::size_t>(outcome.error->fault())), 1);
 }
 
-std::string Metrics::render(Scheduler::Load load, std::size_t connections, std::uint64_t dropped_log_lines) const {
+std::string Metrics::render(Scheduler::Load load, EventLoop::Holdings holdings, std::uint64_t dropped_log_lines) const {
   std::string out;
   const auto describe = [&out](std::string_view name, std::string_view type, std::string_view help) {
     out += fmt::format("# HELP scl_{0} {2}\n# TYPE scl_{0} {1}\n", name, type, help);
@@ -28,6 +28,10 @@ std::string Metrics::render(Scheduler::Load load, std::size_t connections, std::
   describe("errors_total", "counter", "Pages that failed, by cause.");
   for (std::size_t at = 0; const char* cause : {"script", "timeout", "memory"}) {
     out += fmt::format("scl_errors_total{{cause=\"{}\"}} {}\n", cause, by_fault_.at(at++).load());
+  }
+  describe("requests_shed_total", "counter", "Requests that got no worker, by cause.");
+  for (std::size_t at = 0; const char* cause : {"queue_full", "queue_timeout", "visitor_left"}) {
+    out += fmt::format("scl_requests_shed_total{{cause=\"{}\"}} {}\n", cause, by_shedding_.at(at++).load());
   }
   describe("request_duration_seconds", "histogram", "Time from a request's arrival to its response.");
   std::uint64_t so_far = 0;
@@ -44,7 +48,8 @@ std::string Metrics::render(Scheduler::Load load, std::size_t connections, std::
   single("workers", "Pages that may run at once.", load.workers);
   single("workers_busy", "Pages running now.", load.busy);
   single("queue_length", "Requests waiting for a worker.", load.queued);
-  single("connections", "Open connections from front servers.", connections);
+  single("connections", "Open connections from front servers.", holdings.connections);
+  single("unsent_bytes", "Responses that wait to be read, in memory and on disk.", holdings.unsent_bytes);
   return out;
 }
 

@@ -5,6 +5,7 @@
 #include <atomic>
 
 #include "cgi/handler.hpp"
+#include "server/fastcgi/event_loop.hpp"
 #include "server/fastcgi/scheduler.hpp"
 
 namespace scl::fastcgi {
@@ -14,7 +15,11 @@ class Metrics {
   // `duration_us` runs from the request's arrival, so it includes the wait for a worker.
   void count(int status, std::int64_t duration_us, const Outcome& outcome);
 
-  std::string render(Scheduler::Load load, std::size_t connections, std::uint64_t dropped_log_lines) const;
+  // Why a request got no worker.
+  enum class Shed : std::uint8_t { QueueFull, WaitedTooLong, VisitorLeft };
+  void count(Shed why) { ++by_shedding_.at(static_cast<std::size_t>(why)); }
+
+  std::string render(Scheduler::Load load, EventLoop::Holdings holdings, std::uint64_t dropped_log_lines) const;
 
  private:
   using Counter = std::atomic<std::uint64_t>;
@@ -23,6 +28,7 @@ class Metrics {
 
   std::array<Counter, 4> by_class_{};  // 2xx to 5xx
   std::array<Counter, 3> by_fault_{};
+  std::array<Counter, 3> by_shedding_{};
   std::array<Counter, kBucketsUs.size() + 1> by_duration_{};
   Counter total_us_ = 0;
   Counter cache_hits_ = 0;

@@ -1,5 +1,6 @@
 #include "server/fastcgi/scheduler.hpp"
 
+#include <fmt/core.h>
 #include <sys/resource.h>
 
 #include <algorithm>
@@ -12,6 +13,7 @@ namespace {
 constexpr auto kTick = std::chrono::milliseconds(2);
 constexpr int kIdleTicks = 5;           // after which the watchman sleeps until the next request
 constexpr std::int64_t kHeavyUs = 150;  // waking a thread costs several microseconds
+constexpr std::int64_t kThreadRetryMs = 1000;
 
 // How often it has given up the processor, as it does for a database, a command or the disk.
 long waits_of_this_thread() {
@@ -26,13 +28,25 @@ void Scheduler::set_limits(std::size_t workers, std::size_t max_queue) {
   const std::lock_guard lock(mutex_);
   workers_ = workers;
   max_queue_ = max_queue;
+  backlog_.set_max_logins(std::max<std::size_t>(1, workers * 3 / 4));
 }
 
 bool Scheduler::submit(Job job) {
+  Backlog::Entry entry(std::move(job));
   const std::lock_guard lock(mutex_);
-  if (rendering_ + queue_.size() >= workers_ + max_queue_) return false;
-  queue_.push_back(std::move(job));
+  if (rendering_ + backlog_.size() >= capacity() + max_queue_) return false;
+  backlog_.push(std::move(entry));
   return true;
+}
+
+std::vector<Scheduler::Job> Scheduler::withdraw(const std::function<bool(Connection&)>& unwanted) {
+  const std::lock_guard lock(mutex_);
+  return backlog_.withdraw(unwanted);
+}
+
+void Scheduler::write_off() {
+  const std::lock_guard lock(mutex_);
+  ++written_off_;
 }
 
 void Scheduler::stop() {
@@ -44,7 +58,9 @@ void Scheduler::stop() {
 
 Scheduler::Load Scheduler::load() const {
   const std::lock_guard lock(mutex_);
-  return {workers_, rendering_, queue_.size()};
+  const std::size_t usable =
+      next_thread_ms_ == 0 ? capacity() : std::clamp<std::size_t>(threads_.size(), 1, capacity());
+  return {workers_, rendering_, backlog_.size(), rendering_ < usable ? 0 : precise_us() - last_start_us_};
 }
 
 // Threads are made only when they are needed.
@@ -52,26 +68,48 @@ void Scheduler::call_for_help() {
   if (!sleepers_.empty()) {
     sleepers_.back()->notify_one();
     sleepers_.pop_back();
-  } else if (threads_.size() <= workers_ && !stopping_) {
+    return;
+  }
+  if (threads_.size() > capacity() || stopping_ || (next_thread_ms_ != 0 && coarse_ms() < next_thread_ms_)) return;
+  try {
     threads_.emplace_back([this] { work(); });
+    next_thread_ms_ = 0;
+  } catch (const std::system_error& refusal) {
+    if (std::exchange(next_thread_ms_, coarse_ms() + kThreadRetryMs) != 0) return;
+    duties_.warn(fmt::format("cannot start another thread: {}; going on with {}. Raise ulimit -u or TasksMax",
+                             system_message(refusal.code().value()), threads_.size() + 1));
   }
 }
 
-void Scheduler::run() {
+bool Scheduler::run() {
+  Render render;
   std::unique_lock lock(mutex_);
   call_for_help();
   for (int idle_ticks = 0; !stopping_;) {
     const std::uint64_t started = started_;
     const std::uint64_t leads = leads_;
     watchman_.wait_for(lock, kTick);
-    if ((!led_ && leads == leads_) || (can_render() && started == started_)) call_for_help();
+    if ((!led_ && leads == leads_) || (can_render() && started == started_)) {
+      if (next_thread_ms_ != 0) stand_in(lock, render);
+      call_for_help();
+    }
     idle_ticks = led_ && started == started_ && !can_render() ? idle_ticks + 1 : 0;
     if (idle_ticks < kIdleTicks) continue;
     watching_ = false;
     watchman_.wait(lock, [this] { return watching_ || stopping_; });
   }
+  const bool all_are_back = written_off_ == 0;
   lock.unlock();
-  for (std::thread& thread : threads_) thread.join();
+  for (std::thread& thread : threads_) all_are_back ? thread.join() : thread.detach();
+  return all_are_back;
+}
+
+// The watchman leads until another thread is free to. It renders only if it is the one thread there is.
+void Scheduler::stand_in(std::unique_lock<std::mutex>& lock, Render& render) {
+  while (!stopping_ && !led_ && sleepers_.empty() && coarse_ms() < next_thread_ms_) {
+    lead_once(lock, !threads_.empty() || !can_render());
+    if (threads_.empty() && can_render()) render_next(lock, render);
+  }
 }
 
 void Scheduler::work() {
@@ -79,7 +117,7 @@ void Scheduler::work() {
   std::condition_variable alarm;
   std::unique_lock lock(mutex_);
   while (!stopping_) {
-    if (!led_) lead_once(lock);
+    if (!led_) lead_once(lock, !can_render());
     if (can_render()) {
       render_next(lock, render);
     } else if (led_) {
@@ -89,37 +127,42 @@ void Scheduler::work() {
   }
 }
 
-void Scheduler::lead_once(std::unique_lock<std::mutex>& lock) {
-  const bool may_wait = !can_render();
+void Scheduler::lead_once(std::unique_lock<std::mutex>& lock, bool may_wait) {
   led_ = true;
   lock.unlock();
-  lead_(may_wait);
+  duties_.lead(may_wait);
   lock.lock();
   led_ = false;
   ++leads_;
 }
 
 void Scheduler::render_next(std::unique_lock<std::mutex>& lock, Render& render) {
-  Job job = std::move(queue_.front());
-  queue_.pop_front();
+  Backlog::Entry entry = backlog_.pop();
   ++rendering_;
   ++started_;
+  last_start_us_ = backlog_.latest_us();
   if (!std::exchange(watching_, true)) watchman_.notify_one();
+  // While this thread renders, nobody may be leading. After a light page it is back sooner than another could wake.
+  // So it wakes one only for a further request that is ready, or if pages are heavy and the other thread would have
+  // something to run on: a free core, or the time that pages spend waiting.
   const bool heavy = usual_us_ > kHeavyUs;
   const bool another_helps = rendering_ < cores_ || recent_waits_ > 0;
   if (can_render() || (!led_ && heavy && another_helps)) call_for_help();
   lock.unlock();
   const long waits = heavy ? waits_of_this_thread() : 0;
   const std::int64_t start_us = precise_us();
-  if (!render) render = make_render_();
-  render(std::move(job));
-  // One page that was slow, or was interrupted, should not make all of them count as heavy.
-  const std::int64_t taken_us = std::min(precise_us() - start_us, 4 * kHeavyUs);
+  if (!render) render = duties_.make_render();
+  const Rendered rendered = render(entry.connection, start_us);
+  entry.connection = nullptr;
+  const std::int64_t end_us = precise_us();
   const bool waited = heavy && waits_of_this_thread() != waits;
   lock.lock();
+  backlog_.finish(entry, start_us, end_us, rendered.hashed_password);
   recent_waits_ = std::clamp(recent_waits_ + (waited ? 2 : -1), -8, 8);
-  usual_us_ += (taken_us - usual_us_) / 8;
+  // One page that was slow, or was interrupted, should not make all of them count as heavy.
+  usual_us_ += (std::min(end_us - start_us, 4 * kHeavyUs) - usual_us_) / 8;
   --rendering_;
+  if (rendered.was_written_off) --written_off_;
 }
 
 }  // namespace scl::fastcgi

@@ -4,11 +4,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include <csignal>
 #include <cstring>
 
 #include "cgi/log.hpp"
-#include "interp/base/system.hpp"
 
 namespace scl::fastcgi {
 namespace {
@@ -18,37 +16,113 @@ constexpr std::int64_t kRestartGapMs = 250;  // between starts, so that a worker
 sigset_t our_signals() {
   sigset_t signals;
   sigemptyset(&signals);
-  for (const int number : {SIGTERM, SIGINT, SIGHUP, SIGCHLD}) sigaddset(&signals, number);
+  for (const int number : {SIGTERM, SIGINT, SIGHUP, SIGCHLD, kUpgradeSignal, kRetireSignal})
+    sigaddset(&signals, number);
   return signals;
 }
 
-void log_error(const Sites& sites, std::string message) {
-  write_log_line_now({{.message = std::move(message)}}, sites.settings().log_format == "json");
+std::string describe_ending(int status) {
+  if (!WIFSIGNALED(status)) return fmt::format("ended with status {}", WEXITSTATUS(status));
+  return fmt::format("was killed by signal {} ({})", WTERMSIG(status), ::strsignal(WTERMSIG(status)));
 }
 
-// Waits for the child to end. As process 1 of a container, this also reaps the orphans of commands.
-int watch(pid_t child, Sites& sites, bool& stopping, const std::function<void()>& on_stop) {
-  const sigset_t signals = our_signals();
-  for (;;) {
-    const int number = ::sigwaitinfo(&signals, nullptr);
+class Supervisor {
+ public:
+  Supervisor(Sites& sites, Estate& estate, const Invocation& invocation)
+      : sites_(sites), estate_(estate), invocation_(invocation) {}
+
+  bool run() {
+    while (!stopping_ || !estate_.workers.empty()) {
+      const bool wants_worker = current_ == 0 && !stopping_;
+      if (wants_worker && coarse_ms() >= next_start_ms_ && fork_worker()) return true;
+      const sigset_t signals = our_signals();
+      const timespec pause{0, 10'000'000};
+      siginfo_t sender{};
+      const int number = ::sigtimedwait(&signals, &sender, current_ == 0 && !stopping_ ? &pause : nullptr);
+      if (number == SIGTERM || number == SIGINT) stop();
+      reap();
+      if (number == kRetireSignal && sender.si_pid == current_) current_ = 0;
+      if (number == SIGHUP) reload();
+      if (number == kUpgradeSignal && !stopping_) try_upgrade();
+    }
+    if (!last_words_.empty()) fail("the worker process " + last_words_);
+    return false;
+  }
+
+ private:
+  // True in the child.
+  bool fork_worker() {
+    next_start_ms_ = coarse_ms() + kRestartGapMs;
+    const pid_t parent = ::getpid();
+    const pid_t child = ::fork();
+    if (child == 0) {
+      ::prctl(PR_SET_PDEATHSIG, SIGTERM);
+      if (::getppid() != parent) ::raise(SIGTERM);
+      return true;
+    }
+    if (!std::exchange(cannot_fork_, child < 0) && child < 0) {
+      log({.message = "cannot start a worker process: " + system_message() + "; trying on",
+           .hint = "raise ulimit -u or TasksMax"});
+    }
+    if (child < 0) return false;
+    signal_workers(kRetireSignal);
+    estate_.workers.push_back(current_ = child);
+    return false;
+  }
+
+  // As process 1 of a container, this also reaps the orphans of commands.
+  void reap() {
     int status = 0;
     for (pid_t ended = 0; (ended = ::waitpid(-1, &status, WNOHANG)) > 0;) {
-      if (ended != child) continue;
-      stopping = stopping || number == SIGTERM || number == SIGINT;
-      return status;
+      if (std::erase(estate_.workers, ended) == 0) continue;
+      const bool was_current = ended == current_;
+      if (was_current) current_ = 0;
+      if (stopping_ && status != 0) last_words_ = describe_ending(status);
+      if (stopping_ || (!was_current && status == 0)) continue;
+      log({.message = fmt::format("the worker process {} {}{}", ended, describe_ending(status),
+                                  was_current ? "; starting another" : "")});
     }
-    if (number < 0 || number == SIGCHLD) continue;
-    ::kill(child, number);
-    if (number != SIGHUP) {
-      if (!std::exchange(stopping, true)) on_stop();
-      continue;
-    }
+  }
+
+  // The socket goes at once, so that another server can start while we finish.
+  void stop() {
+    if (std::exchange(stopping_, true)) return;
+    signal_workers(SIGTERM);
+    if (!estate_.listener.path.empty()) ::unlink(estate_.listener.path.c_str());
+    estate_.listener.sockets.clear();
+  }
+
+  void reload() {
+    signal_workers(SIGHUP);
     try {
-      sites.reload();         // for the next child
+      sites_.reload();        // for the next child
     } catch (const Error&) {  // NOLINT(bugprone-empty-catch): the child meets the same error, and logs it
     }
   }
-}
+
+  void try_upgrade() {
+    try {
+      upgrade(invocation_, estate_);
+    } catch (Error& error) {
+      log(error.first());
+    }
+  }
+
+  void signal_workers(int number) const {
+    for (const pid_t worker : estate_.workers) ::kill(worker, number);
+  }
+
+  void log(const Diagnostic& event) const { write_log_line_now({event}, sites_.settings().log_format == "json"); }
+
+  Sites& sites_;
+  Estate& estate_;
+  const Invocation& invocation_;
+  pid_t current_ = 0;  // the worker process that takes new connections; 0 while one is wanted
+  std::int64_t next_start_ms_ = 0;
+  std::string last_words_;
+  bool cannot_fork_ = false;
+  bool stopping_ = false;
+};
 
 }  // namespace
 
@@ -58,28 +132,13 @@ void hold_signals() {
   std::signal(SIGCHLD, SIG_DFL);
 }
 
-bool supervise(Sites& sites, const std::function<void()>& on_stop) {
-  const pid_t parent = ::getpid();
-  for (bool stopping = false; !stopping;) {
-    const std::int64_t started_ms = coarse_ms();
-    const pid_t child = ::fork();
-    if (child == 0) {
-      ::prctl(PR_SET_PDEATHSIG, SIGTERM);
-      if (::getppid() != parent) ::raise(SIGTERM);
-      return true;
-    }
-    if (child < 0) fail("cannot start the worker process: " + system_message());
-    const int status = watch(child, sites, stopping, on_stop);
-    const std::string how = WIFSIGNALED(status) ? fmt::format("was killed by signal {} ({})", WTERMSIG(status),
-                                                              ::strsignal(WTERMSIG(status)))
-                                                : fmt::format("ended with status {}", WEXITSTATUS(status));
-    if (stopping && status != 0) fail("the worker process " + how);
-    if (stopping) break;
-    log_error(sites, fmt::format("the worker process {} {}; starting another", child, how));
-    ::usleep(static_cast<useconds_t>(
-        std::clamp<std::int64_t>(started_ms + kRestartGapMs - coarse_ms(), 0, kRestartGapMs) * 1000));
-  }
-  return false;
+bool supervise(Sites& sites, Estate& estate, const Invocation& invocation) {
+  return Supervisor(sites, estate, invocation).run();
+}
+
+// An orphan must not signal whoever adopted it.
+void ask_for_successor(pid_t parent) {
+  if (::getppid() == parent) ::kill(parent, kRetireSignal);
 }
 
 }  // namespace scl::fastcgi

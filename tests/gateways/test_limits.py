@@ -68,9 +68,7 @@ def test_a_runaway_stops_and_names_its_line(tight, name):
 
 
 def test_other_workers_answer_and_overload_gets_503(stage):
-    site = stage.site(
-        FILES, 'workers = 2\nmax_queue = 1\ntimeout_ms = 60000\nmetrics_path = "/metrics"\nhealth_path = "/healthz"'
-    )
+    site = stage.site(FILES, 'workers = 2\nmax_queue = 1\ntimeout_ms = 60000\nmetrics_path = "/metrics"')
     client, pool = stage.serve(site, "nginx")
     started = site / "data/started"
     with ThreadPoolExecutor() as threads:
@@ -85,7 +83,7 @@ def test_other_workers_answer_and_overload_gets_503(stage):
             )
             refused = client.get("/")
             assert (refused.status, refused.headers["Retry-After"]) == (503, "1")
-            assert client.get("/healthz").text == "ok\n"
+            assert 'scl_requests_shed_total{cause="queue_full"} 1\n' in client.get("/metrics").text
         finally:
             (site / "data/go").touch()
         assert [reply.result().text for reply in held] == ["done"] * 3
@@ -174,11 +172,11 @@ def test_http_on_the_fastcgi_socket_is_dropped(tight):
     tight[2].wait_for_log("not a well-formed FastCGI request")
 
 
-def test_source_size_limit(tight):
-    site, client, pool = tight
+def test_source_size_limit(stage):
+    site = stage.site({}, "timeout_ms = 60000")
+    client, pool = stage.serve(site, "nginx")
     Path(site / "public/fits.scl").write_text("print(1);".ljust(4 << 20))
     Path(site / "public/huge.scl").write_text("print(1);".ljust((4 << 20) + 1))
     assert client.get("/huge").status == 500
     pool.wait_for_log("at most 4 MB")
-    client.get("/fits")  # compiling it may take longer than this site's timeout
     assert client.get("/fits").text == "1"

@@ -7,15 +7,16 @@ import signal
 import socket
 import stat
 import subprocess
-import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import pytest
 
-from tests.support.processes import BIN, children_of, eventually, free_port, is_running
+from tests.support import fastcgi
+from tests.support.pools import posting, worker_of
+from tests.support.processes import BIN, connect, eventually, free_port, is_running
 from tests.support.servers import IS_ROOT
+from tests.support.systemd import Service
 
 pytestmark = pytest.mark.threads
 
@@ -25,36 +26,12 @@ FILES = {
 }
 
 
-def worker_of(pool):
-    return eventually(lambda: [pid for pid in children_of(pool.process.pid) if is_running(pid)])[0]
-
-
 def start_fails(*flags):
     run = subprocess.run(
         [BIN / "scl-fcgi", *flags], capture_output=True, text=True, stdin=subprocess.DEVNULL, timeout=30
     )
     assert run.returncode != 0
     return run.stderr
-
-
-@contextmanager
-def load(client):
-    """Posts, which nginx never retries, from eight threads. Yields the list of replies so far."""
-    replies, done = [], threading.Event()
-
-    def post():
-        while not done.is_set():
-            reply = client.post("/", {"a": "1"})
-            replies.append((reply.status, reply.text))
-
-    with ThreadPoolExecutor(8) as threads:
-        running = [threads.submit(post) for _ in range(8)]
-        try:
-            yield replies
-        finally:
-            done.set()
-    for thread in running:
-        thread.result()
 
 
 def test_a_dead_worker_is_replaced_with_the_last_good_settings(stage):
@@ -105,7 +82,7 @@ def test_sigterm_waits_for_no_idle_or_silent_peer(stage):
 def test_sighup_loses_no_request_and_bad_settings_change_nothing(stage):
     site = stage.site(FILES)
     client, pool = stage.serve(site, "nginx")
-    with load(client) as replies:
+    with posting(client) as replies:
         for turn in range(1, 8):
             (site / "scl.toml").write_text(f"compat = {'true' if turn % 2 else 'false'}\nworkers = {turn}")
             pool.process.send_signal(signal.SIGHUP)
@@ -155,17 +132,41 @@ def test_tcp(stage):
     assert "address already in use" in start_fails("--listen", f"127.0.0.1:{pool.address}")
 
 
-def test_the_socket_from_systemd(stage):
+def test_every_socket_from_systemd_is_served_and_the_unit_can_reload(stage):
     site = stage.site(FILES)
-    path = stage.path("sock")
-    with socket.socket(socket.AF_UNIX) as listener:
-        listener.bind(str(path))
-        listener.listen()
-        path.chmod(0o666)
-        script = 'LISTEN_PID=$$ LISTEN_FDS=1 exec "$0" --site "$1" 3<&0 </dev/null'
-        pool = stage.start(["sh", "-c", script, BIN / "scl-fcgi", site], path, stdin=listener)
+    service = Service(stage, site, BIN / "scl-fcgi", sockets=2)
+    (site / "scl.toml").write_text("compat = true")
+    service.reload()
+    service.pool.wait_for_log("settings reloaded")
+    for _ in range(2):
+        for address in service.addresses:
+            with connect(address) as peer:
+                peer.sendall(fastcgi.request({"SCRIPT_NAME": "/"}))
+                assert fastcgi.read_response(peer) == (200, "2")
+        old = worker_of(service.pool)
+        service.pool.process.send_signal(signal.SIGUSR2)
+        eventually(lambda: not is_running(old))
+    assert service.pool.stop() == 0 and all(address.exists() for address in service.addresses)
+
+
+def test_the_folder_of_the_socket_is_made(stage):
+    site = stage.site(FILES)
+    pool = stage.pool(site, address=stage.folder / "run/scl.sock", umask=0o077)
     assert stage.nginx(site, pool).get("/").text == "3"
-    assert pool.stop() == 0 and path.exists()
+
+
+@pytest.mark.skipif(not IS_ROOT, reason="it is about root")
+def test_root_with_no_user_gets_a_warning(stage):
+    assert "--user" in stage.pool(stage.site(FILES)).wait_for_log("warning pages run as root")
+    assert "as root" not in stage.pool(stage.site(FILES), "--user", "root").log
+
+
+def test_checking_the_settings(stage):
+    good = subprocess.run([BIN / "scl-fcgi", "--site", stage.site({}), "--check"], capture_output=True, text=True)
+    assert (good.returncode, good.stdout) == (0, "The settings are good.\n")
+    assert "scl.toml:1:1: 'workers' has a wrong value" in start_fails(
+        "--site", stage.site({}, "workers = 0"), "--check"
+    )
 
 
 @pytest.mark.skipif(not IS_ROOT, reason="only root can change user")
@@ -179,6 +180,10 @@ def test_dropping_root(stage):
     assert (stat.S_IMODE(path.stat().st_mode), path.stat().st_gid) == (0o660, grp.getgrnam("nogroup").gr_gid)
     with open(f"/proc/{pool.process.pid}/status") as status:
         assert f"Uid:\t{pwd.getpwnam('nobody').pw_uid}\t" in status.read()
+    old = worker_of(pool)
+    pool.process.send_signal(signal.SIGUSR2)
+    eventually(lambda: not is_running(old))
+    assert stage.nginx(site, pool).get("/").text == "nobody\nnogroup\n" and "as root" not in pool.log
 
 
 def test_mistakes_at_the_start(stage):
