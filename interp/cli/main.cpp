@@ -7,6 +7,7 @@ constexpr const char* kMainHelp = R"(Commands:
   scl [run] FILE [ARGS]   run a script: .scl, .eval, .sb, .wcl, .stepl or .sl
   scl check PATH...       report errors without running anything
   scl new DIR             start a site
+  scl publish SITE TARGET make a site live, leaving the live data alone
   scl reference TOPIC     list the functions or the settings
 
 Examples:
@@ -15,6 +16,18 @@ Examples:
   scl run --compat old-site.scl
 
 Exit status: 0 on success, 1 if a script or a check fails, 2 for a wrong command line.)";
+
+scl::Usage publish_usage() {
+  return {.name = "scl publish",
+          .summary = "Copies a site, but not its data, to a new release, and switches a link to that in one step.",
+          .examples =
+              "Example:\n  scl publish my-site /srv/site\n\nThe releases are in /srv/site.releases, and the "
+              "live data is in /srv/site.shared.",
+          .operand = "FOLDERS",
+          .operand_summary = "The site, and then the link that the servers follow",
+          .least_operands = 1,
+          .most_operands = 2};
+}
 
 }  // namespace
 
@@ -41,6 +54,7 @@ int main(int argc, char** argv) {
                         .most_operands = 1},
                        words.subspan(1), new_command);
   }
+  if (command == "publish") return run_program(publish_usage(), words.subspan(1), publish_command);
   if (command == "reference") {
     return run_program({.name = "scl reference",
                         .summary = "Prints the functions or the settings, as Markdown.",
