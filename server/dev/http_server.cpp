@@ -9,6 +9,7 @@
 #include "cgi/response.hpp"
 #include "cgi/variables.hpp"
 #include "interp/base/error.hpp"
+#include "interp/base/http_head.hpp"
 #include "interp/base/text.hpp"
 
 namespace scl::dev {
@@ -42,26 +43,25 @@ class RewrittenStream final : public httplib::Stream {
   // Reads the request's head, and leaves a harmless one in its place. False if there is no request.
   bool rewrite_head(HttpRequest& request) {
     std::array<char, 16384> block;
-    while (!has(pending_, "\r\n\r\n") && !has(pending_, "\n\n") && pending_.size() <= 2 * kMaxVariableBytes) {
+    std::optional<HttpHead> sent;
+    while (!(sent = parse_http_head(pending_))) {
+      if (pending_.size() > 2 * kMaxVariableBytes) {
+        pending_ += "\n\n";  // what has come is enough for the handler to refuse
+        continue;
+      }
       const ssize_t count = receive(block.data(), block.size());
       if (count <= 0) return false;
       pending_.append(block.data(), static_cast<std::size_t>(count));
     }
-    std::string_view rest = pending_;
-    std::string_view first = take_line(rest);
-    request.method = take_until(first, ' ');
-    request.target = take_until(first, ' ');
-    for (std::string_view line = take_line(rest); !line.empty(); line = take_line(rest)) {
-      const std::string_view name = take_until(line, ':');
-      request.headers.push_back({std::string(name), std::string(strip(line))});
-    }
+    request.method = sent->method;
+    request.target = sent->target;
+    for (const auto& [name, value] : sent->headers) request.headers.push_back({std::string(name), std::string(value)});
     std::string head = fmt::format("{} / HTTP/1.1\r\n", request.method == "HEAD" ? "HEAD" : "POST");
     if (equals_ignoring_case(request.header("expect"), "100-continue")) head += "Expect: 100-continue\r\n";
     head += equals_ignoring_case(request.header("transfer-encoding"), "chunked")
                 ? "Transfer-Encoding: chunked\r\n"
-                : fmt::format("Content-Length: {}\r\n",
-                              std::max<std::int64_t>(parse_integer(request.header("content-length")).value_or(0), 0));
-    pending_ = head.append("\r\n").append(rest);
+                : fmt::format("Content-Length: {}\r\n", sent->content_length());
+    pending_ = head.append("\r\n").append(sent->rest);
     return true;
   }
 
