@@ -64,17 +64,14 @@ void PostgresRows::add(const PGresult* result) {
   const Libpq& pq = libpq();
   const int columns = pq.PQnfields(result);
   for (int row = 0, rows = pq.PQntuples(result); row < rows; ++row) {
-    for (auto column = static_cast<int>(names_.size()); column < columns; ++column) {
-      names_.push_back(make_outside(heap_, pq.PQfname(result, column)));
-    }
-    Value map = make_map(heap_);
-    map.as_map().reserve(names_.size());
-    for (int column = 0; column < columns; ++column) {
+    for (auto column = static_cast<int>(maker_.width()); column < columns; ++column)
+      maker_.add_column(pq.PQfname(result, column));
+    push(list_, maker_.make([&](std::size_t at) {
+      const auto column = static_cast<int>(at);
       const std::string_view text(pq.PQgetvalue(result, row, column), pq.PQgetlength(result, row, column));
-      const bool absent = text.empty() && pq.PQgetisnull(result, row, column) != 0;
-      map.as_map().set(names_[column], absent ? Value::null() : cell(pq.PQftype(result, column), text));
-    }
-    push(list_, std::move(map));
+      return text.empty() && pq.PQgetisnull(result, row, column) != 0 ? Value::null()
+                                                                      : cell(pq.PQftype(result, column), text);
+    }));
   }
 }
 

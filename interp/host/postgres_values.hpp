@@ -39,17 +39,17 @@ class PostgresParameters {
 // Adds rows to a list. A statement's rows come one result at a time, and share their column names.
 class PostgresRows {
  public:
-  PostgresRows(Heap& heap, const Value& list) : heap_(heap), list_(list), names_(&heap) {}
+  PostgresRows(Heap& heap, const Value& list) : heap_(heap), list_(list), maker_(heap) {}
 
   void add(const PGresult* result);
-  void end_statement() { names_.clear(); }
+  void end_statement() { maker_.clear(); }
 
  private:
   Value cell(Oid type, std::string_view text);
 
   Heap& heap_;
   const Value& list_;
-  std::pmr::vector<Value> names_;
+  RowMaker maker_;
 };
 
 }  // namespace scl

@@ -213,19 +213,16 @@ void SqliteConnection::step_through(const SqliteQuery::Form& form, std::span<con
   for (int index = 0; const Value& value : values) {
     if (bind_value(statement, ++index, value) != SQLITE_OK) raise();
   }
-  std::pmr::vector<Value> names(&heap_);
+  RowMaker maker(heap_);
   for (int result = sqlite3_step(statement); result != SQLITE_DONE; result = sqlite3_step(statement)) {
     if (result != SQLITE_ROW) raise();
     if (!rows.is_list()) continue;
-    for (auto index = static_cast<int>(names.size()); index < sqlite3_column_count(statement); ++index) {
+    for (auto index = static_cast<int>(maker.width()); index < sqlite3_column_count(statement); ++index) {
       const std::string_view name = sqlite3_column_name(statement, index);
       const auto written = form.names.empty() ? form.names.end() : form.names.find(name);
-      names.push_back(make_outside(heap_, written == form.names.end() ? name : written->second));
+      maker.add_column(written == form.names.end() ? name : written->second);
     }
-    Value row = make_map(heap_);
-    row.as_map().reserve(names.size());
-    for (int index = 0; const Value& name : names) row.as_map().set(name, column(statement, index++));
-    push(rows, std::move(row));
+    push(rows, maker.make([&](std::size_t index) { return column(statement, static_cast<int>(index)); }));
   }
 }
 

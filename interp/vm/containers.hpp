@@ -149,6 +149,7 @@ class RowMaker {
 
   std::size_t width() const { return names_.size(); }
   void add_column(std::string_view name);  // as outside text
+  void clear() { names_.clear(); }
 
   // `cell` gives the value for a column's number.
   template <typename CellOf>
