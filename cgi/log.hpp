@@ -5,7 +5,7 @@
 #include <string>
 
 #include "interp/host/exchange.hpp"
-#include "interp/host/journal.hpp"
+#include "interp/base/journal.hpp"
 
 namespace scl {
 

@@ -6,7 +6,7 @@
 #include "interp/host/file_cache.hpp"
 #include "interp/host/file_names.hpp"
 #include "interp/host/file_writer.hpp"
-#include "interp/host/journal.hpp"
+#include "interp/base/journal.hpp"
 
 namespace scl {
 

@@ -56,7 +56,7 @@ int Host::run(const Value& name, HeldOutput* output) {
   int status = 0;
   try {
     const ImageCache::Loan loan(workspace_.images_, program);
-    Machine(heap(), workspace_.stack_, loan.image(), *this).run(program);
+    Machine(heap(), workspace_.stack_, loan.image(), *this, journal_).run(program);
   } catch (const PageEnd& end) {
     if (end.whole_request) throw;
     status = end.status;

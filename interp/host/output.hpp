@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "interp/host/exchange.hpp"
-#include "interp/host/journal.hpp"
+#include "interp/base/journal.hpp"
 #include "interp/syntax/source.hpp"
 #include "interp/vm/strings.hpp"
 

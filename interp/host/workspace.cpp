@@ -4,7 +4,7 @@ namespace scl {
 
 Workspace::Run::Run(Workspace& workspace) : workspace_(workspace) {
   const Settings& settings = workspace.site().settings();
-  workspace.heap_.begin_run({settings.timeout_ms, settings.memory_mb});
+  workspace.heap_.begin_run({settings.timeout_ms, settings.memory_mb, settings.slow_ms});
 }
 
 Database& Workspace::database() {

@@ -211,7 +211,7 @@ Value narrowed(const Value& number) {
 
 refuel:
   frame->at = at;
-  heap_.check_time();
+  look_at_the_clock();
   fuel = kFuel;
   if (at->code != Opcode::Call) at += at->c;
   SCL_DISPATCH();
@@ -405,7 +405,7 @@ CallBuiltin:
   if (slots[at->b].as_builtin().quick) {
     fuel -= call_quick(slots[at->b].as_builtin(), slots.registers(at->c), at->count, slots[at->a]);
     if (fuel < 0) [[unlikely]] {
-      heap_.check_time();
+      look_at_the_clock();
       fuel = kFuel;
     }
     SCL_NEXT();

@@ -20,7 +20,7 @@ Heap::~Heap() {
 void Heap::begin_run(Limits limits) {
   limits_ = limits;
   limit_ = limits.memory_mb > 0 ? static_cast<std::size_t>(limits.memory_mb) * kMegabyte : kNowhere;
-  deadline_ms_ = coarse_ms() + limits.timeout_ms;
+  started_ms_ = coarse_ms();
 }
 
 void Heap::end_run() noexcept {
@@ -59,9 +59,15 @@ void Heap::out_of_time() const {
               Fault::Timeout);
 }
 
+bool Heap::notice_slowness() {
+  if (coarse_ms() - started_ms_ < limits_.slow_ms) return false;
+  limits_.slow_ms = 0;
+  return true;
+}
+
 int Heap::remaining_ms(int longest) const {
   if (!has_deadline()) return longest;
-  return static_cast<int>(std::clamp<std::int64_t>(deadline_ms_ - coarse_ms(), 0, longest));
+  return static_cast<int>(std::clamp<std::int64_t>(started_ms_ + limits_.timeout_ms - coarse_ms(), 0, longest));
 }
 
 // Works through a queue, so that freeing a long chain does not recurse.

@@ -26,6 +26,7 @@ class TextNotes;
 struct Limits {
   std::int64_t timeout_ms = 0;
   std::int64_t memory_mb = 0;
+  std::int64_t slow_ms = 0;  // after which the run counts as slow, though it goes on
 };
 
 class Heap final : public std::pmr::memory_resource {
@@ -72,6 +73,9 @@ class Heap final : public std::pmr::memory_resource {
   [[noreturn]] void out_of_time() const;
   bool has_deadline() const { return limits_.timeout_ms > 0; }
 
+  // True the first time that it is asked after the run has become slow.
+  bool has_just_turned_slow() { return limits_.slow_ms > 0 && notice_slowness(); }
+
   // At most `longest`, and 0 once the time is over.
   int remaining_ms(int longest = std::numeric_limits<int>::max()) const;
 
@@ -113,6 +117,7 @@ class Heap final : public std::pmr::memory_resource {
     if (arena_used_ + bytes > kArenaBytes) return nullptr;
     return arena_.start() + std::exchange(arena_used_, arena_used_ + bytes);
   }
+  bool notice_slowness();
   static void* take_from_system(std::size_t bytes);
   void* do_allocate(std::size_t bytes, std::size_t /*alignment*/) override { return take(bytes); }
   void do_deallocate(void* block, std::size_t bytes, std::size_t /*alignment*/) override { give_back(block, bytes); }
@@ -125,7 +130,7 @@ class Heap final : public std::pmr::memory_resource {
   std::array<Spare*, kLargestSmall / kGranule + 1> spare_{};
   std::unique_ptr<TextNotes> notes_;
   Limits limits_;
-  std::int64_t deadline_ms_ = 0;
+  std::int64_t started_ms_ = 0;
   Container* live_ = nullptr;
   Container* dying_ = nullptr;
   bool destroying_ = false;

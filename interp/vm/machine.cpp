@@ -13,11 +13,12 @@ Stack::Stack()
       frames_(reinterpret_cast<Frame*>(registers_ + kRegisters + kSpareRegisters)),
       top_(frames_) {}
 
-Machine::Machine(Heap& heap, Stack& stack, Image& image, Host& host)
+Machine::Machine(Heap& heap, Stack& stack, Image& image, Host& host, Journal& journal)
     : heap_(heap),
       stack_(stack),
       image_(image),
       host_(host),
+      journal_(journal),
       dialect_(image.dialect()),
       below_(stack.top_),
       bindings_(&heap) {}
@@ -43,6 +44,7 @@ void Machine::run(const std::shared_ptr<const Program>& program) {
     execute();
   } catch (Error& error) {
     add_trace(error, entry);
+    if (heap_.has_just_turned_slow()) journal_.turned_slow(error.first().place);
     throw;
   }
 }
@@ -57,10 +59,16 @@ Value* Machine::setting(std::size_t index) const {
   return index < dialect_.settings.size() ? image_.globals() + index : nullptr;
 }
 
+void Machine::look_at_the_clock() {
+  if (heap_.has_just_turned_slow()) journal_.turned_slow(location().place());
+  heap_.check_time();
+}
+
 Value Machine::call_builtin(const Builtin& builtin, Value* arguments, std::size_t count) {
   heap_.check_time();
   Call call(*this, heap_, host_, builtin, {arguments, count});
   Value result = builtin.run(call);
+  if (heap_.has_just_turned_slow()) journal_.turned_slow(location().place());
   for (Value& argument : std::span(arguments, count)) argument.reset();
   return result;
 }

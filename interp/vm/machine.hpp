@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "interp/base/journal.hpp"
 #include "interp/vm/builtin.hpp"
 #include "interp/vm/image.hpp"
 
@@ -39,7 +40,7 @@ class Stack {
 
 class Machine {
  public:
-  Machine(Heap& heap, Stack& stack, Image& image, Host& host);
+  Machine(Heap& heap, Stack& stack, Image& image, Host& host, Journal& journal);
   Machine(const Machine&) = delete;
   Machine& operator=(const Machine&) = delete;
   ~Machine();  // drops every value of the run
@@ -65,6 +66,7 @@ class Machine {
   };
 
   void execute();
+  void look_at_the_clock();
   Value call_builtin(const Builtin& builtin, Value* arguments, std::size_t count);
   std::int64_t call_quick(const Builtin& builtin, Value* arguments, std::size_t count, Value& target);
   Value call_other(const Instruction& call, const Value& callee, Value* arguments);
@@ -84,6 +86,7 @@ class Machine {
   Stack& stack_;
   Image& image_;
   Host& host_;
+  Journal& journal_;
   const Dialect& dialect_;
   Frame* below_;  // the top frame when this machine began
   std::pmr::vector<Binding> bindings_;

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "interp/host/journal.hpp"
+#include "interp/base/journal.hpp"
 
 namespace scl::dev {
 

@@ -22,6 +22,9 @@ class Journal {
   // The run is about to hash a password, which is slow on purpose.
   virtual void hashing_password() {}
 
+  // The run has passed `slow_ms`, and this is the line that it was on.
+  virtual void turned_slow(const Place& /*place*/) {}
+
   void warn(Place place, std::string message, std::string hint = {}) {
     record({std::move(place), std::move(message), std::move(hint), Severity::Warning});
   }
