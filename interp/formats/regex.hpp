@@ -13,6 +13,8 @@ class RE2;
 
 namespace scl {
 
+class Heap;
+
 enum class RegexUnit : std::uint8_t { Characters, Bytes };
 
 class Regex {
@@ -20,6 +22,11 @@ class Regex {
   // Throws an Error if the pattern is malformed.
   Regex(std::string_view pattern, RegexUnit unit);
   ~Regex();
+
+  // One search cannot be interrupted, and at worst it takes the size of the pattern times that of the text. Where that
+  // could outlast the run, this first searches the text in pieces and reads the clock between them. It throws if the
+  // real search would then not end in time. `groups` is how many that will ask for, or 0 for matches().
+  void rehearse(const Heap& heap, std::string_view text, std::size_t groups) const;
 
   bool matches(std::string_view text) const;
 

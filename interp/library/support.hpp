@@ -28,6 +28,7 @@ std::string replace_all(const Heap& heap, std::string_view text, std::string_vie
 // Calls `visit` with the start and end of each match that is not empty.
 template <typename Visit>
 void each_match(const Heap& heap, const Regex& regex, std::string_view text, Visit visit) {
+  regex.rehearse(heap, text, 1);
   for (std::size_t from = 0; from < text.size();) {
     heap.check_time();
     const std::optional<std::string_view> match = regex.find(text, from);

@@ -134,7 +134,11 @@ Value join(Call& call) {
 
 const Regex& pattern_argument(Call& call) { return call.host().regexes().get(text_of(call, 1), RegexUnit::Characters); }
 
-Value matches(Call& call) { return Value::boolean(pattern_argument(call).matches(text_of(call, 0))); }
+Value matches(Call& call) {
+  const Regex& regex = pattern_argument(call);
+  regex.rehearse(call.heap(), text_of(call, 0), 0);
+  return Value::boolean(regex.matches(text_of(call, 0)));
+}
 
 // `$1` and `\1` stand for a group; `$$` and `\\` for the character itself.
 void append_replacement(const Heap& heap, std::string& out, std::string_view replacement,
@@ -159,6 +163,7 @@ Value regex_replace(Call& call) {
   const Value& replacement = settled(call, 2);
   const Regex& regex = pattern_argument(call);
   std::vector<std::string_view> groups(std::min<std::size_t>(regex.group_count() + 1, 10));
+  regex.rehearse(call.heap(), text, groups.size());
   std::string out;
   std::size_t done = 0;
   for (std::size_t from = 0; from <= text.size() && regex.find(text, from, groups);) {
