@@ -9,7 +9,7 @@ set(SCL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,unde
 include(cmake/compiler.cmake)
 include(cmake/libraries.cmake)
 
-# Each layer links only those below it, so a dependency in the wrong direction fails to link.
+# Dependencies point one way: server, cgi, interp.
 add_subdirectory(interp)
 add_subdirectory(cgi)
 add_subdirectory(server)

@@ -5,10 +5,10 @@
 #include <list>
 
 #include "cgi/router.hpp"
-#include "cgi/sites.hpp"
 #include "cgi/variables.hpp"
-#include "interp/host/forms.hpp"
 #include "interp/host/workspace.hpp"
+#include "interp/http/forms.hpp"
+#include "interp/site/sites.hpp"
 
 namespace scl {
 

@@ -8,8 +8,8 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
+#include "interp/escaping/escapes.hpp"
 #include "interp/formats/dates.hpp"
-#include "interp/markup/escapes.hpp"
 
 namespace scl {
 namespace {

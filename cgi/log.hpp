@@ -4,8 +4,8 @@
 #include <span>
 #include <string>
 
-#include "interp/host/exchange.hpp"
 #include "interp/base/journal.hpp"
+#include "interp/http/exchange.hpp"
 
 namespace scl {
 

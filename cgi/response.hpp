@@ -1,7 +1,7 @@
 // A response in the form that CGI and FastCGI send, and the plain pages that stand in for a site's own.
 #pragma once
 
-#include "interp/host/forms.hpp"
+#include "interp/http/forms.hpp"
 
 namespace scl {
 

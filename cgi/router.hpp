@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "interp/host/file_cache.hpp"
+#include "interp/files/file_cache.hpp"
 
 namespace scl {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "interp/host/exchange.hpp"
+#include "interp/http/exchange.hpp"
 
 namespace scl {
 

@@ -5,7 +5,7 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
-#include "interp/host/file_cache.hpp"
+#include "interp/files/file_cache.hpp"
 #include "interp/languages/languages.hpp"
 
 namespace scl {

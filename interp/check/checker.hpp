@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "interp/check/facts.hpp"
-#include "interp/host/site.hpp"
+#include "interp/site/site.hpp"
 
 namespace scl {
 

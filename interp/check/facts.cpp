@@ -3,7 +3,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/library/library.hpp"
-#include "interp/page/bind_sets.hpp"
+#include "interp/templates/bind_sets.hpp"
 
 namespace scl {
 namespace {

@@ -1,7 +1,7 @@
 // The commands of `scl`. Each returns its exit status, or throws an Error.
 #pragma once
 
-#include "interp/cli/arguments.hpp"
+#include "interp/flags/arguments.hpp"
 
 namespace scl {
 

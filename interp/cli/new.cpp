@@ -4,7 +4,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/cli/commands.hpp"
-#include "interp/host/file_writer.hpp"
+#include "interp/files/file_writer.hpp"
 
 namespace scl {
 namespace {

@@ -1,6 +1,6 @@
 #include "interp/compiler/emitter.hpp"
 
-#include "interp/markup/html_scanner.hpp"
+#include "interp/escaping/html_scanner.hpp"
 
 namespace scl {
 

@@ -7,8 +7,8 @@
 #include "interp/base/assertion_trap.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
+#include "interp/escaping/escaper.hpp"
 #include "interp/formats/json.hpp"
-#include "interp/markup/escaper.hpp"
 #include "interp/vm/containers.hpp"
 
 namespace scl {

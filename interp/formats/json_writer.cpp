@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "interp/base/error.hpp"
+#include "interp/escaping/escaper.hpp"
+#include "interp/escaping/escapes.hpp"
 #include "interp/formats/json.hpp"
-#include "interp/markup/escaper.hpp"
-#include "interp/markup/escapes.hpp"
 #include "interp/vm/containers.hpp"
 
 namespace scl {

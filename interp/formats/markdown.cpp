@@ -5,7 +5,7 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
-#include "interp/markup/html_scanner.hpp"
+#include "interp/escaping/html_scanner.hpp"
 
 namespace scl {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"
-#include "interp/base/web_encodings.hpp"
+#include "interp/formats/web_encodings.hpp"
 
 namespace scl {
 namespace {

@@ -3,7 +3,7 @@
 #include <ctime>
 
 #include "interp/base/paths.hpp"
-#include "interp/host/command.hpp"
+#include "interp/outbound/command.hpp"
 
 namespace scl {
 

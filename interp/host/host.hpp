@@ -5,10 +5,10 @@
 #include <memory>
 #include <typeindex>
 
-#include "interp/host/http_client.hpp"
 #include "interp/host/output.hpp"
 #include "interp/host/workspace.hpp"
-#include "interp/page/bind_sets.hpp"
+#include "interp/outbound/http_client.hpp"
+#include "interp/templates/bind_sets.hpp"
 
 namespace scl {
 

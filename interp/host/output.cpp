@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "interp/base/system.hpp"
-#include "interp/markup/escaper.hpp"
+#include "interp/escaping/escaper.hpp"
 
 namespace scl {
 namespace {

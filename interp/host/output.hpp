@@ -4,9 +4,9 @@
 #include <memory_resource>
 #include <vector>
 
-#include "interp/host/exchange.hpp"
 #include "interp/base/journal.hpp"
-#include "interp/syntax/source.hpp"
+#include "interp/base/source.hpp"
+#include "interp/http/exchange.hpp"
 #include "interp/vm/strings.hpp"
 
 namespace scl {

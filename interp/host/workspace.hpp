@@ -3,11 +3,11 @@
 
 #include <memory>
 
+#include "interp/database/database.hpp"
+#include "interp/files/disk.hpp"
 #include "interp/formats/regex.hpp"
-#include "interp/host/database.hpp"
-#include "interp/host/disk.hpp"
 #include "interp/host/image_cache.hpp"
-#include "interp/page/template.hpp"
+#include "interp/templates/template.hpp"
 #include "interp/vm/machine.hpp"
 
 namespace scl {

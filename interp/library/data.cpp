@@ -1,10 +1,10 @@
 // JSON, CSV and Markdown.
 #include "interp/base/encoding.hpp"
+#include "interp/escaping/escaper.hpp"
 #include "interp/formats/csv.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/formats/markdown.hpp"
 #include "interp/library/support.hpp"
-#include "interp/markup/escaper.hpp"
 
 namespace scl {
 namespace {

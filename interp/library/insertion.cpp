@@ -1,9 +1,9 @@
 #include "interp/library/insertion.hpp"
 
 #include "interp/base/paths.hpp"
+#include "interp/escaping/escaper.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
-#include "interp/markup/escaper.hpp"
 
 namespace scl {
 namespace {

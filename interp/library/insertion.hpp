@@ -1,7 +1,7 @@
 // Smart insertion: what takes a placeholder's place.
 #pragma once
 
-#include "interp/page/bind_sets.hpp"
+#include "interp/templates/bind_sets.hpp"
 #include "interp/vm/builtin.hpp"
 
 namespace scl {

@@ -1,9 +1,9 @@
 // Sessions and passwords. A session is a JSON object, sealed in a cookie.
 #include "interp/formats/json.hpp"
-#include "interp/host/hashing_turn.hpp"
 #include "interp/host/host.hpp"
-#include "interp/host/sealing.hpp"
 #include "interp/library/support.hpp"
+#include "interp/site/hashing_turn.hpp"
+#include "interp/site/sealing.hpp"
 
 namespace scl {
 namespace {

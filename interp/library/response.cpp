@@ -1,7 +1,7 @@
 // The response's status, headers and cookies.
+#include "interp/escaping/escaper.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
-#include "interp/markup/escaper.hpp"
 
 namespace scl {
 namespace {

@@ -1,7 +1,7 @@
 #include "interp/library/support.hpp"
 
+#include "interp/escaping/escaper.hpp"
 #include "interp/host/host.hpp"
-#include "interp/markup/escaper.hpp"
 
 namespace scl {
 

@@ -1,8 +1,8 @@
 // Other servers' pages.
+#include "interp/escaping/escaper.hpp"
 #include "interp/formats/html_tree.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
-#include "interp/markup/escaper.hpp"
 
 namespace scl {
 namespace {

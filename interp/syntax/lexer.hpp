@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "interp/syntax/source.hpp"
+#include "interp/base/source.hpp"
 
 namespace scl {
 

@@ -8,8 +8,8 @@
 #include <variant>
 #include <vector>
 
-#include "interp/syntax/operator.hpp"
-#include "interp/syntax/source.hpp"
+#include "interp/base/operator.hpp"
+#include "interp/base/source.hpp"
 
 namespace scl {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "interp/syntax/source.hpp"
+#include "interp/base/source.hpp"
 #include "interp/vm/containers.hpp"
 #include "interp/vm/dialect.hpp"
 #include "interp/vm/strings.hpp"

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "interp/syntax/operator.hpp"
+#include "interp/base/operator.hpp"
 #include "interp/vm/value.hpp"
 
 namespace scl {

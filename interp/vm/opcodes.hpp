@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "interp/syntax/operator.hpp"
+#include "interp/base/operator.hpp"
 
 namespace scl {
 

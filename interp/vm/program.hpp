@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "interp/syntax/source.hpp"
+#include "interp/base/source.hpp"
 #include "interp/vm/dialect.hpp"
 #include "interp/vm/opcodes.hpp"
 #include "interp/vm/strings.hpp"

@@ -29,7 +29,7 @@ enum class Form : std::uint8_t {
   Markup,   // a balanced, harmless HTML fragment that we generated from it
 };
 
-// The number by which a thread knows one state of the HTML scanner (see markup/landmarks.hpp).
+// The number by which a thread knows one state of the HTML scanner (see escaping/landmarks.hpp).
 using LandmarkId = std::uint16_t;
 constexpr LandmarkId kAtRest = 0;           // between the elements of an HTML page
 constexpr LandmarkId kNoLandmark = 0xFFFF;  // the state must be found from the text before it

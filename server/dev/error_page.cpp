@@ -4,7 +4,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
-#include "interp/markup/escapes.hpp"
+#include "interp/escaping/escapes.hpp"
 
 namespace scl::dev {
 namespace {

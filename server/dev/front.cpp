@@ -4,7 +4,7 @@
 
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
-#include "interp/cli/arguments.hpp"
+#include "interp/flags/arguments.hpp"
 #include "server/dev/error_page.hpp"
 #include "server/dev/includes.hpp"
 #include "server/dev/static_files.hpp"

@@ -9,8 +9,8 @@
 #include "cgi/response.hpp"
 #include "cgi/variables.hpp"
 #include "interp/base/error.hpp"
-#include "interp/base/http_head.hpp"
 #include "interp/base/text.hpp"
+#include "interp/http/http_head.hpp"
 
 namespace scl::dev {
 namespace {

@@ -5,7 +5,7 @@
 #include <memory>
 
 #include "interp/base/system.hpp"
-#include "interp/host/exchange.hpp"
+#include "interp/http/exchange.hpp"
 
 namespace scl::dev {
 

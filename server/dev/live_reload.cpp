@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "interp/base/paths.hpp"
-#include "interp/host/file_cache.hpp"
+#include "interp/files/file_cache.hpp"
 
 namespace scl::dev {
 namespace {

@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "interp/base/system.hpp"
-#include "interp/host/site.hpp"
+#include "interp/site/site.hpp"
 
 namespace scl::dev {
 

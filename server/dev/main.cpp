@@ -1,7 +1,7 @@
 // The `scl-serve` program.
 #include <unistd.h>
 
-#include "interp/cli/arguments.hpp"
+#include "interp/flags/arguments.hpp"
 #include "server/address.hpp"
 #include "server/dev/front.hpp"
 

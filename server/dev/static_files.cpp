@@ -4,8 +4,8 @@
 
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
+#include "interp/files/file_cache.hpp"
 #include "interp/formats/dates.hpp"
-#include "interp/host/file_cache.hpp"
 
 namespace scl::dev {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "interp/host/site.hpp"
+#include "interp/site/site.hpp"
 #include "server/dev/http_server.hpp"
 
 namespace scl::dev {

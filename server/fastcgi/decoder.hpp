@@ -4,7 +4,7 @@
 #include <memory>
 #include <span>
 
-#include "interp/host/exchange.hpp"
+#include "interp/http/exchange.hpp"
 
 struct FCGX_Request;  // NOLINT(readability-identifier-naming): libfcgi names it
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "interp/host/settings.hpp"
+#include "interp/site/settings.hpp"
 #include "server/fastcgi/connection.hpp"
 #include "server/fastcgi/listener.hpp"
 

@@ -1,7 +1,7 @@
 // The listening socket and the process's identity: all that may need root. Failures throw an Error.
 #pragma once
 
-#include "interp/host/settings.hpp"
+#include "interp/site/settings.hpp"
 #include "server/fastcgi/handover.hpp"
 
 namespace scl::fastcgi {

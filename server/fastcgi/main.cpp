@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "cgi/log.hpp"
-#include "interp/cli/arguments.hpp"
+#include "interp/flags/arguments.hpp"
 #include "server/fastcgi/listener.hpp"
 #include "server/fastcgi/pool.hpp"
 #include "server/fastcgi/supervisor.hpp"

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "cgi/sites.hpp"
+#include "interp/site/sites.hpp"
 #include "server/fastcgi/listener.hpp"
 
 namespace scl::fastcgi {

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "cgi/sites.hpp"
+#include "interp/site/sites.hpp"
 #include "server/fastcgi/upgrade.hpp"
 
 namespace scl::fastcgi {

@@ -1,5 +1,5 @@
-#include "interp/base/http_head.hpp"
 #include "interp/base/text.hpp"
+#include "interp/http/http_head.hpp"
 #include "tests/fuzz/invariants.hpp"
 #include "tests/fuzz/targets.hpp"
 

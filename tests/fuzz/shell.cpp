@@ -1,5 +1,5 @@
 #include "interp/base/text.hpp"
-#include "interp/host/command.hpp"
+#include "interp/outbound/command.hpp"
 #include "interp/vm/strings.hpp"
 #include "tests/fuzz/invariants.hpp"
 #include "tests/fuzz/targets.hpp"

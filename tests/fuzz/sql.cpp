@@ -1,5 +1,5 @@
-#include "interp/host/sql_text.hpp"
-#include "interp/host/sqlite_query.hpp"
+#include "interp/database/sql_text.hpp"
+#include "interp/database/sqlite/query.hpp"
 #include "interp/vm/strings.hpp"
 #include "tests/fuzz/invariants.hpp"
 #include "tests/fuzz/targets.hpp"

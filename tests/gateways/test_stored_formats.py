@@ -4,7 +4,7 @@ import pytest
 
 SECRET = "a secret that only this test suite uses"
 
-# Sealed with libsodium alone, from the description in interp/host/sealing.hpp. They expire in 2100 and in 2023.
+# Sealed with libsodium alone, from the description in interp/site/sealing.hpp. They expire in 2100 and in 2023.
 SESSION_1 = (
     "v1.AAECAwQFBgcICQoLDA0ODxAREhMUFRYXktXFxaC5E1zt-E0rgS88uEnBqQbbw0GDVpYGxLyY8xsf9-N9zZ_i_Is-pRu0BBLxZP3HhDzpvg"
 )

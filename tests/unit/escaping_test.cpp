@@ -1,8 +1,8 @@
 // Escaping by position. In the patterns, § stands for outside text.
 #include "interp/base/encoding.hpp"
+#include "interp/escaping/escaper.hpp"
 #include "interp/formats/html_tree.hpp"
 #include "interp/formats/json.hpp"
-#include "interp/markup/escaper.hpp"
 #include "interp/vm/containers.hpp"
 #include "tests/unit/support.hpp"
 

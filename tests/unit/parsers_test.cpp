@@ -2,10 +2,10 @@
 #include <filesystem>
 
 #include "interp/base/system.hpp"
+#include "interp/database/sql_text.hpp"
 #include "interp/formats/csv.hpp"
-#include "interp/host/command.hpp"
-#include "interp/host/forms.hpp"
-#include "interp/host/sql_text.hpp"
+#include "interp/http/forms.hpp"
+#include "interp/outbound/command.hpp"
 #include "server/fastcgi/decoder.hpp"
 #include "server/fastcgi/records.hpp"
 #include "tests/fuzz/targets.hpp"

@@ -3,8 +3,8 @@
 #include <random>
 
 #include "interp/base/system.hpp"
-#include "interp/markup/escaper.hpp"
-#include "interp/page/template.hpp"
+#include "interp/escaping/escaper.hpp"
+#include "interp/templates/template.hpp"
 #include "tests/unit/support.hpp"
 
 namespace scl::test {

@@ -1,7 +1,7 @@
 // The built-in class Draw, which writes SVG. Each method takes the object first.
+#include "interp/escaping/escaper.hpp"
 #include "interp/host/host.hpp"
 #include "interp/languages/eval/runtime.hpp"
-#include "interp/markup/escaper.hpp"
 
 namespace scl::eval {
 namespace {

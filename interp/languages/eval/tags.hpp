@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "interp/syntax/source.hpp"
+#include "interp/base/source.hpp"
 
 namespace scl::eval {
 

@@ -5,7 +5,7 @@
 #include "interp/languages/scl/functions.hpp"
 #include "interp/languages/scl/parser.hpp"
 #include "interp/library/library.hpp"
-#include "interp/page/bind_sets.hpp"
+#include "interp/templates/bind_sets.hpp"
 
 namespace scl {
 namespace {

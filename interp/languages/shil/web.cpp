@@ -1,7 +1,7 @@
 // SHIL's HTML and HTTP functions.
 #include "interp/formats/html_tree.hpp"
-#include "interp/host/browser_dialog.hpp"
 #include "interp/host/host.hpp"
+#include "interp/languages/shil/browser_dialog.hpp"
 #include "interp/languages/shil/runtime.hpp"
 #include "interp/library/support.hpp"
 

@@ -1,7 +1,7 @@
 // WCL's objects as HTML5. Outside text keeps its marks, and is escaped when the page is sent or saved.
 #include "interp/base/text.hpp"
+#include "interp/escaping/escaper.hpp"
 #include "interp/languages/wcl/runtime.hpp"
-#include "interp/markup/escaper.hpp"
 
 namespace scl::wcl {
 namespace {

@@ -1,0 +1,62 @@
+#include "interp/base/source.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "interp/base/encoding.hpp"
+#include "interp/base/text.hpp"
+
+namespace scl {
+namespace {
+
+constexpr std::size_t kMaxErrors = 100;
+constexpr std::size_t kExcerptCharacters = 160;
+
+}  // namespace
+
+Source::Source(std::string name, std::string text) : name_(std::move(name)), text_(std::move(text)), line_starts_{0} {
+  for (std::size_t at = 0; at < text_.size(); ++at) {
+    if (text_[at] == '\n' || (text_[at] == '\r' && text_[at + 1] != '\n')) {
+      line_starts_.push_back(static_cast<std::uint32_t>(at + 1));
+    }
+  }
+}
+
+Place Source::place(Range range) const {
+  const auto next = std::ranges::upper_bound(line_starts_, range.begin);
+  const std::size_t start = *(next - 1);
+  const std::size_t offset = range.begin - start;
+  std::string_view line = text().substr(start, next == line_starts_.end() ? kNowhere : *next - start);
+  line = line.substr(0, line.find_first_of("\r\n"));
+
+  const std::size_t before = count_characters(line.substr(0, offset));
+  const std::size_t hidden = before > kExcerptCharacters ? before - kExcerptCharacters / 2 : 0;
+  const std::size_t width = count_characters(line.substr(std::min(offset, line.size()), range.end - range.begin));
+  line.remove_prefix(character_offset(line, hidden));
+  std::string excerpt = valid_utf8(line.substr(0, character_offset(line, kExcerptCharacters + 40)));
+  std::ranges::replace_if(excerpt, [](char c) { return is_control(c) && c != '\t'; }, ' ');
+  return {.file = name_,
+          .line = static_cast<std::uint32_t>(next - line_starts_.begin()),
+          .column = static_cast<std::uint32_t>(before + 1),
+          .width = static_cast<std::uint32_t>(std::clamp<std::size_t>(width, 1, 40)),
+          .excerpt = std::move(excerpt),
+          .excerpt_column = static_cast<std::uint32_t>(before - hidden + 1)};
+}
+
+void Diagnostics::error(Range range, std::string message, std::string hint) {
+  Place place = source_.place(range);
+  const bool repeated = std::ranges::any_of(found_, [&](const Diagnostic& earlier) {
+    return earlier.place.line == place.line && earlier.place.column == place.column;
+  });
+  if (!repeated) found_.push_back({.place = std::move(place), .message = std::move(message), .hint = std::move(hint)});
+  if (found_.size() >= kMaxErrors) raise_if_any();
+}
+
+void Diagnostics::raise_if_any() {
+  if (found_.empty()) return;
+  std::ranges::stable_sort(found_, {},
+                           [](const Diagnostic& one) { return std::pair(one.place.line, one.place.column); });
+  throw Error(std::exchange(found_, {}));
+}
+
+}  // namespace scl

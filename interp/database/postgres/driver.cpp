@@ -1,0 +1,196 @@
+// A run's use of a kept PostgreSQL connection: it starts from a clean session, directly or behind a pooler.
+#include <poll.h>
+
+#include "interp/base/error.hpp"
+#include "interp/database/database.hpp"
+#include "interp/database/postgres/dialer.hpp"
+#include "interp/database/postgres/exchange.hpp"
+#include "interp/site/sealing.hpp"
+
+namespace scl {
+namespace {
+
+// A pooler may hand us, for each transaction, a session that another run has used. So the session records which run
+// had it last, and is cleaned when that changes. Settings are reset only after a page has changed some, because the
+// pooler has its own among them.
+constexpr const char* kMarkSession = "set scl.marked = on";
+constexpr const char* kClaimSession = R"(do $$ begin
+  if pg_catalog.current_setting('scl.run', true) is distinct from '{0}' then
+    discard sequences;
+    if pg_catalog.current_setting('scl.marked', true) = 'on' then
+      set session authorization default; reset role; reset all; set client_encoding = 'UTF8';
+      execute 'close all'; deallocate all; unlisten *; discard temp; perform pg_catalog.pg_advisory_unlock_all();
+    end if;
+    set scl.run = '{0}';
+  end if;
+end $$)";
+
+// IF NOT EXISTS looks before it makes, and does not see what another transaction is making.
+bool lost_a_race_to_create(const PostgresRefusal& refusal) {
+  return (refusal.code == "23505" && refusal.in_catalog) || refusal.message == "tuple concurrently updated" ||
+         is_one_of(refusal.code, {"42P06", "42P07", "42710"});  // the schema, table or type already exists
+}
+
+class Postgres final : public Database {
+ public:
+  Postgres(Heap& heap, std::string url) : heap_(heap), dialer_(std::move(url)) {}
+
+  std::int64_t run(std::string_view text, std::span<const Value> values, const Value& rows) override {
+    // Only a run's first statement reconnects: a later one would go on without the run's transaction.
+    if (!used_ && !is_alive()) connect();
+    used_ = true;
+    const NumberedSql& sql = numbered(text);
+    check_value_count(sql.several ? 0 : sql.marks, values.size());
+    marked_ |= sql.marks_session;
+    return accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows));
+  }
+
+  void begin() override { run("begin", {}, {}); }
+
+  bool in_transaction() const override {
+    const PGTransactionStatusType status = pq_.PQtransactionStatus(connection_.get());
+    return status == PQTRANS_INTRANS || status == PQTRANS_INERROR;
+  }
+
+  void end_run() noexcept override {
+    if (!std::exchange(used_, false)) return;
+    try {
+      if (pooled_ && marked_) {
+        // The server's session outlives our connection, and others may be waiting for its locks.
+        command(fmt::format("{}; {}; commit",
+                            in_transaction() ? fmt::format("rollback; begin; {}", kMarkSession) : "begin",
+                            fmt::format(kClaimSession, "")));
+      } else if (in_transaction()) {
+        command("rollback");
+      }
+    } catch (const std::exception&) {
+      marked_ = true;  // closing the connection rolls back too
+    }
+    if (std::exchange(marked_, false) || pq_.PQtransactionStatus(connection_.get()) != PQTRANS_IDLE)
+      connection_.reset();
+    inherited_ = true;
+    claim_.clear();
+  }
+
+ private:
+  // An idle connection that has something to say is being closed by a server that stops or restarts.
+  bool is_alive() const {
+    pollfd wanted{pq_.PQsocket(connection_.get()), POLLIN, 0};
+    return pq_.PQstatus(connection_.get()) == CONNECTION_OK && ::poll(&wanted, 1, 0) == 0;
+  }
+
+  void connect() {
+    connection_.reset();
+    connection_ = dialer_.connect(heap_);
+    inherited_ = false;
+    pooled_ = true;  // the safe guess, should the question below be refused
+    // A pooler makes up the process number that it announces.
+    const Value rows = make_list(heap_);
+    accepted(exchange({}, {.text = "select pg_catalog.pg_backend_pid()"}, {}, rows));
+    const auto& found = rows.as_list().items;
+    pooled_ = found.empty() || found[0].as_map().entries()[0].value.as_integer() != pq_.PQbackendPID(connection_.get());
+  }
+
+  const NumberedSql& numbered(std::string_view text) {
+    const auto found = texts_.find(text);
+    if (found != texts_.end()) return found->second;
+    if (has(text, '\0')) fail("SQL cannot hold a NUL byte", "pass the data as a ? value");
+    const char* standard = pq_.PQparameterStatus(connection_.get(), "standard_conforming_strings");
+    const bool backslashes = standard != nullptr && std::string_view(standard) == "off";
+    NumberedSql sql = number_marks(text, backslashes ? SqlDialect::PostgresWithBackslashes : SqlDialect::Postgres);
+    constexpr std::size_t kLongestKept = 16384;
+    // What a backslash means depends on the session.
+    if (has(text, '\\') || text.size() > kLongestKept) return unkept_ = std::move(sql);
+    if (texts_.size() == kMaxPreparedStatements) texts_.clear();
+    return texts_.emplace(text, std::move(sql)).first->second;
+  }
+
+  static std::int64_t accepted(const PostgresAnswer& answer) {
+    if (answer.refusal) fail("the database refused: " + answer.refusal->message);
+    return answer.changed;
+  }
+
+  PostgresAnswer exchange(std::span<const std::string> preface, const NumberedSql& sql, std::span<const Value> values,
+                          const Value& rows) {
+    if (connection_ == nullptr) fail("the connection to the database was given up after an earlier error");
+    try {
+      return exchange_with_postgres(heap_, connection_.get(), preface, sql, values, rows);
+    } catch (...) {
+      if (pq_.PQtransactionStatus(connection_.get()) == PQTRANS_ACTIVE) cancel_and_close(std::move(connection_));
+      throw;
+    }
+  }
+
+  void command(std::string text) { accepted(exchange({}, {.text = std::move(text), .several = true}, {}, {})); }
+
+  // Sends a page's SQL behind whatever cleans the session, and then `first` if it is not empty.
+  PostgresAnswer send(const std::string& first, const NumberedSql& sql, std::span<const Value> values,
+                      const Value& rows) {
+    if (!pooled_ && inherited_ && sql.several) {  // among several statements it would be refused
+      const bool marked = std::exchange(marked_, true);
+      command("discard all");
+      marked_ = marked;
+      inherited_ = false;
+    }
+    preface_.clear();
+    if (pooled_ && !in_transaction()) {
+      if (claim_.empty()) claim_ = fmt::format(kClaimSession, random_token());
+      // In a transaction of its own, so that the page's SQL is still the first of its transaction.
+      preface_ = {"begin", claim_, "commit"};
+      if (marked_) preface_.insert(preface_.end() - 1, kMarkSession);
+    } else if (pooled_ && sql.marks_session) {
+      preface_.emplace_back(kMarkSession);
+    } else if (!pooled_ && inherited_) {
+      preface_.emplace_back("discard all");
+    }
+    if (!first.empty()) preface_.push_back(first);
+    PostgresAnswer answer = exchange(preface_, sql, values, rows);
+    inherited_ = inherited_ && !pooled_ && answer.refusal && answer.refusal->in_preface;
+    if (inherited_) marked_ = true;  // a session that cannot be cleaned is not kept
+    return answer;
+  }
+
+  // Pages that run the same text take turns. Inside a transaction that lock would be held until the commit, so there,
+  // and between different texts, the loser of a race undoes its work and tries again.
+  PostgresAnswer make_if_absent(const NumberedSql& sql, std::span<const Value> values, const Value& rows) {
+    constexpr int kMaxTries = 8;
+    const bool nested = in_transaction();
+    if (nested && sql.steers_transaction) return send({}, sql, values, rows);
+    std::string first;
+    if (nested) {
+      first = "savepoint scl_create";
+    } else if (!sql.steers_transaction) {
+      first = fmt::format("select pg_catalog.pg_advisory_xact_lock({})", StringHash()(sql.text) >> 1);
+    }
+    for (int tries = 1;; ++tries) {
+      PostgresAnswer answer = send(first, sql, values, rows);
+      if (!answer.refusal && nested) command("release scl_create");
+      if (!answer.refusal || !lost_a_race_to_create(*answer.refusal) || answer.committed || tries == kMaxTries) {
+        return answer;
+      }
+      if (in_transaction()) command(nested ? "rollback to scl_create; release scl_create" : "rollback");
+      if (rows.is_list()) rows.as_list().items.clear();
+    }
+  }
+
+  const Libpq& pq_ = libpq();
+  Heap& heap_;
+  PostgresDialer dialer_;
+  LibpqOwned<PGconn> connection_;
+  StringMap<NumberedSql> texts_;
+  NumberedSql unkept_;
+  std::vector<std::string> preface_;
+  std::string claim_;       // kClaimSession for this run
+  bool pooled_ = false;     // something such as PgBouncer stands before the server
+  bool inherited_ = false;  // an earlier run has used the session, and it has not been cleaned since
+  bool used_ = false;       // in this run
+  bool marked_ = false;     // this run's SQL has left state on the session
+};
+
+}  // namespace
+
+std::unique_ptr<Database> open_postgres(Heap& heap, const std::string& url) {
+  return std::make_unique<Postgres>(heap, url);
+}
+
+}  // namespace scl

@@ -1,0 +1,142 @@
+#include "interp/database/postgres/exchange.hpp"
+
+#include <poll.h>
+
+#include "interp/base/text.hpp"
+#include "interp/database/postgres/dialer.hpp"
+
+namespace scl {
+namespace {
+
+class PostgresExchange {
+ public:
+  PostgresExchange(Heap& heap, PGconn* connection, std::span<const std::string> preface, const Value& rows)
+      : heap_(heap), connection_(connection), preface_(preface), rows_(heap, rows) {}
+
+  // Only the simple protocol takes several statements, and it takes no values.
+  PostgresAnswer run_several(const std::string& sql) {
+    std::string text;
+    for (const std::string& statement : preface_) text.append(statement).append(";");
+    check(pq_.PQsendQuery(connection_, text.append(sql).c_str()));
+    pq_.PQsetSingleRowMode(connection_);
+    while (const auto result = next_result()) take(result.get());
+    return std::move(answer_);
+  }
+
+  // The preface and the statement share one round trip. A pooler keeps them on one server, as they end in one Sync.
+  PostgresAnswer run_one(const std::string& sql, std::span<const Value> values) {
+    PostgresParameters parameters(values);
+    check(pq_.PQenterPipelineMode(connection_));
+    for (const std::string& statement : preface_) {
+      check(pq_.PQsendQueryParams(connection_, statement.c_str(), 0, nullptr, nullptr, nullptr, nullptr, 0));
+    }
+    bool sendable = true;
+    if (!parameters.depend_on_types(connection_)) {
+      check(pq_.PQsendQueryParams(connection_, sql.c_str(), parameters.count(), nullptr, parameters.pointers(), nullptr,
+                                  nullptr, 0));
+    } else if (const auto description = describe(sql)) {
+      sendable = parameters.adapt_to(description.get());
+      if (sendable) {
+        check(pq_.PQsendQueryPrepared(connection_, "", parameters.count(), parameters.pointers(), parameters.lengths(),
+                                      parameters.formats(), 0));
+      }
+    }
+    finish_pipeline();
+    if (!sendable) fail("PostgreSQL cannot keep a NUL byte in text", "use a bytea column");
+    return std::move(answer_);
+  }
+
+ private:
+  void check(int succeeded) const {
+    if (succeeded == 0) fail_to_reach(connection_);
+  }
+
+  // Null if the server refuses. No Sync follows, so the tables stay locked and the types true until the statement runs.
+  LibpqOwned<PGresult> describe(const std::string& sql) {
+    check(pq_.PQsendPrepare(connection_, "", sql.c_str(), 0, nullptr));
+    check(pq_.PQsendDescribePrepared(connection_, ""));
+    check(pq_.PQsendFlushRequest(connection_));
+    while (!answer_.refusal) {
+      auto result = next_result();
+      if (result == nullptr) continue;
+      take(result.get());
+      if (!answer_.refusal && finished_ == preface_.size() + 2) return result;
+    }
+    return nullptr;
+  }
+
+  void finish_pipeline() {
+    check(pq_.PQpipelineSync(connection_));
+    for (bool between = true;;) {
+      // Rows come singly so that the memory limit sees each. libpq forgets this at every statement.
+      if (between && finished_ >= preface_.size()) pq_.PQsetSingleRowMode(connection_);
+      const auto result = next_result();
+      between = result == nullptr;
+      if (between) continue;
+      if (pq_.PQresultStatus(result.get()) == PGRES_PIPELINE_SYNC) break;
+      take(result.get());
+    }
+    check(pq_.PQexitPipelineMode(connection_));
+  }
+
+  // Null after a statement's last result.
+  LibpqOwned<PGresult> next_result() {
+    heap_.check_time();
+    while (pq_.PQisBusy(connection_) != 0) {
+      const int unsent = pq_.PQflush(connection_);
+      pollfd wanted{pq_.PQsocket(connection_), static_cast<short>(unsent > 0 ? POLLIN | POLLOUT : POLLIN), 0};
+      check(wanted.fd >= 0 ? 1 : 0);
+      if (unsent == 0 && pq_.PQisBusy(connection_) == 0) break;  // a long write also reads
+      if (::poll(&wanted, 1, heap_.remaining_ms() | 1) > 0) check(pq_.PQconsumeInput(connection_));
+      heap_.check_time();
+    }
+    if (pq_.PQstatus(connection_) != CONNECTION_OK) fail_to_reach(connection_);
+    return LibpqOwned<PGresult>(pq_.PQgetResult(connection_));
+  }
+
+  void take(PGresult* result) {
+    const ExecStatusType status = pq_.PQresultStatus(result);
+    if (status == PGRES_COPY_IN || status == PGRES_COPY_OUT) fail("COPY is not supported", "use insert or select");
+    if (status == PGRES_FATAL_ERROR) return note_refusal(result);
+    const bool ours = finished_ < preface_.size();
+    if (!ours) rows_.add(result);
+    if (status == PGRES_SINGLE_TUPLE) return;
+    ++finished_;
+    if (ours) return;
+    rows_.end_statement();
+    const std::string_view tag = pq_.PQcmdStatus(result);
+    answer_.committed |= tag == "COMMIT";
+    if (!tag.starts_with("SELECT")) answer_.changed = parse_integer(pq_.PQcmdTuples(result)).value_or(answer_.changed);
+  }
+
+  void note_refusal(const PGresult* result) {
+    const auto field = [&](int name) {
+      const char* text = pq_.PQresultErrorField(result, name);
+      return std::string(text == nullptr ? "" : text);
+    };
+    if (field(PG_DIAG_SQLSTATE).empty()) fail_to_reach(connection_);
+    answer_.refusal = {.code = field(PG_DIAG_SQLSTATE),
+                       .message = field(PG_DIAG_MESSAGE_PRIMARY),
+                       .in_catalog = field(PG_DIAG_SCHEMA_NAME) == "pg_catalog",
+                       .in_preface = finished_ < preface_.size()};
+  }
+
+  const Libpq& pq_ = libpq();
+  Heap& heap_;
+  PGconn* connection_;
+  std::span<const std::string> preface_;
+  PostgresRows rows_;
+  std::size_t finished_ = 0;  // statements that have been answered
+  PostgresAnswer answer_;
+};
+
+}  // namespace
+
+PostgresAnswer exchange_with_postgres(Heap& heap, PGconn* connection, std::span<const std::string> preface,
+                                      const NumberedSql& sql, std::span<const Value> values, const Value& rows) {
+  heap.check_time();
+  PostgresExchange exchange(heap, connection, preface, rows);
+  return sql.several ? exchange.run_several(sql.text) : exchange.run_one(sql.text, values);
+}
+
+}  // namespace scl

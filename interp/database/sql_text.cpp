@@ -1,0 +1,94 @@
+#include "interp/database/sql_text.hpp"
+
+#include <span>
+
+#include "interp/base/text.hpp"
+
+namespace scl {
+namespace {
+
+// The tokens of one statement, of which there is at least one.
+using SqlStatement = std::span<const SqlToken>;
+
+bool has_at(SqlStatement statement, std::size_t at, std::initializer_list<std::string_view> spellings) {
+  return at < statement.size() && statement[at].is_any(spellings);
+}
+
+bool has_phrase(SqlStatement statement, std::initializer_list<std::string_view> words) {
+  return !std::ranges::search(statement, words, &SqlToken::is).empty();
+}
+
+bool starts_with_session_command(SqlStatement statement) {
+  if (statement[0].is("set")) {
+    // A name with a dot is made by its first SET, and stays defined even after SET LOCAL.
+    return !has_at(statement, 1, {"local", "transaction", "constraints"}) || has_at(statement, 3, {"."}) ||
+           (statement.size() > 2 && has(statement[2].text, '.'));
+  }
+  if (statement[0].is("declare")) return has_phrase(statement, {"with", "hold"});
+  return statement[0].is_any({"do", "listen", "load", "prepare"});
+}
+
+bool leaves_state(SqlStatement statement) {
+  for (std::size_t at = 0; at < statement.size(); ++at) {
+    const SqlToken& token = statement[at];
+    if (token.is_any({"temp", "temporary"}) && at > 0 &&
+        statement[at - 1].is_any({"create", "replace", "global", "local", "into"}) &&
+        (at == 1 || !statement[at - 2].is_any({"insert", "merge"}))) {
+      return true;
+    }
+    if (token.kind != SqlKind::Word && token.kind != SqlKind::QuotedName) continue;
+    std::string name = lower(token.text);
+    std::erase(name, '"');
+    if (name.starts_with("pg_temp") || (name == "pg_settings" && statement[0].is("update"))) return true;
+    if (has_at(statement, at + 1, {"("}) && (has(name, "advisory_lock") || name.starts_with("dblink_connect") ||
+                                             is_one_of(name, {"set_config", "setseed"}))) {
+      return true;
+    }
+  }
+  return starts_with_session_command(statement);
+}
+
+void note_effects(SqlStatement statement, NumberedSql& sql) {
+  sql.marks_session |= leaves_state(statement);
+  sql.makes_if_absent |= statement[0].is_any({"create", "alter"}) &&
+                         (has_phrase(statement, {"if", "not", "exists"}) || has_phrase(statement, {"or", "replace"}));
+  sql.steers_transaction |=
+      statement[0].is_any({"begin", "start", "commit", "end", "rollback", "abort", "savepoint", "release"}) ||
+      has_at(statement, 1, {"transaction"}) || has_phrase(statement, {"concurrently"});
+}
+
+}  // namespace
+
+NumberedSql number_marks(std::string_view sql, SqlDialect dialect) {
+  NumberedSql result;
+  const std::vector<SqlToken> tokens = sql_tokens(sql, dialect);
+  const auto* copied = sql.begin();
+  for (const SqlToken& token : tokens) {
+    if (token.kind != SqlKind::Mark && !token.is("??")) continue;
+    result.text.append(copied, token.text.begin());
+    copied = token.text.end();
+    if (token.kind == SqlKind::Mark) {
+      // A `$` would continue a name or another `$`.
+      const char last = result.text.empty() ? ' ' : result.text.back();
+      if (is_word(last) || last == '$' || !is_ascii(last)) result.text += ' ';
+      result.text.append("$").append(std::to_string(++result.marks)).append(" ");
+    } else {
+      result.text += '?';
+    }
+  }
+  result.text.append(copied, sql.end());
+
+  std::size_t statements = 0;
+  for (auto first = tokens.begin(); first != tokens.end();) {
+    const auto last = std::find_if(first, tokens.end(), [](const SqlToken& token) { return token.is(";"); });
+    if (first != last) {
+      ++statements;
+      note_effects({first, last}, result);
+    }
+    first = last == tokens.end() ? last : last + 1;
+  }
+  result.several = statements > 1;
+  return result;
+}
+
+}  // namespace scl

@@ -1,0 +1,61 @@
+// Follows what is inside one attribute value, <script> or <style>: a URL, a list of URLs, JavaScript or CSS.
+#pragma once
+
+#include <string>
+
+#include "interp/escaping/position.hpp"
+#include "interp/escaping/script_scanner.hpp"
+#include "interp/escaping/style_scanner.hpp"
+
+namespace scl {
+
+enum class Content : std::uint8_t { Plain, Url, CodeUrl, Srcset, Refresh, Handler, Script, Style, Document, Token };
+
+class ContentScanner {
+ public:
+  // With `references`, character references are decoded first, as a browser does in attributes.
+  void begin(Content content, bool references);
+  void feed(char c);
+
+  // Whether only `&`, `?` and `#` can change the state now, so that other bytes may be skipped.
+  bool is_steady() const {
+    return content_ == Content::Plain || (is_link() && reference_.empty() && url_.part() >= UrlPart::Path);
+  }
+  void skip(std::size_t bytes) { url_bytes_ += bytes; }
+
+  // See HtmlScanner::forget_the_past.
+  void forget_the_past();
+  bool operator==(const ContentScanner&) const = default;
+
+  bool is_link() const { return content_ == Content::Url || content_ == Content::CodeUrl; }
+  bool in_reference() const { return !reference_.empty(); }
+  Content content() const { return content_; }
+  Position position() const;
+
+  // The URL being read, if any, and how many bytes of the page it has taken so far.
+  const UrlScanner* url() const;
+  std::size_t url_bytes() const { return url_bytes_; }
+
+ private:
+  enum class Step : std::uint8_t { BeforeUrl, InUrl, AfterUrl };
+
+  void feed_decoded(char c);
+  void end_reference(bool semicolon);
+  void feed_srcset(char c);
+  void feed_refresh(char c);
+  Position script_position() const;
+  Position style_position() const;
+
+  Content content_ = Content::Plain;
+  bool references_ = false;
+  Step step_ = Step::BeforeUrl;
+  char last_ = 0;
+  std::size_t url_bytes_ = 0;
+  std::string reference_;  // from its `&`, while it is unfinished
+  std::string prefix_;     // of a refresh, without spaces
+  UrlScanner url_;
+  ScriptScanner script_;
+  StyleScanner style_;
+};
+
+}  // namespace scl

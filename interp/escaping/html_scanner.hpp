@@ -1,0 +1,107 @@
+// Follows HTML or XML the way a browser's tokeniser does, to tell the Position of the next byte.
+// It takes any input, in pieces of any size, and never refuses the author's markup.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "interp/escaping/content_scanner.hpp"
+
+namespace scl {
+
+class HtmlScanner {
+ public:
+  explicit HtmlScanner(bool xml = false) : xml_(xml) {}
+
+  void feed(std::string_view text);
+  Position position() const;
+
+  // Clears what can no longer affect the scan, so that scanners which will act alike are mostly equal. A URL's length
+  // is kept only while its scheme is open. Digits act alike too, except in a character reference.
+  void forget_the_past();
+  bool operator==(const HtmlScanner&) const = default;
+  std::size_t hash() const;
+
+  // Between the elements of an HTML page: the state in which a scan begins.
+  bool at_rest() const { return state_ == State::Text && !is_foreign(); }
+  bool is_xml() const { return xml_; }
+  bool in_tag() const { return state_ >= State::TagName && state_ <= State::Value; }
+  bool in_value() const { return state_ == State::Value; }
+  bool in_content() const { return state_ == State::Value || state_ == State::Raw || state_ == State::Comment; }
+  bool in_comment() const { return state_ == State::Comment; }
+  char quote() const { return state_ == State::Value ? quote_ : '\0'; }  // that will end this attribute value
+  bool in_link() const { return state_ == State::Value && content_.is_link(); }
+  bool in_reference() const { return in_content() && content_.in_reference(); }
+
+  // Whether the last bytes could begin something that ends this value, comment or raw text, or changes how it ends.
+  bool is_on_edge() const;
+
+  bool is_refresh() const { return refresh_; }
+
+  // The URL being read, if any, and how many bytes it has taken so far.
+  const UrlScanner* url() const { return state_ == State::Value || state_ == State::Raw ? content_.url() : nullptr; }
+  std::size_t url_bytes() const { return url() == nullptr ? 0 : content_.url_bytes(); }
+
+  // For an attribute value that starts with outside text, however empty.
+  void begin_unquoted_value();
+
+ private:
+  enum class State : std::uint8_t {
+    Text,
+    TagOpen,
+    EndTagOpen,
+    TagName,
+    BeforeName,
+    Name,
+    AfterName,
+    BeforeValue,
+    Value,
+    Declaration,  // after `<!`, until it is clear what this is
+    Comment,
+    Bogus,  // a doctype or a processing instruction
+    Cdata,
+    Raw,  // the content of an element that holds no tags
+  };
+  enum class Raw : std::uint8_t { Escapable, Script, Style, OtherScript, Other };
+
+  bool is_foreign() const { return xml_ || foreign_depth_ > 0; }
+  std::size_t skip_steady(std::string_view text, std::size_t at);
+  void step(char c);
+  void step_tag_open(char c);
+  void step_tag(char c);
+  void step_value(char c);
+  void step_declaration(char c);
+  void step_comment(char c);
+  void step_raw(char c);
+  void begin_tag(bool closing);
+  void choose_content();
+  void end_value();
+  void end_tag();
+  void remember(char c);
+  bool decides_role() const;
+  Position attribute_position() const;
+  Position raw_position() const;
+
+  State state_ = State::Text;
+  Raw raw_ = Raw::Other;
+  bool xml_;
+  bool closing_ = false;
+  bool self_closing_ = false;
+  bool refresh_ = false;
+  bool has_type_ = false;
+  bool directive_ = false;
+  char quote_ = 0;
+  std::uint8_t script_escapes_ = 0;  // 1 after `<!--` in a script, 2 after a further `<script`
+  std::uint32_t foreign_depth_ = 0;  // open <svg> and <math> elements
+  std::string tag_;
+  std::string attribute_;
+  std::string value_;  // only where decides_role()
+  std::string type_;
+  std::string recent_;  // the last few bytes of a comment, raw text or value, in lower case
+  ContentScanner content_;
+};
+
+// See Value::is_neutral.
+bool is_neutral_markup(std::string_view text);
+
+}  // namespace scl

@@ -1,0 +1,44 @@
+// Where in a page the next byte would land. The escaping rules are a function of this value alone.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "interp/escaping/url_scanner.hpp"
+
+namespace scl {
+
+enum class Spot : std::uint8_t {
+  Text,
+  EscapableText,  // inside <title> or <textarea>
+  Attribute,
+  Comment,
+  Directive,  // a quoted value of a server-side include
+  Url,
+  Descriptor,  // of a srcset
+  ScriptValue,
+  ScriptString,
+  ScriptTemplate,
+  StyleValue,
+  StyleString,
+  Forbidden,  // no escaping is safe here
+};
+
+struct Position {
+  Spot spot = Spot::Text;
+  std::string_view description{};  // of a forbidden spot, for the message: "a tag name"
+  bool in_attribute = false;
+  bool unquoted = false;
+  bool before_value = false;  // straight after the `=`
+  bool delicate = false;      // the next byte could complete `<!--#` or an end tag
+  bool decides_role = false;  // the attribute affects how other parts of the element are read
+  bool empty_handler = false;
+
+  UrlPart url_part = UrlPart::Start;
+  bool loads_code = false;
+  std::string_view url_delimiters{};  // what would end the URL here, beside quotes and spaces
+
+  static Position forbidden(std::string_view description) { return {Spot::Forbidden, description}; }
+};
+
+}  // namespace scl

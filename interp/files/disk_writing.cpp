@@ -1,0 +1,100 @@
+#include "interp/base/encoding.hpp"
+#include "interp/base/paths.hpp"
+#include "interp/escaping/escaper.hpp"
+#include "interp/files/disk.hpp"
+
+namespace scl {
+namespace {
+
+[[noreturn]] void fail_writing(const Value& name) {
+  const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+  fail(fmt::format("cannot write {}: {}", quote(name.text()), system_message()),
+       full ? "the file is as it was; free some space"
+            : "check the name, and the permissions of the file and its folder");
+}
+
+}  // namespace
+
+std::string Disk::writable_path(const Value& name) {
+  check_name(name, NameUse::Write);
+  if (name.size() == 0 || name.text().ends_with('/')) {
+    fail(fmt::format("cannot write {}: it is not the name of a file", quote(name.text())), "add a file name");
+  }
+  std::string path = join_path(folder_, name.text());
+  if (!site_.is_confined()) return path;
+  const std::optional<std::string> real = resolve_path(path);
+  if (!real) fail_writing(name);
+  const std::string start = "cannot write " + quote(name.text());
+  const Zone zone = site_.zone_of(*real);
+  if (zone == Zone::Private) fail(start + ": the settings, the secret and the database are closed to pages");
+  if (zone != Zone::Writable) {
+    fail(start + ": it is not in a writable folder",
+         "names are relative to the page, so from public/ write to ../data/NAME; the 'writable' setting lists the "
+         "folders");
+  }
+  return *real;
+}
+
+// With `continued`, the text starts in that state, and leaves its own there.
+std::string Disk::bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, Location origin) {
+  std::string bytes;
+  if (!markup) {
+    append_settled(heap_, bytes, text);
+    return bytes;
+  }
+  bytes.reserve(text.size() + text.size() / 16);
+  Escaper escaper(heap_, bytes, continued != nullptr ? *continued : HtmlScanner(xml));
+  escaper.write(text);
+  escaper.finish();
+  for (std::string& warning : escaper.take_warnings()) journal_.warn(origin.place(), std::move(warning));
+  if (continued != nullptr) *continued = escaper.scanner();
+  return bytes;
+}
+
+void Disk::replace(const Value& name, const std::string& path, const Value& text, Location origin) {
+  const std::string escaped =
+      text.has_outside() ? bytes_for(text, is_markup_name(path), is_xml_name(path), nullptr, origin) : "";
+  const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
+  if (result == Written::Failed) fail_writing(name);
+  memory_.forget(path);
+  journal_.wrote(name.text(), result == Written::Changed);
+}
+
+void Disk::write(const Value& name, const Value& text, Location origin) {
+  const std::string path = writable_path(name);
+  // Among concurrent pages, this must not land in the middle of a rewrite.
+  const std::optional<LockedFile> lock =
+      site_.is_confined() ? std::make_optional<LockedFile>(heap_, path, false) : std::nullopt;
+  replace(name, path, text, origin);
+}
+
+bool Disk::try_append(const Value& name, const Value& text, Location origin, bool always_markup) {
+  const std::string path = writable_path(name);
+  LockedFile file(heap_, path, true);
+  if (!file) return false;
+  // The author's own text needs no position, but once the end of a file is known it is cheap to keep up.
+  const bool markup = is_markup_name(path) && (text.has_outside() || memory_.knows(path));
+  std::optional<HtmlScanner> scanner = markup ? memory_.state_at_end(path, file) : HtmlScanner(is_xml_name(path));
+  if (!scanner || !file.append(bytes_for(text, markup || always_markup, false, &*scanner, origin))) return false;
+  if (markup) memory_.remember(path, file, *scanner);
+  return true;
+}
+
+void Disk::append(const Value& name, const Value& text, Location origin, bool always_markup) {
+  if (try_append(name, text, origin, always_markup)) return;
+  if (errno != ENOENT || !make_folders(std::string(folder_of(writable_path(name)))) ||
+      !try_append(name, text, origin, always_markup)) {
+    fail_writing(name);
+  }
+}
+
+void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& change, Location origin) {
+  const std::string path = writable_path(name);
+  const LockedFile file(heap_, path, false);
+  if (file) heap_.require(static_cast<std::size_t>(file.status().st_size));
+  std::optional<std::string> before = file ? file.content() : std::nullopt;
+  if (!before) fail(fmt::format("cannot read {}: {}", quote(name.text()), system_message()), "write the file first");
+  replace(name, path, change(make_text(heap_, decode_file(std::move(*before)))), origin);
+}
+
+}  // namespace scl

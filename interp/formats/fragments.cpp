@@ -1,0 +1,42 @@
+#include "interp/formats/fragments.hpp"
+
+#include "interp/base/error.hpp"
+#include "interp/base/paths.hpp"
+#include "interp/base/text.hpp"
+#include "interp/escaping/escapes.hpp"
+#include "interp/formats/csv.hpp"
+#include "interp/formats/markdown.hpp"
+
+namespace scl {
+namespace {
+
+std::string csv_to_html(std::string_view text) {
+  std::string html = "<table>\n";
+  const auto add_row = [&html](const CsvRow& cells, std::string_view tag) {
+    html += "<tr>";
+    for (const std::string& cell : cells) {
+      html.append("<").append(tag).append(">").append(entities(cell)).append("</").append(tag).append(">");
+    }
+    html += "</tr>\n";
+    // Short rows under a wide header multiply a small file.
+    if (html.size() > kMaxFragmentBytes) fail("this CSV is too large to show as a table", "read it with from_csv()");
+  };
+  CsvReader reader(text);
+  html += "<thead>\n";
+  if (!reader.header().empty()) add_row(reader.header(), "th");
+  html += "</thead>\n<tbody>\n";
+  for (CsvRow row; reader.next(row);) add_row(row, "td");
+  return html + "</tbody>\n</table>\n";
+}
+
+}  // namespace
+
+std::optional<std::string> convert_to_fragment(std::string_view file_name, std::string_view text, bool trusted) {
+  const std::string extension = extension_of(file_name);
+  if (extension == "txt" || extension == "g") return plain_text_to_html(text);
+  if (extension == "md" || extension == "markdown") return markdown_to_html(text, trusted);
+  if (extension == "csv" || extension == "tsv") return csv_to_html(text);
+  return highlight(extension, text);
+}
+
+}  // namespace scl

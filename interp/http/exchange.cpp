@@ -1,0 +1,85 @@
+#include "interp/http/exchange.hpp"
+
+#include "interp/base/text.hpp"
+
+namespace scl {
+namespace {
+
+bool is_same_header(std::string_view left, std::string_view right) {
+  const auto fold = [](char c) { return c == '_' ? '-' : to_lower(c); };
+  return std::ranges::equal(left, right, {}, fold, fold);
+}
+
+}  // namespace
+
+std::optional<std::string> Request::header(std::string_view name) const {
+  std::optional<std::string> joined;
+  for (const NamedView& one : headers) {
+    if (!is_same_header(one.name, name)) continue;
+    joined = joined ? joined->append(is_same_header(name, "cookie") ? "; " : ", ").append(one.value)
+                    : std::string(one.value);
+  }
+  return joined;
+}
+
+std::optional<std::string> Request::cookie(std::string_view name) const {
+  const std::string all = header("cookie").value_or("");
+  for (std::string_view rest = all; !rest.empty();) {
+    // Apache joins repeated Cookie headers with ", ".
+    for (std::string_view pair : split(take_until(rest, ';'), ", ")) {
+      if (!has(pair, '=') || strip(take_until(pair, '=')) != name) continue;
+      pair = strip(pair);
+      if (pair.size() >= 2 && pair.starts_with('"') && pair.ends_with('"')) pair = pair.substr(1, pair.size() - 2);
+      return percent_decode(pair);
+    }
+  }
+  return std::nullopt;
+}
+
+bool Request::is_own_host(std::string_view authority) const {
+  const std::string host = header("host").value_or("");
+  // Debian's fastcgi_params strips the port from the header.
+  return !host.empty() &&
+         (equals_ignoring_case(authority, host) || equals_ignoring_case(authority, host + ':' + std::string(port)));
+}
+
+bool Response::has_header(std::string_view name) const {
+  return std::ranges::any_of(headers, [name](const Field& header) { return equals_ignoring_case(header.name, name); });
+}
+
+void Response::set_header(std::string_view name, std::string_view value) {
+  if (equals_ignoring_case(name, "content-type")) {
+    type = value;
+    return;
+  }
+  const std::string_view same = equals_ignoring_case(name, "set-cookie") ? value.substr(0, value.find('=') + 1) : "";
+  std::erase_if(headers,
+                [&](const Field& old) { return equals_ignoring_case(old.name, name) && old.value.starts_with(same); });
+  headers.push_back({std::string(name), std::string(value)});
+}
+
+void Response::clear() {
+  status = 200;
+  type.clear();
+  headers.clear();
+  body.clear();
+}
+
+BodyKind body_kind(std::string_view content_type) {
+  if (content_type == Response::kDefaultType) return BodyKind::Html;
+  BodyKind kind = BodyKind::Other;
+  // A browser takes the last of a list of types, and a front server the first.
+  for (std::string_view one : split(content_type, ",")) {
+    one = strip(one);
+    const std::string type = lower(one.substr(0, one.find_first_of("; \t(")));
+    if (type.starts_with("text/html") || type.starts_with("multipart/x-mixed")) return BodyKind::Html;
+    if (type.ends_with("+xml") || type.ends_with("/xml") || type == "text/xsl") kind = BodyKind::Xml;
+  }
+  return kind;
+}
+
+bool is_http_token(std::string_view text) {
+  return consists_of(text, [](char c) { return is_word(c) || has("!#$%&'*+-.^`|~", c); });
+}
+
+}  // namespace scl

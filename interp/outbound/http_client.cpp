@@ -1,0 +1,203 @@
+#include "interp/outbound/http_client.hpp"
+
+#include <curl/curl.h>
+
+#include "interp/base/shared_library.hpp"
+#include "interp/base/system.hpp"
+#include "interp/formats/web_text.hpp"
+
+namespace scl {
+namespace {
+
+struct Libcurl {
+  SharedLibrary library{"libcurl.so.4", "libcurl4"};
+  SCL_IMPORT(curl_global_init);
+  SCL_IMPORT(curl_easy_init);
+  SCL_IMPORT(curl_easy_cleanup);
+  SCL_IMPORT(curl_easy_reset);
+  SCL_IMPORT(curl_easy_setopt);
+  SCL_IMPORT(curl_easy_getinfo);
+  SCL_IMPORT(curl_easy_strerror);
+  SCL_IMPORT(curl_multi_init);
+  SCL_IMPORT(curl_multi_cleanup);
+  SCL_IMPORT(curl_multi_add_handle);
+  SCL_IMPORT(curl_multi_remove_handle);
+  SCL_IMPORT(curl_multi_perform);
+  SCL_IMPORT(curl_multi_poll);
+  SCL_IMPORT(curl_multi_info_read);
+  SCL_IMPORT(curl_share_init);
+  SCL_IMPORT(curl_share_setopt);
+  SCL_IMPORT(curl_share_cleanup);
+  SCL_IMPORT(curl_slist_append);
+  SCL_IMPORT(curl_slist_free_all);
+  SCL_IMPORT(curl_url);
+  SCL_IMPORT(curl_url_cleanup);
+  SCL_IMPORT(curl_url_set);
+  SCL_IMPORT(curl_url_get);
+  SCL_IMPORT(curl_free);
+  CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
+};
+
+const Libcurl& curl() {
+  static const Libcurl loaded;
+  return loaded;
+}
+
+std::string part_of(CURLU* url, CURLUPart part) {
+  char* text = nullptr;
+  if (curl().curl_url_get(url, part, &text, CURLU_DEFAULT_PORT) != CURLUE_OK) return {};
+  const Finally release([text] { curl().curl_free(text); });
+  return text;
+}
+
+// libcurl keeps the parsed certificates of the trusted authorities in a multi handle, so each thread keeps one.
+CURLM* thread_transfers() {
+  thread_local std::shared_ptr<CURLM> transfers;
+  if (transfers == nullptr) transfers.reset(curl().curl_multi_init(), curl().curl_multi_cleanup);
+  return transfers.get();
+}
+
+CURLcode perform(CURL* handle) {
+  CURLM* transfers = thread_transfers();
+  if (curl().curl_multi_add_handle(transfers, handle) != CURLM_OK) return CURLE_FAILED_INIT;
+  int running = 0;
+  while (curl().curl_multi_perform(transfers, &running) == CURLM_OK && running > 0) {
+    if (curl().curl_multi_poll(transfers, nullptr, 0, 1000, nullptr) != CURLM_OK) break;
+  }
+  const CURLMsg* message = curl().curl_multi_info_read(transfers, &running);
+  const CURLcode result = message != nullptr ? message->data.result : CURLE_FAILED_INIT;
+  curl().curl_multi_remove_handle(transfers, handle);
+  return result;
+}
+
+// For messages, which reach the log.
+std::string quote_without_password(std::string_view url) {
+  const std::size_t start = has(url, "//") ? url.find("//") + 2 : 0;
+  const std::size_t end = url.substr(0, url.find_first_of("/?#", start)).rfind('@');
+  if (end == kNowhere || end < start) return quote(url);
+  return quote(fmt::format("{}...{}", url.substr(0, start), url.substr(end)));
+}
+
+}  // namespace
+
+struct HttpClient::Hop {
+  long status = 0;
+  std::string type;
+  std::string location;
+  std::string body;
+  std::size_t max_bytes = 0;
+  bool untrusted = false;  // the bundle does not vouch for the server, so nothing was sent
+};
+
+// Connections and looked-up names live in a share of this client's own, so that none reaches another page.
+void HttpClient::start() {
+  share_.reset(curl().curl_share_init(), curl().curl_share_cleanup);
+  handle_.reset(curl().curl_easy_init(), curl().curl_easy_cleanup);
+  for (const auto kind : {CURL_LOCK_DATA_CONNECT, CURL_LOCK_DATA_DNS}) {
+    curl().curl_share_setopt(share_.get(), CURLSHOPT_SHARE, kind);
+  }
+  curl().curl_easy_setopt(handle_.get(), CURLOPT_SHARE, share_.get());
+}
+
+HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms, Trust trust) {
+  if (handle_ == nullptr) start();
+  const auto set = [this](CURLoption option, auto value) { curl().curl_easy_setopt(handle_.get(), option, value); };
+  curl_slist* headers = curl().curl_slist_append(nullptr, "Expect:");
+  const Finally release([&] {
+    curl().curl_easy_reset(handle_.get());  // cookies and connections stay
+    curl().curl_slist_free_all(headers);
+  });
+  for (const Field& header : request.headers) {
+    headers =
+        curl().curl_slist_append(headers, (header.name + (header.value.empty() ? ";" : ": " + header.value)).c_str());
+  }
+  Hop hop;
+  hop.max_bytes = std::min(kMaxBodyBytes, heap_.available());
+  std::array<char, CURL_ERROR_SIZE> detail{};
+  const curl_write_callback receive = [](char* bytes, std::size_t /*one*/, std::size_t count, void* context) {
+    Hop& target = *static_cast<Hop*>(context);
+    return target.body.append(bytes, count).size() > target.max_bytes ? 0 : count;
+  };
+  set(CURLOPT_CURLU, url);
+  set(CURLOPT_NOSIGNAL, 1L);
+  set(CURLOPT_COOKIELIST, "");  // turns cookies on; CURLOPT_COOKIEFILE leaks at each reset in libcurl 7.88
+  set(CURLOPT_QUICK_EXIT, 1L);  // at the timeout, a name look-up is left to end by itself
+  // libcurl sends a request again if a kept connection closes before the answer, though the server may have acted.
+  set(CURLOPT_FRESH_CONNECT, is_one_of(request.method, {"GET", "HEAD"}) ? 0L : 1L);
+  set(CURLOPT_ACCEPT_ENCODING, "");
+  set(CURLOPT_USERAGENT, "scl/" SCL_VERSION);
+  set(CURLOPT_HTTPHEADER, headers);
+  set(CURLOPT_ERRORBUFFER, detail.data());
+  set(CURLOPT_WRITEFUNCTION, receive);
+  set(CURLOPT_WRITEDATA, &hop);
+  set(CURLOPT_TIMEOUT_MS, std::max<long>(1, std::min<long>(deadline_ms - coarse_ms(), heap_.remaining_ms() + 10L)));
+  if (site_.is_confined()) set(CURLOPT_PROXY, "");
+  if (const std::string_view trusted = environment("SSL_CERT_FILE"); !trusted.empty())
+    set(CURLOPT_CAINFO, trusted.data());
+  set(trust == Trust::Bundle ? CURLOPT_CAPATH : CURLOPT_CAINFO, static_cast<const char*>(nullptr));
+  set(CURLOPT_CUSTOMREQUEST, request.method.c_str());
+  set(CURLOPT_NOBODY, request.method == "HEAD" ? 1L : 0L);
+  if (request.body) {
+    set(CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request.body->size()));
+    set(CURLOPT_POSTFIELDS, request.body->c_str());
+  }
+
+  if (const CURLcode result = perform(handle_.get()); result != CURLE_OK) {
+    heap_.check_time();
+    hop.untrusted = trust == Trust::Bundle && result == CURLE_PEER_FAILED_VERIFICATION;
+    if (hop.untrusted) return hop;
+    heap_.require(hop.body.size());
+    const std::string reason = detail[0] != '\0' ? detail.data() : curl().curl_easy_strerror(result);
+    fail(fmt::format("cannot fetch {}: {}", quote_without_password(request.url),
+                     hop.body.size() > hop.max_bytes ? fmt::format("it is larger than {} MB", kMaxBodyBytes / kMegabyte)
+                                                     : reason),
+         "check the address, and that its server is up");
+  }
+  const auto text_of = [this](CURLINFO what) {
+    const char* text = nullptr;
+    curl().curl_easy_getinfo(handle_.get(), what, &text);
+    return std::string(text == nullptr ? "" : text);
+  };
+  curl().curl_easy_getinfo(handle_.get(), CURLINFO_RESPONSE_CODE, &hop.status);
+  hop.type = lower(text_of(CURLINFO_CONTENT_TYPE));
+  hop.location = text_of(CURLINFO_REDIRECT_URL);
+  return hop;
+}
+
+std::string HttpClient::send(HttpRequest request) {
+  const std::int64_t deadline_ms = coarse_ms() + kTimeoutMs;
+  std::string first_origin;
+  for (int redirects = 0; redirects <= kMaxRedirects; ++redirects) {
+    // The host is checked in the very parse that libcurl will connect by.
+    const std::unique_ptr<CURLU, decltype(&::curl_url_cleanup)> url(curl().curl_url(), curl().curl_url_cleanup);
+    if (has(request.url, '\0') || curl().curl_url_set(url.get(), CURLUPART_URL, request.url.c_str(), 0) != CURLUE_OK ||
+        !is_one_of(part_of(url.get(), CURLUPART_SCHEME), {"http", "https"})) {
+      fail(fmt::format("cannot fetch {}: it is not an http or https address", quote_without_password(request.url)),
+           "give a whole address, such as https://example.com/, with spaces encoded");
+    }
+    const std::string host = part_of(url.get(), CURLUPART_HOST);
+    const std::string port = part_of(url.get(), CURLUPART_PORT);
+    if (!site_.allows_host(host, port)) {
+      fail(fmt::format("cannot fetch {}: the host {} is not allowed", quote_without_password(request.url), quote(host)),
+           "add it to the 'allow_hosts' setting");
+    }
+    const std::string origin = fmt::format("{}://{}:{}", part_of(url.get(), CURLUPART_SCHEME), host, port);
+    if (redirects == 0) first_origin = origin;
+    if (origin != first_origin) {  // they may hold credentials
+      std::erase_if(request.headers,
+                    [](const Field& header) { return !equals_ignoring_case(header.name, "content-type"); });
+    }
+    Hop hop = transfer(request, url.get(), deadline_ms, Trust::Bundle);
+    if (hop.untrusted) hop = transfer(request, url.get(), deadline_ms, Trust::Folder);
+    if (hop.location.empty()) return decode_web_text(std::move(hop.body), hop.type);
+    request.url = hop.location;
+    if (request.method != "HEAD" && (hop.status == 303 || (hop.status < 303 && request.method == "POST"))) {
+      request.method = "GET";
+      request.body.reset();
+    }
+  }
+  fail(fmt::format("cannot fetch {}: more than {} redirects", quote_without_password(request.url), kMaxRedirects),
+       "fetch the final address directly");
+}
+
+}  // namespace scl
