@@ -14,7 +14,7 @@ std::string_view without_proxy_prefix(std::string_view filename) {
   return filename;
 }
 
-std::optional<std::string_view> under(std::string_view path, std::string_view folder) {
+std::optional<std::string_view> part_below(std::string_view path, std::string_view folder) {
   if (folder.empty() || !is_within(path, folder)) return std::nullopt;
   return path.substr(folder.size() - (folder.ends_with('/') ? 1 : 0));
 }
@@ -79,13 +79,13 @@ Variables Variables::read(std::span<const NamedView> all, std::vector<NamedView>
 }
 
 std::string_view Variables::root() const {
-  if (!under(script_filename, document_root) && under(script_filename, context_root)) return context_root;
+  if (!part_below(script_filename, document_root) && part_below(script_filename, context_root)) return context_root;
   return document_root.empty() ? folder_of(script_filename) : document_root;
 }
 
 void Variables::find_path(std::string_view own_root, std::string& path, std::string_view& url_prefix) const {
-  std::optional<std::string_view> relative = under(script_filename, own_root);
-  if (!relative) relative = under(script_filename, root());
+  std::optional<std::string_view> relative = part_below(script_filename, own_root);
+  if (!relative) relative = part_below(script_filename, root());
   // ProxyPassMatch leaves the file name percent-encoded.
   if (!relative || (has(*relative, '%') && percent_decode(*relative) == script_name)) relative = script_name;
   url_prefix = script_name.ends_with(*relative) ? script_name.substr(0, script_name.size() - relative->size()) : "";

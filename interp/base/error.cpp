@@ -14,11 +14,11 @@ void fail(std::string message, std::string hint) {
   throw Error(Diagnostic{.message = std::move(message), .hint = std::move(hint)});
 }
 
-std::string to_string(const Place& place) {
+std::string to_string(const FileLocation& place) {
   return place.line == 0 ? place.file : fmt::format("{}:{}:{}", place.file, place.line, place.column);
 }
 
-std::string caret_line(const Place& place) {
+std::string caret_line(const FileLocation& place) {
   std::string line;
   std::size_t at = 0;
   for (std::uint32_t column = 1; column < place.excerpt_column && at < place.excerpt.size(); ++column) {
@@ -36,7 +36,7 @@ std::string render(const Diagnostic& diagnostic, bool colour) {
   const auto paint = [colour](std::string_view code, std::string_view text) {
     return colour ? fmt::format("\x1b[{}m{}\x1b[0m", code, text) : std::string(text);
   };
-  const Place& place = diagnostic.place;
+  const FileLocation& place = diagnostic.place;
   std::string out;
   if (!place.file.empty()) out += paint("1", to_string(place) + ":") + ' ';
   if (diagnostic.severity == Severity::Warning) out += paint("1;33", "warning:") + ' ';

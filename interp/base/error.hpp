@@ -12,7 +12,7 @@
 namespace scl {
 
 // A spot in a file. Lines and columns count from 1; line 0 means the file as a whole.
-struct Place {
+struct FileLocation {
   std::string file{};
   std::uint32_t line = 0;
   std::uint32_t column = 0;
@@ -23,13 +23,13 @@ struct Place {
 
 struct CallSite {
   std::string function;
-  Place place;
+  FileLocation place;
 };
 
 enum class Severity : std::uint8_t { Note, Warning, Error };
 
 struct Diagnostic {
-  Place place{};
+  FileLocation place{};
   std::string message{};
   std::string hint{};
   Severity severity = Severity::Error;
@@ -57,13 +57,13 @@ class Error : public std::exception {
 [[noreturn]] void fail(std::string message, std::string hint = {});
 
 // `file:line:column`, or as much of it as is known.
-std::string to_string(const Place& place);
+std::string to_string(const FileLocation& place);
 
 // "in #f, called at a.scl:4:7"; the function alone if the call has no place.
 std::string to_string(const CallSite& call);
 
 // The spaces and carets that go under `place.excerpt`.
-std::string caret_line(const Place& place);
+std::string caret_line(const FileLocation& place);
 
 // The heading, excerpt, caret, hint and call stack, each line ended.
 std::string render(const Diagnostic& diagnostic, bool colour = false);

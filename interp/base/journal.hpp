@@ -23,9 +23,9 @@ class Journal {
   virtual void hashing_password() {}
 
   // The run has passed `slow_ms`, and this is the line that it was on.
-  virtual void turned_slow(const Place& /*place*/) {}
+  virtual void turned_slow(const FileLocation& /*place*/) {}
 
-  void warn(Place place, std::string message, std::string hint = {}) {
+  void warn(FileLocation place, std::string message, std::string hint = {}) {
     record({std::move(place), std::move(message), std::move(hint), Severity::Warning});
   }
 };

@@ -22,7 +22,7 @@ Source::Source(std::string name, std::string text) : name_(std::move(name)), tex
   }
 }
 
-Place Source::place(Range range) const {
+FileLocation Source::place(SourceRange range) const {
   const auto next = std::ranges::upper_bound(line_starts_, range.begin);
   const std::size_t start = *(next - 1);
   const std::size_t offset = range.begin - start;
@@ -43,8 +43,8 @@ Place Source::place(Range range) const {
           .excerpt_column = static_cast<std::uint32_t>(before - hidden + 1)};
 }
 
-void Diagnostics::error(Range range, std::string message, std::string hint) {
-  Place place = source_.place(range);
+void Diagnostics::error(SourceRange range, std::string message, std::string hint) {
+  FileLocation place = source_.place(range);
   const bool repeated = std::ranges::any_of(found_, [&](const Diagnostic& earlier) {
     return earlier.place.line == place.line && earlier.place.column == place.column;
   });

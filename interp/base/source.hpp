@@ -11,14 +11,14 @@
 namespace scl {
 
 // Byte offsets into a Source.
-struct Range {
+struct SourceRange {
   std::uint32_t begin = 0;
   std::uint32_t end = 0;
 
-  static Range between(std::size_t begin, std::size_t end) {
+  static SourceRange between(std::size_t begin, std::size_t end) {
     return {static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(end)};
   }
-  Range to(Range last) const { return {begin, last.end}; }
+  SourceRange to(SourceRange last) const { return {begin, last.end}; }
 };
 
 class Source {
@@ -28,8 +28,8 @@ class Source {
 
   const std::string& name() const { return name_; }
   std::string_view text() const { return text_; }
-  std::string_view text(Range range) const { return text().substr(range.begin, range.end - range.begin); }
-  Place place(Range range) const;
+  std::string_view text(SourceRange range) const { return text().substr(range.begin, range.end - range.begin); }
+  FileLocation place(SourceRange range) const;
 
  private:
   std::string name_;
@@ -38,11 +38,11 @@ class Source {
 };
 
 // A position that is cheap to keep. The source must outlive it.
-struct Location {
+struct SourceRef {
   const Source* source = nullptr;
-  Range range{};
+  SourceRange range{};
 
-  Place place() const { return source == nullptr ? Place{} : source->place(range); }
+  FileLocation place() const { return source == nullptr ? FileLocation{} : source->place(range); }
 };
 
 // Collects the errors of one source, so that a single pass reports them all.
@@ -54,7 +54,7 @@ class Diagnostics {
   std::size_t count() const { return found_.size(); }
 
   // Throws once there are too many to be of use.
-  void error(Range range, std::string message, std::string hint = {});
+  void error(SourceRange range, std::string message, std::string hint = {});
 
   // Throws an Error holding them in source order, unless there are none.
   void raise_if_any();

@@ -95,7 +95,7 @@ class Gatherer {
     return builtin->from_request || (builtin->passes_text && any(node.children));
   }
 
-  void builtin_call(const Builtin& builtin, std::span<const Node> arguments, Range range) {
+  void builtin_call(const Builtin& builtin, std::span<const Node> arguments, SourceRange range) {
     if (arguments.empty()) return;
     const Node& first = arguments.front();
     if (builtin.first == Use::Failure) diagnostics_.error(range, first.text(), arguments[1].text());
@@ -105,7 +105,7 @@ class Gatherer {
     }
     if (builtin.first == Use::Script && !first.is_text()) facts_.has_unknown_include = true;
     if (builtin.last == Use::FileToWrite) note_made(arguments.back());
-    if (builtin.first == Use::FileToWrite) note_made(first);
+    if (builtin.first == Use::FileToWrite || builtin.first == Use::MayBeMissing) note_made(first);
     if (&builtin == &bind_builtin() && arguments.size() == 4) return binding(arguments[2], arguments[3]);
     if (!first.is_text() || first.text() == "-") return;
     const bool names_template = builtin.first == Use::Template && is_markup_name(first.text()) &&

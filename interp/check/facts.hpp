@@ -13,14 +13,14 @@ namespace scl {
 struct Facts {
   struct NameUse {
     std::string name;
-    Range range;
+    SourceRange range;
     std::optional<std::size_t> arguments;  // if it is called
     const Builtin* fallback = nullptr;     // what it means unless something defines it
   };
 
   struct FileUse {
     std::string name;
-    Range range;
+    SourceRange range;
     bool is_script = false;  // included, so its definitions count here
     bool under_read_path = true;
   };

@@ -139,7 +139,7 @@ class FunctionCompiler {
     return slots;
   }
 
-  void move(Range range, Target target, Slot source) {
+  void move(SourceRange range, Target target, Slot source) {
     if (target) out_.emit(range, Opcode::Move, *target, source);
   }
 
@@ -255,7 +255,7 @@ class FunctionCompiler {
 
   bool needs_touch(Slot slot) const { return dialect().dynamic_scope && is_global(slot) && !bound_.has(slot); }
 
-  void touch(Range range, Slot slot) {
+  void touch(SourceRange range, Slot slot) {
     if (!needs_touch(slot)) return;
     out_.emit(range, Opcode::Touch, slot);
     bound_.add(slot);

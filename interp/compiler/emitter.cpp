@@ -50,12 +50,12 @@ Slot Emitter::temporary(std::size_t count) {
   return first;
 }
 
-void Emitter::emit(Range range, Instruction instruction) {
+void Emitter::emit(SourceRange range, Instruction instruction) {
   function_.code.push_back(instruction);
   function_.ranges.push_back(range);
 }
 
-void Emitter::jump(Range range, Label& target, Instruction instruction) {
+void Emitter::jump(SourceRange range, Label& target, Instruction instruction) {
   if (target.position < 0) target.waiting.push_back(here());
   instruction.c = target.position - here();
   emit(range, instruction);

@@ -58,11 +58,11 @@ class Emitter {
   // What temporary() will give next.
   Slot next_temporary() const { return register_slot(next_register_); }
 
-  void emit(Range range, Instruction instruction);
-  void emit(Range range, Opcode code, std::int32_t a, std::int32_t b = 0, std::int32_t c = 0) {
+  void emit(SourceRange range, Instruction instruction);
+  void emit(SourceRange range, Opcode code, std::int32_t a, std::int32_t b = 0, std::int32_t c = 0) {
     emit(range, {.code = code, .a = a, .b = b, .c = c});
   }
-  void jump(Range range, Label& target, Instruction instruction = {.code = Opcode::Jump});
+  void jump(SourceRange range, Label& target, Instruction instruction = {.code = Opcode::Jump});
   void place(Label& label);
 
  private:

@@ -135,55 +135,56 @@ const UrlScanner* ContentScanner::url() const {
   }
 }
 
-Position ContentScanner::position() const {
+PagePosition ContentScanner::position() const {
   const UrlScanner* in_url = url();
   if (!reference_.empty() && (in_url == nullptr || in_url->part() != UrlPart::Query)) {
-    if (reference_ != "&") return Position::forbidden("an unfinished character reference");
-    ContentScanner settled = *this;  // outside text will not continue the `&`: see `delicate`
-    settled.end_reference(false);
-    Position position = settled.position();
+    if (reference_ != "&") return PagePosition::forbidden("an unfinished character reference");
+    ContentScanner ended = *this;  // outside text will not continue the `&`: see `delicate`
+    ended.end_reference(false);
+    PagePosition position = ended.position();
     position.delicate = true;
     return position;
   }
-  if (content_ == Content::Style && style_.after_backslash()) return Position::forbidden("a backslash escape");
+  if (content_ == Content::Style && style_.after_backslash()) return PagePosition::forbidden("a backslash escape");
   if (in_url != nullptr) {
     const bool style = content_ == Content::Style;
     std::string_view delimiters = style ? "()" : "";
     if (content_ == Content::Srcset) delimiters = ",";
-    return {.spot = Spot::Url,
+    return {.spot = PositionKind::Url,
             .url_part = in_url->part(),
             .loads_code = content_ == Content::CodeUrl || (style && style_.in_import()),
             .url_delimiters = delimiters};
   }
   switch (content_) {
-    case Content::Srcset: return {Spot::Descriptor};
-    case Content::Refresh: return Position::forbidden("a refresh, before its 'url='");
-    case Content::Document: return Position::forbidden("a srcdoc attribute");
-    case Content::Token: return {Spot::StyleValue};
+    case Content::Srcset: return {PositionKind::Descriptor};
+    case Content::Refresh: return PagePosition::forbidden("a refresh, before its 'url='");
+    case Content::Document: return PagePosition::forbidden("a srcdoc attribute");
+    case Content::Token: return {PositionKind::StyleValue};
     case Content::Handler:
     case Content::Script: return script_position();
     case Content::Style: return style_position();
-    default: return {Spot::Attribute};
+    default: return {PositionKind::Attribute};
   }
 }
 
-Position ContentScanner::script_position() const {
-  if (script_.after_backslash()) return Position::forbidden("a backslash escape");
+PagePosition ContentScanner::script_position() const {
+  if (script_.after_backslash()) return PagePosition::forbidden("a backslash escape");
   switch (script_.part()) {
     case ScriptPart::Code:
-      return {.spot = Spot::ScriptValue, .empty_handler = content_ == Content::Handler && script_.is_blank()};
-    case ScriptPart::String: return {Spot::ScriptString};
-    case ScriptPart::Template: return {Spot::ScriptTemplate};
+      return {.spot = PositionKind::ScriptValue, .empty_handler = content_ == Content::Handler && script_.is_blank()};
+    case ScriptPart::String: return {PositionKind::ScriptString};
+    case ScriptPart::Template: return {PositionKind::ScriptTemplate};
     case ScriptPart::Regex:
-    case ScriptPart::RegexClass: return Position::forbidden("a regular expression of a script");
-    default: return Position::forbidden("a comment of a script");
+    case ScriptPart::RegexClass: return PagePosition::forbidden("a regular expression of a script");
+    default: return PagePosition::forbidden("a comment of a script");
   }
 }
 
-Position ContentScanner::style_position() const {
-  if (style_.part() == StylePart::Comment) return Position::forbidden("a comment of a style sheet");
-  if (style_.in_import() || style_.after_at_sign()) return Position::forbidden("an @import or the name of an @ rule");
-  return {style_.part() == StylePart::String ? Spot::StyleString : Spot::StyleValue};
+PagePosition ContentScanner::style_position() const {
+  if (style_.part() == StylePart::Comment) return PagePosition::forbidden("a comment of a style sheet");
+  if (style_.in_import() || style_.after_at_sign())
+    return PagePosition::forbidden("an @import or the name of an @ rule");
+  return {style_.part() == StylePart::String ? PositionKind::StyleString : PositionKind::StyleValue};
 }
 
 }  // namespace scl

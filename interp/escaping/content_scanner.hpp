@@ -30,7 +30,7 @@ class ContentScanner {
   bool is_link() const { return content_ == Content::Url || content_ == Content::CodeUrl; }
   bool in_reference() const { return !reference_.empty(); }
   Content content() const { return content_; }
-  Position position() const;
+  PagePosition position() const;
 
   // The URL being read, if any, and how many bytes of the page it has taken so far.
   const UrlScanner* url() const;
@@ -43,8 +43,8 @@ class ContentScanner {
   void end_reference(bool semicolon);
   void feed_srcset(char c);
   void feed_refresh(char c);
-  Position script_position() const;
-  Position style_position() const;
+  PagePosition script_position() const;
+  PagePosition style_position() const;
 
   Content content_ = Content::Plain;
   bool references_ = false;

@@ -63,14 +63,14 @@ std::string without_controls(std::string_view text) {
 }
 
 // Writes the first character of an encoded text in a form that cannot continue the author's `<`, `</` or `&`.
-void disarm_start(std::string& encoded, const Position& position) {
+void disarm_start(std::string& encoded, const PagePosition& position) {
   if (encoded.empty() || !(is_alphanumeric(encoded[0]) || has("!#-/", encoded[0]) || is_space(encoded[0]))) return;
   const auto code = static_cast<unsigned char>(encoded[0]);
-  if (position.in_attribute || position.spot == Spot::EscapableText) {
+  if (position.in_attribute || position.spot == PositionKind::EscapableText) {
     encoded.replace(0, 1, fmt::format("&#{};", code));
-  } else if (position.spot == Spot::ScriptString || position.spot == Spot::ScriptTemplate) {
+  } else if (position.spot == PositionKind::ScriptString || position.spot == PositionKind::ScriptTemplate) {
     encoded.replace(0, 1, fmt::format("\\u{:04x}", code));
-  } else if (position.spot != Spot::ScriptValue) {
+  } else if (position.spot != PositionKind::ScriptValue) {
     encoded.replace(0, 1, fmt::format("\\{:06X}", code));
   }
 }
@@ -102,11 +102,11 @@ void Escaper::write(const Value& text, bool only_paged, char next) {
 void Escaper::write_spans(const Value& text, bool placed, bool only_paged, char next) {
   const bool may_overflow = out_.size() + std::size_t{text.size()} * kLongestEscape > heap_.available();
   const std::string_view bytes = text.text();
-  const Span* const last = &text.spans().back();
+  const OutsideSpan* const last = &text.spans().back();
   std::size_t done = 0;
-  for (const Span* span = text.spans().data(); span <= last; ++span) {
+  for (const OutsideSpan* span = text.spans().data(); span <= last; ++span) {
     if (only_paged && !span->paged) continue;
-    const Span first = *span;
+    const OutsideSpan first = *span;
     write_own({{bytes.data() + done, first.begin - done}, true});
     placed&& first.landmark != kNoLandmark ? arrive_at(first.landmark) : catch_up();
     bool touches = false;
@@ -272,7 +272,7 @@ void Escaper::end_url(const UrlScanner& url) {
 
 void Escaper::write_outside(std::string_view text, Form form) {
   wake_scanner();
-  const Position position = scanner_.position();
+  const PagePosition position = scanner_.position();
   scratch_.clear();
   const std::size_t begin = out_.size();
   {
@@ -289,35 +289,35 @@ void Escaper::write_outside(std::string_view text, Form form) {
   if (position.before_value) scanner_.begin_unquoted_value();
   watch_.empty_value = out_.size() == begin && (position.before_value || watch_.empty_value);
   watch_.whole_handler = watch_.whole_handler || position.empty_handler;
-  watch_.meta_content = watch_.meta_content || (position.decides_role && position.spot == Spot::Attribute);
+  watch_.meta_content = watch_.meta_content || (position.decides_role && position.spot == PositionKind::Attribute);
   scanner_.feed(out_.text().substr(begin));
   scanned_ = out_.size();
 }
 
-void Escaper::encode(Appender& out, const Position& position, std::string_view text, Form form) {
+void Escaper::encode(Appender& out, const PagePosition& position, std::string_view text, Form form) {
   switch (position.spot) {
-    case Spot::Text: return form == Form::Markup ? out.put(text) : append_entities(out, text);
-    case Spot::EscapableText: return append_entities(out, text);
-    case Spot::Attribute: return out.put(text);
-    case Spot::Comment: return append_entities(out, text, "-!#");
-    case Spot::Directive: return append_url_part(out, text, form, UrlPart::Query);
-    case Spot::Url: return encode_url(out, position, text, form);
-    case Spot::ScriptString: return append_script_string(out, text);
-    case Spot::ScriptTemplate: return append_script_string(out, text, true);
-    case Spot::StyleString: return append_style_string(out, text);
-    case Spot::ScriptValue: return append_script_value(out, text, form);
-    case Spot::Descriptor:
+    case PositionKind::Text: return form == Form::Markup ? out.put(text) : append_entities(out, text);
+    case PositionKind::EscapableText: return append_entities(out, text);
+    case PositionKind::Attribute: return out.put(text);
+    case PositionKind::Comment: return append_entities(out, text, "-!#");
+    case PositionKind::Directive: return append_url_part(out, text, form, UrlPart::Query);
+    case PositionKind::Url: return encode_url(out, position, text, form);
+    case PositionKind::ScriptString: return append_script_string(out, text);
+    case PositionKind::ScriptTemplate: return append_script_string(out, text, true);
+    case PositionKind::StyleString: return append_style_string(out, text);
+    case PositionKind::ScriptValue: return append_script_value(out, text, form);
+    case PositionKind::Descriptor:
       if (!is_descriptor(text)) refuse("a srcset descriptor", quote(text) + " is not a number");
       return out.put(text);
-    case Spot::StyleValue:
+    case PositionKind::StyleValue:
       if (!is_style_token(text))
         refuse("a style", quote(text) + " is not a single word, number or colour; test it with matches() first");
       return out.put(text);
-    case Spot::Forbidden: refuse(position.description);
+    case PositionKind::Forbidden: refuse(position.description);
   }
 }
 
-void Escaper::encode_url(Appender& out, const Position& position, std::string_view text, Form form) {
+void Escaper::encode_url(Appender& out, const PagePosition& position, std::string_view text, Form form) {
   UrlPart part = position.url_part;
   if (watch_.url && (watch_.url_is_theirs || watch_.url_is_rooted) && part >= UrlPart::BeforeHost &&
       part != UrlPart::Query) {
@@ -357,25 +357,25 @@ void add_with_references(TextBuilder& out, const Value& text, std::string_view w
         append_references(escaped, own, which);
         out.add(escaped);
       },
-      [&](std::string_view part, const Span& span) {
+      [&](std::string_view part, const OutsideSpan& span) {
         out.add_outside(part, span.form == Form::Markup ? Form::Plain : span.form);
       });
 }
 
-void append_settled(Heap& heap, std::string& out, const Value& text) {
+void append_escaping_pages(Heap& heap, std::string& out, const Value& text) {
   if (!has_paged(text)) {
     out += text.text();
     return;
   }
   std::string page;  // apart from `out`, so that a message counts the page's own lines
   Escaper escaper(heap, page);
-  escaper.write(text, !std::ranges::all_of(text.spans(), &Span::paged));
+  escaper.write(text, !std::ranges::all_of(text.spans(), &OutsideSpan::paged));
   escaper.finish();
   heap.require(out.size() + page.size());
   out += page;
 }
 
-Value settle(Heap& heap, const Value& text) {
+Value escape_pages(Heap& heap, const Value& text) {
   if (!has_paged(text)) return text;
   const bool noted = text.size() >= kShortestNotedBytes;
   if (noted && text.buffer().noted) {
@@ -385,7 +385,7 @@ Value settle(Heap& heap, const Value& text) {
     }
   }
   std::string bytes;
-  append_settled(heap, bytes, text);
+  append_escaping_pages(heap, bytes, text);
   Value escaped = make_outside(heap, bytes);
   if (noted) {  // the result is kept from the second time on, as most pages are asked for once
     TextNote& note = heap.notes().of(text);
@@ -404,7 +404,7 @@ std::string assemble_url(const Value& url) {
     for (const char c : part) scanner.feed(c);
     out += part;
   };
-  each_part(url, append, [&](std::string_view text, const Span& span) {
+  each_part(url, append, [&](std::string_view text, const OutsideSpan& span) {
     const UrlPart part = scanner.part();
     if (part == UrlPart::Host && (text.empty() || text.starts_with('/')))
       return append(percent_encode(text, kUrlPunctuation));

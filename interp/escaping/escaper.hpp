@@ -17,7 +17,7 @@ template <typename Own, typename Outside>
 void each_part(const Value& text, Own own, Outside outside) {
   const std::string_view bytes = text.text();
   std::size_t done = 0;
-  for (const Span& span : text.spans()) {
+  for (const OutsideSpan& span : text.spans()) {
     if (span.begin > done) own(bytes.substr(done, span.begin - done));
     outside(text.text(span), span);
     done = span.end;
@@ -67,8 +67,8 @@ class Escaper {
   bool take_shortcut(BlockText text, Form form, NextByte next);
   bool take_script_shortcut(BlockText text, Form form);
   void write_outside(std::string_view text, Form form);
-  void encode(Appender& out, const Position& position, std::string_view text, Form form);
-  void encode_url(Appender& out, const Position& position, std::string_view text, Form form);
+  void encode(Appender& out, const PagePosition& position, std::string_view text, Form form);
+  void encode_url(Appender& out, const PagePosition& position, std::string_view text, Form form);
   void end_url(const UrlScanner& url);
   void require_room(std::string_view outside) const;
   void arrive_at(LandmarkId landmark);
@@ -96,10 +96,10 @@ class Escaper {
 void add_with_references(TextBuilder& out, const Value& text, std::string_view which);
 
 // What a string is anywhere but in a page: the parts that came from makepage are escaped, and stay outside text.
-Value settle(Heap& heap, const Value& text);
+Value escape_pages(Heap& heap, const Value& text);
 
 // The same, appended to `out`.
-void append_settled(Heap& heap, std::string& out, const Value& text);
+void append_escaping_pages(Heap& heap, std::string& out, const Value& text);
 
 // A URL with outside text, encoded by the rules for a link, for use in a header or a request.
 // Outside text may choose the host only if it is the URL's start.

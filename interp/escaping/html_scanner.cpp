@@ -120,7 +120,7 @@ void HtmlScanner::forget_the_past() {
 }
 
 std::size_t HtmlScanner::hash() const {
-  const Position now = position();
+  const PagePosition now = position();
   const std::hash<std::string> of;
   return (of(tag_) * 31 + of(attribute_)) * 31 + static_cast<std::size_t>(state_) * 256 +
          static_cast<std::size_t>(now.spot) * 16 + static_cast<std::size_t>(now.url_part);
@@ -305,29 +305,29 @@ void HtmlScanner::step_raw(char c) {
   if (content_.content() != Content::Plain) content_.feed(c);
 }
 
-Position HtmlScanner::position() const {
+PagePosition HtmlScanner::position() const {
   switch (state_) {
-    case State::Text: return {Spot::Text};
+    case State::Text: return {PositionKind::Text};
     case State::TagOpen:
     case State::EndTagOpen:
-    case State::TagName: return Position::forbidden("a tag name");
+    case State::TagName: return PagePosition::forbidden("a tag name");
     case State::BeforeName:
     case State::Name:
-    case State::AfterName: return Position::forbidden("a tag, outside any attribute value");
+    case State::AfterName: return PagePosition::forbidden("a tag, outside any attribute value");
     case State::BeforeValue:
     case State::Value: return attribute_position();
     case State::Raw: return raw_position();
-    case State::Cdata: return Position::forbidden("a CDATA section");
+    case State::Cdata: return PagePosition::forbidden("a CDATA section");
     case State::Declaration:
-    case State::Bogus: return Position::forbidden("a doctype or another declaration");
+    case State::Bogus: return PagePosition::forbidden("a doctype or another declaration");
     case State::Comment: break;
   }
-  if (!directive_) return {Spot::Comment};
-  return quote_ != 0 ? Position{Spot::Directive} : Position::forbidden("a server-side directive");
+  if (!directive_) return {PositionKind::Comment};
+  return quote_ != 0 ? PagePosition{PositionKind::Directive} : PagePosition::forbidden("a server-side directive");
 }
 
-Position HtmlScanner::attribute_position() const {
-  Position position = content_.position();
+PagePosition HtmlScanner::attribute_position() const {
+  PagePosition position = content_.position();
   position.in_attribute = true;
   position.unquoted = quote_ == 0;
   position.before_value = state_ == State::BeforeValue;
@@ -336,10 +336,10 @@ Position HtmlScanner::attribute_position() const {
   return position;
 }
 
-Position HtmlScanner::raw_position() const {
-  if (raw_ == Raw::OtherScript) return Position::forbidden("a script of a type other than JavaScript or JSON");
-  if (raw_ == Raw::Other) return Position::forbidden("an element that holds raw text");
-  Position position = raw_ == Raw::Escapable ? Position{Spot::EscapableText} : content_.position();
+PagePosition HtmlScanner::raw_position() const {
+  if (raw_ == Raw::OtherScript) return PagePosition::forbidden("a script of a type other than JavaScript or JSON");
+  if (raw_ == Raw::Other) return PagePosition::forbidden("an element that holds raw text");
+  PagePosition position = raw_ == Raw::Escapable ? PagePosition{PositionKind::EscapableText} : content_.position();
   position.delicate = position.delicate || could_open_directive(recent_) || could_open_tag(recent_);
   return position;
 }

@@ -14,7 +14,7 @@ class HtmlScanner {
   explicit HtmlScanner(bool xml = false) : xml_(xml) {}
 
   void feed(std::string_view text);
-  Position position() const;
+  PagePosition position() const;
 
   // Clears what can no longer affect the scan, so that scanners which will act alike are mostly equal. A URL's length
   // is kept only while its scheme is open. Digits act alike too, except in a character reference.
@@ -79,8 +79,8 @@ class HtmlScanner {
   void end_tag();
   void remember(char c);
   bool decides_role() const;
-  Position attribute_position() const;
-  Position raw_position() const;
+  PagePosition attribute_position() const;
+  PagePosition raw_position() const;
 
   State state_ = State::Text;
   Raw raw_ = Raw::Other;

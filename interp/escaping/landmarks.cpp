@@ -12,20 +12,20 @@ constexpr std::size_t kMaxTextsBytes = kMegabyte;
 constexpr std::size_t kMaxProbes = 8;
 
 Shortcut shortcut_for(const HtmlScanner& scanner) {
-  const Position position = scanner.position();
+  const PagePosition position = scanner.position();
   if (position.delicate || position.unquoted || position.decides_role || position.empty_handler ||
       scanner.is_on_edge() || scanner.in_reference()) {
     return Shortcut::None;
   }
   switch (position.spot) {
-    case Spot::Text: return Shortcut::Text;
-    case Spot::EscapableText:
-    case Spot::Attribute: return Shortcut::Entities;
-    case Spot::ScriptString: return Shortcut::ScriptString;
-    case Spot::ScriptValue: return Shortcut::ScriptValue;
+    case PositionKind::Text: return Shortcut::Text;
+    case PositionKind::EscapableText:
+    case PositionKind::Attribute: return Shortcut::Entities;
+    case PositionKind::ScriptString: return Shortcut::ScriptString;
+    case PositionKind::ScriptValue: return Shortcut::ScriptValue;
     default: break;
   }
-  if (position.spot != Spot::Url || !scanner.in_link()) return Shortcut::None;
+  if (position.spot != PositionKind::Url || !scanner.in_link()) return Shortcut::None;
   switch (position.url_part) {
     case UrlPart::Start: return position.loads_code ? Shortcut::None : Shortcut::WholeUrl;
     case UrlPart::Slash: return Shortcut::PathAfterSlash;

@@ -8,7 +8,7 @@
 
 namespace scl {
 
-enum class Spot : std::uint8_t {
+enum class PositionKind : std::uint8_t {
   Text,
   EscapableText,  // inside <title> or <textarea>
   Attribute,
@@ -24,8 +24,8 @@ enum class Spot : std::uint8_t {
   Forbidden,  // no escaping is safe here
 };
 
-struct Position {
-  Spot spot = Spot::Text;
+struct PagePosition {
+  PositionKind spot = PositionKind::Text;
   std::string_view description{};  // of a forbidden spot, for the message: "a tag name"
   bool in_attribute = false;
   bool unquoted = false;
@@ -38,7 +38,7 @@ struct Position {
   bool loads_code = false;
   std::string_view url_delimiters{};  // what would end the URL here, beside quotes and spaces
 
-  static Position forbidden(std::string_view description) { return {Spot::Forbidden, description}; }
+  static PagePosition forbidden(std::string_view description) { return {PositionKind::Forbidden, description}; }
 };
 
 }  // namespace scl

@@ -39,14 +39,14 @@ class Disk {
   const Program& script(const Value& name, std::shared_ptr<const Program>& holder, std::string& real_path);
 
   // Outside text is escaped if the name is that of markup. Missing folders are made.
-  void write(const Value& name, const Value& text, Location origin);
-  void append(const Value& name, const Value& text, Location origin, bool always_markup = false);
+  void write(const Value& name, const Value& text, SourceRef origin);
+  void append(const Value& name, const Value& text, SourceRef origin, bool always_markup = false);
 
   // Makes no folders, and answers false if the system refuses.
-  bool try_append(const Value& name, const Value& text, Location origin, bool always_markup = false);
+  bool try_append(const Value& name, const Value& text, SourceRef origin, bool always_markup = false);
 
   // Replaces a file with a function of its text, losing no concurrent append.
-  void rewrite(const Value& name, const std::function<Value(const Value&)>& change, Location origin);
+  void rewrite(const Value& name, const std::function<Value(const Value&)>& change, SourceRef origin);
 
  private:
   FileEntry& look(std::string_view name);
@@ -54,8 +54,8 @@ class Disk {
   Value content(FileEntry& entry, FileForm form);
   std::string writable_path(const Value& name);
   bool is_outside(std::string_view real_path) const;
-  std::string bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, Location origin);
-  void replace(const Value& name, const std::string& path, const Value& text, Location origin);
+  std::string bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, SourceRef origin);
+  void replace(const Value& name, const std::string& path, const Value& text, SourceRef origin);
   void glob_steps(const Value& prefix, const Value& found, std::span<const Value> steps, const Value& results);
   [[noreturn]] void fail_missing(const Value& name, const FileEntry& entry);
 

@@ -21,7 +21,7 @@ std::string wildcard_of(const Value& step) {
         wild = wild || own.find_first_of(kWildcards) != kNowhere;
         pattern += own;
       },
-      [&](std::string_view outside, const Span& /*span*/) {
+      [&](std::string_view outside, const OutsideSpan& /*span*/) {
         for (const char c : outside) pattern.append(has(kWildcards, c) ? 1 : 0, '\\').append(1, c);
       });
   return wild ? pattern : "";

@@ -36,10 +36,10 @@ std::string Disk::writable_path(const Value& name) {
 }
 
 // With `continued`, the text starts in that state, and leaves its own there.
-std::string Disk::bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, Location origin) {
+std::string Disk::bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, SourceRef origin) {
   std::string bytes;
   if (!markup) {
-    append_settled(heap_, bytes, text);
+    append_escaping_pages(heap_, bytes, text);
     return bytes;
   }
   bytes.reserve(text.size() + text.size() / 16);
@@ -51,7 +51,7 @@ std::string Disk::bytes_for(const Value& text, bool markup, bool xml, HtmlScanne
   return bytes;
 }
 
-void Disk::replace(const Value& name, const std::string& path, const Value& text, Location origin) {
+void Disk::replace(const Value& name, const std::string& path, const Value& text, SourceRef origin) {
   const std::string escaped =
       text.has_outside() ? bytes_for(text, is_markup_name(path), is_xml_name(path), nullptr, origin) : "";
   const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
@@ -60,7 +60,7 @@ void Disk::replace(const Value& name, const std::string& path, const Value& text
   journal_.wrote(name.text(), result == Written::Changed);
 }
 
-void Disk::write(const Value& name, const Value& text, Location origin) {
+void Disk::write(const Value& name, const Value& text, SourceRef origin) {
   const std::string path = writable_path(name);
   // Among concurrent pages, this must not land in the middle of a rewrite.
   const std::optional<LockedFile> lock =
@@ -68,7 +68,7 @@ void Disk::write(const Value& name, const Value& text, Location origin) {
   replace(name, path, text, origin);
 }
 
-bool Disk::try_append(const Value& name, const Value& text, Location origin, bool always_markup) {
+bool Disk::try_append(const Value& name, const Value& text, SourceRef origin, bool always_markup) {
   const std::string path = writable_path(name);
   LockedFile file(heap_, path, true);
   if (!file) return false;
@@ -80,7 +80,7 @@ bool Disk::try_append(const Value& name, const Value& text, Location origin, boo
   return true;
 }
 
-void Disk::append(const Value& name, const Value& text, Location origin, bool always_markup) {
+void Disk::append(const Value& name, const Value& text, SourceRef origin, bool always_markup) {
   if (try_append(name, text, origin, always_markup)) return;
   if (errno != ENOENT || !make_folders(std::string(folder_of(writable_path(name)))) ||
       !try_append(name, text, origin, always_markup)) {
@@ -88,7 +88,7 @@ void Disk::append(const Value& name, const Value& text, Location origin, bool al
   }
 }
 
-void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& change, Location origin) {
+void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& change, SourceRef origin) {
   const std::string path = writable_path(name);
   const LockedFile file(heap_, path, false);
   if (file) heap_.require(static_cast<std::size_t>(file.status().st_size));

@@ -33,7 +33,7 @@ std::string_view name_problem(const Value& name, NameUse use) {
   if (text.size() >= PATH_MAX) return "it is too long";
   if (!name.has_outside()) return {};
   if (use == NameUse::Run) return "outside text never names code to run";
-  for (const Span& span : name.spans()) {
+  for (const OutsideSpan& span : name.spans()) {
     if (name.text(span).find_first_of("/\\") != kNowhere) return "outside text in a file name may not hold / or \\";
     const std::string_view step = text.substr(text.substr(0, span.begin).rfind('/') + 1);
     if (step.starts_with('.')) return "outside text may not make a name that starts with a dot";

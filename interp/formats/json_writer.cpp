@@ -67,7 +67,8 @@ class JsonWriter {
   }
 
   [[gnu::noinline]] void write_any_text(const Value& text) {
-    has_paged(text) ? append_json_string(out_, settle(heap_, text).blocks()) : append_json_string(out_, text.blocks());
+    has_paged(text) ? append_json_string(out_, escape_pages(heap_, text).blocks())
+                    : append_json_string(out_, text.blocks());
   }
 
   [[gnu::noinline]] void write_other_key(const Value& key) { write(key, 0); }

@@ -129,7 +129,7 @@ std::string_view Host::url_folder() const {
 
 std::int64_t Host::now() { return std::time(nullptr); }
 
-void Host::print(const Value& text, Location origin) {
+void Host::print(const Value& text, SourceRef origin) {
   if (holds_output()) {
     page_->output->add(text, origin);
   } else {

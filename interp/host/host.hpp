@@ -47,7 +47,7 @@ class Host {
   BindSets& bind_sets() { return page_->bind_sets; }
   static std::int64_t now();
 
-  void print(const Value& text, Location origin);
+  void print(const Value& text, SourceRef origin);
   void flush();
 
   // Whether the output is a page, for a response or an insertion, and so can still be taken back.

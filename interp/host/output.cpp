@@ -14,7 +14,7 @@ char first_own_byte(const Value& text) {
 
 }  // namespace
 
-void HeldOutput::add(const Value& text, Location origin) {
+void HeldOutput::add(const Value& text, SourceRef origin) {
   constexpr std::size_t kUsualPieces = 8;
   heap_.require(bytes_ += text.size());
   if (pieces_.empty()) pieces_.reserve(kUsualPieces);
@@ -31,7 +31,7 @@ void HeldOutput::render(std::string& body, BodyKind kind, Journal& journal) cons
   const Piece* blamed = pieces_.data();  // the last that had outside text
   try {
     if (kind == BodyKind::Other) {
-      for (const Piece& piece : pieces_) append_settled(heap_, body, (blamed = &piece)->text);
+      for (const Piece& piece : pieces_) append_escaping_pages(heap_, body, (blamed = &piece)->text);
       return;
     }
     Escaper escaper(heap_, body, HtmlScanner(kind == BodyKind::Xml));
@@ -64,7 +64,7 @@ Console::~Console() { write_all(STDOUT_FILENO, pending_); }
 void Console::add(Heap& heap, const Value& text) {
   constexpr std::size_t kBufferBytes = 65536;
   if (!terminal_) terminal_ = ::isatty(STDOUT_FILENO) != 0;
-  append_settled(heap, pending_, text);
+  append_escaping_pages(heap, pending_, text);
   if (*terminal_ || pending_.size() >= kBufferBytes) flush();
 }
 

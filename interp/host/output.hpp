@@ -16,7 +16,7 @@ class HeldOutput {
  public:
   explicit HeldOutput(Heap& heap) : heap_(heap), pieces_(&heap) {}
 
-  void add(const Value& text, Location origin);
+  void add(const Value& text, SourceRef origin);
   void clear();
 
   // Appends the response body. An Error names the line that printed the text.
@@ -28,7 +28,7 @@ class HeldOutput {
  private:
   struct Piece {
     Value text;
-    Location origin;
+    SourceRef origin;
   };
 
   Heap& heap_;

@@ -109,7 +109,7 @@ Value range(Call& call) {
 }
 
 Value contains(Call& call) {
-  const Value& wanted = settled(call, 1);
+  const Value& wanted = escaped_argument(call, 1);
   if (call[0].is_map()) return Value::boolean(call.map(0).find(wanted) != nullptr);
   if (!call[0].is_list()) return Value::boolean(search(text_of(call, 0), wanted.text()) != kNowhere);
   return Value::boolean(std::ranges::any_of(call.list(0).items, [&](const Value& item) {

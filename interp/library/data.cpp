@@ -48,7 +48,7 @@ class CsvWriter {
   void row(std::span<const Value> cells) {
     for (const Value& cell : cells) {
       if (&cell != cells.data()) text_ += ',';
-      const Value text = cell.is_null() ? empty_text() : settle(call_.heap(), call_.to_text(cell));
+      const Value text = cell.is_null() ? empty_text() : escape_pages(call_.heap(), call_.to_text(cell));
       const bool disarmed = text.has_outside() && text.spans().front().begin <= skip_while(text.text(), 0, is_space) &&
                             starts_formula(text.text());
       outside_ = outside_ || text.has_outside();
@@ -94,7 +94,7 @@ Value to_csv(Call& call) {
 }
 
 Value markdown(Call& call) {
-  const bool trusted = !settled(call, 0).has_outside();
+  const bool trusted = !escaped_argument(call, 0).has_outside();
   const std::string html = markdown_to_html(call[0].text(), trusted);
   return trusted ? make_text(call.heap(), html) : make_outside(call.heap(), html, Form::Markup);
 }

@@ -12,7 +12,7 @@ std::int64_t run_sql(Call& call, const Value& rows) {
   }
   for (std::size_t at = 1; at < call.size(); ++at) {
     if (call[at].kind() > Kind::Real && !call[at].is_text()) call.wrong_type(at, "text or a number");
-    if (call[at].is_text()) settled(call, at);
+    if (call[at].is_text()) escaped_argument(call, at);
   }
   return call.host().database().run(call[0].text(), call.from(1), rows);
 }

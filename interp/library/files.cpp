@@ -5,7 +5,7 @@
 namespace scl {
 namespace {
 
-Value to_read(Call& call) { return under(call, kReadPath, call.marked(0)); }
+Value to_read(Call& call) { return with_path_prefix(call, kReadPath, call.marked(0)); }
 
 Value read(Call& call) { return call.host().disk().read(to_read(call)); }
 
@@ -13,7 +13,9 @@ Value read_bytes(Call& call) { return call.host().disk().read_bytes(to_read(call
 
 Value exists(Call& call) { return Value::boolean(call.host().disk().exists(to_read(call))); }
 
-Value files(Call& call) { return call.host().disk().glob(under(call, kReadPath, empty_text()), call.marked(0)); }
+Value files(Call& call) {
+  return call.host().disk().glob(with_path_prefix(call, kReadPath, empty_text()), call.marked(0));
+}
 
 Value write(Call& call) {
   write_page(call, call.marked(1), call.marked(0));
@@ -26,7 +28,7 @@ Value erase(Call& call) {
 }
 
 Value append(Call& call) {
-  call.host().disk().append(under(call, kWritePath, call.marked(1)), call.marked(0), call.location());
+  call.host().disk().append(with_path_prefix(call, kWritePath, call.marked(1)), call.marked(0), call.location());
   return Value::null();
 }
 
@@ -37,12 +39,12 @@ Value link(Call& call) {
   line.add("\">");
   line.add(call.marked(1));
   line.add("</a>\n");
-  call.host().disk().append(under(call, kWritePath, call.marked(2)), line.finish(), call.location(), true);
+  call.host().disk().append(with_path_prefix(call, kWritePath, call.marked(2)), line.finish(), call.location(), true);
   return Value::null();
 }
 
 Value format_index(Call& call) {
-  const Value path = under(call, kWritePath, call.marked(0));
+  const Value path = with_path_prefix(call, kWritePath, call.marked(0));
   const auto add_delimiters = [&call](const Value& before) {
     TextBuilder after(call.heap(), before.size());
     for (std::string_view rest = before.text(); !rest.empty();) {
@@ -53,7 +55,7 @@ Value format_index(Call& call) {
     return after.finish();
   };
   call.host().disk().rewrite(path, add_delimiters, call.location());
-  if (Value* last = call.machine().setting(kLastPageLink)) *last = under(call, kLinkPath, path);
+  if (Value* last = call.machine().setting(kLastPageLink)) *last = with_path_prefix(call, kLinkPath, path);
   return Value::null();
 }
 
@@ -98,7 +100,7 @@ constexpr auto kFilesBuiltins = std::to_array<Builtin>({
      .parameters = "file",
      .run = exists,
      .summary = "Whether the file or folder exists and may be read.",
-     .first = Use::FileToWrite},
+     .first = Use::MayBeMissing},
     {"files", "glob", files,
      "A sorted list of the names that match. `*`, `?` and `[a-z]` match within a name, `**` any folders."},
     writer({"write", "text, file", write,

@@ -10,13 +10,15 @@ namespace {
 
 Value image_tag(Call& call, const Value& name) {
   check_name(name, NameUse::Read);
-  const Value source = under(call, kLinkPath, name);
+  const Value source = with_path_prefix(call, kLinkPath, name);
   TextBuilder tag(call.heap());
   tag.add("<img src=\"");
   // Outside text here is a file's name, which must not be read as a URL: "a#1.png", "http:x.png".
   each_part(
       source, [&](std::string_view own) { tag.add(own); },
-      [&](std::string_view outside, const Span& /*span*/) { tag.add_outside(percent_encode(outside), Form::Encoded); });
+      [&](std::string_view outside, const OutsideSpan& /*span*/) {
+        tag.add_outside(percent_encode(outside), Form::Encoded);
+      });
   tag.add("\">");
   return tag.finish(!source.has_outside() && !has(source.text(), '"'));
 }
@@ -24,11 +26,11 @@ Value image_tag(Call& call, const Value& name) {
 // Outside text may pick a static file, or be a value in the query. It may not pick which page runs.
 void check_include_path(Heap& heap, const Value& url) {
   const std::size_t query = std::min(url.text().find('?'), url.text().size());
-  const auto in_path = [query](const Span& span) { return span.begin <= query; };
+  const auto in_path = [query](const OutsideSpan& span) { return span.begin <= query; };
   if (std::ranges::none_of(url.spans(), in_path)) return;
   TextBuilder builder(heap);
   const bool their_mark =
-      std::ranges::any_of(url.spans(), [&](const Span& span) { return in_path(span) && span.end > query; });
+      std::ranges::any_of(url.spans(), [&](const OutsideSpan& span) { return in_path(span) && span.end > query; });
   builder.add_part(url, 0, their_mark ? url.size() : query);
   const Value path = builder.finish();
   const bool is_static = is_one_of(extension_of(path.text()), {"html", "htm", "shtml", "txt", "top", "bot", "inc"});
@@ -37,13 +39,13 @@ void check_include_path(Heap& heap, const Value& url) {
 
 // A served page's tag must suit both nginx and Apache: an absolute path, with nothing that either would expand.
 Value include_tag(Call& call, const Value& name) {
-  const Value url = under(call, kLinkPath, name);
+  const Value url = with_path_prefix(call, kLinkPath, name);
   const bool served = call.host().site().is_confined();
   check_include_path(call.heap(), url);
   std::string target;
   each_part(
       url, [&](std::string_view own) { target += served ? percent_encode(own, "/?%&=+,;:@") : std::string(own); },
-      [&](std::string_view outside, const Span& span) {
+      [&](std::string_view outside, const OutsideSpan& span) {
         append_percent_encoded(target, outside, span.form == Form::Encoded ? "%" : "");
       });
   if (served) {
@@ -65,13 +67,13 @@ Value insertion_for(Call& call, const Value& value, Modifier modifier) {
     case Modifier::Html: return value;
     case Modifier::Text:
       if (is_all_outside(value) && value.spans()[0].form == Form::Json) return value;
-      return make_outside(call.heap(), settle(call.heap(), value).text());
-    case Modifier::Run: return call.host().run_page(under(call, kReadPath, value));
+      return make_outside(call.heap(), escape_pages(call.heap(), value).text());
+    case Modifier::Run: return call.host().run_page(with_path_prefix(call, kReadPath, value));
     default: break;
   }
   if (is_image_name(value.text())) return image_tag(call, value);
   if (modifier == Modifier::Ssi) return include_tag(call, value);
-  return call.host().disk().read(under(call, kReadPath, value), FileForm::Fragment);
+  return call.host().disk().read(with_path_prefix(call, kReadPath, value), FileForm::Fragment);
 }
 
 }  // namespace scl

@@ -28,7 +28,7 @@ Value set_session(Call& call) {
   Host& host = call.host();
   const Value& entries = host.state<Session>().entries;
   // Through JSON, so that this request sees just what the next one will.
-  entries.as_map().set(settled(call, 0), parse_json(call.heap(), write_json(call.heap(), call[1]).text));
+  entries.as_map().set(escaped_argument(call, 0), parse_json(call.heap(), write_json(call.heap(), call[1]).text));
   if (call[1].is_null()) entries.as_map().erase(entries.as_map().position(call[0]));
   if (!host.site().is_confined()) return Value::null();
   const std::int64_t seconds = host.site().settings().session_hours * 3600;

@@ -45,7 +45,7 @@ Value arg(Call& call) {
   return index < arguments.size() ? make_text(call.heap(), arguments[index]) : Value::null();
 }
 
-Value system(Call& call) { return call.host().command(settled(call, 0)); }
+Value system(Call& call) { return call.host().command(escaped_argument(call, 0)); }
 
 constexpr auto kOutputBuiltins = std::to_array<Builtin>({
     {.name = "echo",
@@ -82,7 +82,7 @@ constexpr auto kOutputBuiltins = std::to_array<Builtin>({
      .parameters = "command",
      .run = system,
      .summary = "Runs the command with `/bin/sh` and gives its output. A served page needs the `shell` setting.",
-     .first = Use::FileToWrite},
+     .first = Use::MayBeMissing},
 });
 
 }  // namespace

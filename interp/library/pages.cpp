@@ -14,7 +14,7 @@ Value template_text(Call& call) {
   if (given.size() == 0 || given.size() > kMaxNameBytes) return given;
   const auto is_markup = [](ByteBlock block) { return (block == '<') | (block == '\n'); };
   if (given.blocks().find(0, is_markup) < given.size()) return given;
-  Value file = call.host().disk().read_if_present(under(call, kReadPath, given));
+  Value file = call.host().disk().read_if_present(with_path_prefix(call, kReadPath, given));
   if (!file.is_unset()) return file;
   if (call.host().site().mode() == Mode::Development && is_markup_name(given.text()) && !has(given.text(), ' ')) {
     call.host().journal().warn(

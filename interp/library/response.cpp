@@ -67,7 +67,7 @@ Value status(Call& call) {
 
 Value set_header(Call& call) {
   const std::string_view name = text_of(call, 0);
-  const Value& value = settled(call, 1);
+  const Value& value = escaped_argument(call, 1);
   const std::string kind = lower(name);
   if (call[0].has_outside()) fail("outside text cannot name a header", "write the name yourself");
   check_token(name, "a header");
@@ -103,7 +103,7 @@ Value set_cookie(Call& call) {
 Value redirect(Call& call) {
   Host& host = call.host();
   warn_if_included(call, "a redirect");
-  host.response().set_header("Location", checked_location(call, settled(call, 0)));
+  host.response().set_header("Location", checked_location(call, escaped_argument(call, 0)));
   const int usual = host.request().method == "GET" ? 302 : 303;
   host.response().status = call.size() > 1 ? status_argument(call, 1, 300, 399) : usual;
   throw PageEnd(0, true);

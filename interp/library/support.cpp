@@ -5,9 +5,11 @@
 
 namespace scl {
 
-void settle_argument(Call& call, std::size_t index) { call.replace(index, settle(call.heap(), call.marked(index))); }
+void escape_pages_in_argument(Call& call, std::size_t index) {
+  call.replace(index, escape_pages(call.heap(), call.marked(index)));
+}
 
-Value under(Call& call, PathSetting setting, const Value& name) {
+Value with_path_prefix(Call& call, PathSetting setting, const Value& name) {
   const Value* prefix = call.machine().setting(setting);
   if (prefix == nullptr || (prefix->is_text() && prefix->size() == 0 && !prefix->has_outside())) return name;
   TextBuilder path(call.heap());
@@ -17,9 +19,9 @@ Value under(Call& call, PathSetting setting, const Value& name) {
 }
 
 void write_page(Call& call, const Value& name, const Value& text) {
-  const Value path = under(call, kWritePath, name);
+  const Value path = with_path_prefix(call, kWritePath, name);
   call.host().disk().write(path, text, call.location());
-  if (Value* last = call.machine().setting(kLastPageLink)) *last = under(call, kLinkPath, path);
+  if (Value* last = call.machine().setting(kLastPageLink)) *last = with_path_prefix(call, kLinkPath, path);
 }
 
 std::string replace_all(const Heap& heap, std::string_view text, std::string_view old, std::string_view replacement) {

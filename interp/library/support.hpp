@@ -6,18 +6,18 @@
 
 namespace scl {
 
-void settle_argument(Call& call, std::size_t index);
+void escape_pages_in_argument(Call& call, std::size_t index);
 
 // The argument as text. A page from makepage arrives escaped, as it does anywhere but in another page.
-[[gnu::always_inline]] inline const Value& settled(Call& call, std::size_t index) {
+[[gnu::always_inline]] inline const Value& escaped_argument(Call& call, std::size_t index) {
   if (!call[index].is_text() || call[index].buffer().paged) [[unlikely]]
-    settle_argument(call, index);
+    escape_pages_in_argument(call, index);
   return call[index];
 }
-inline std::string_view text_of(Call& call, std::size_t index) { return settled(call, index).text(); }
+inline std::string_view text_of(Call& call, std::size_t index) { return escaped_argument(call, index).text(); }
 
 // The name, after the value of $ReadPath, $WritePath or $LinkPath.
-Value under(Call& call, PathSetting setting, const Value& name);
+Value with_path_prefix(Call& call, PathSetting setting, const Value& name);
 
 // Writes under $WritePath and sets $LastPageLink.
 void write_page(Call& call, const Value& name, const Value& text);

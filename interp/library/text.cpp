@@ -15,7 +15,7 @@ namespace {
 Value length(Call& call) {
   if (call[0].is_list()) return Value::count(call.list(0).items.size());
   if (call[0].is_map()) return Value::count(call.map(0).size());
-  const Value& text = settled(call, 0);
+  const Value& text = escaped_argument(call, 0);
   return Value::count(characters_before(call.heap(), text, text.size()));
 }
 
@@ -39,7 +39,7 @@ std::size_t offset_of(Heap& heap, const Value& text, std::int64_t position) {
 }
 
 Value substring(Call& call) {
-  const Value& text = settled(call, 0);
+  const Value& text = escaped_argument(call, 0);
   const std::size_t begin = offset_of(call.heap(), text, call.integer(1));
   const std::size_t end =
       call.size() > 2 ? std::max(begin, offset_of(call.heap(), text, call.integer(2))) : text.size();
@@ -47,7 +47,7 @@ Value substring(Call& call) {
 }
 
 Value find(Call& call) {
-  const Value& text = settled(call, 0);
+  const Value& text = escaped_argument(call, 0);
   const std::size_t from = call.size() > 2 ? offset_of(call.heap(), text, call.integer(2)) : 0;
   const std::size_t at = search(text.text(), text_of(call, 1), from);
   return at == kNowhere ? Value::integer(-1) : Value::count(characters_before(call.heap(), text, at));
@@ -59,7 +59,7 @@ Value replace(Call& call) {
 
 // `first` is the first of the ASCII letters that change.
 Value change_case(Call& call, signed char first, wint_t (*change)(wint_t, locale_t)) {
-  const BlockText input = settled(call, 0).blocks();
+  const BlockText input = escaped_argument(call, 0).blocks();
   std::string changed;
   Appender out(changed);
   for (std::size_t at = 0; at < input.size();) {
@@ -95,7 +95,7 @@ Value trim(Call& call) {
 }
 
 Value explode(Call& call) {
-  const BlockText text = settled(call, 0).blocks();
+  const BlockText text = escaped_argument(call, 0).blocks();
   const std::string_view separator = text_of(call, 1);
   const bool outside = call.has_outside();
   const bool has_tags = !outside && has(text.view(), '<');
@@ -160,7 +160,7 @@ void append_replacement(const Heap& heap, std::string& out, std::string_view rep
 
 Value regex_replace(Call& call) {
   const std::string_view text = text_of(call, 0);
-  const Value& replacement = settled(call, 2);
+  const Value& replacement = escaped_argument(call, 2);
   const Regex& regex = pattern_argument(call);
   std::vector<std::string_view> groups(std::min<std::size_t>(regex.group_count() + 1, 10));
   regex.rehearse(call.heap(), text, groups.size());

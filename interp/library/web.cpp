@@ -8,7 +8,7 @@ namespace scl {
 namespace {
 
 std::string plain_text(Call& call, const Value& value) {
-  return std::string(settle(call.heap(), call.to_text(value)).text());
+  return std::string(escape_pages(call.heap(), call.to_text(value)).text());
 }
 
 std::vector<Field> fields_of(Call& call, const Map& request, std::string_view name) {
@@ -37,7 +37,7 @@ void check_no_climbing(const Value& url, bool encoded) {
   };
   each_part(
       url, [&](std::string_view own) { add(own, false, false); },
-      [&](std::string_view part, const Span& span) {
+      [&](std::string_view part, const OutsideSpan& span) {
         const bool rooted = steps.empty() || (part.starts_with('/') && std::ranges::count(steps, '/') == 2);
         const bool free = rooted || (!encoded && span.end == url.size());
         add(part, !free, encoded && !rooted && span.form != Form::Encoded);
@@ -62,7 +62,7 @@ std::string url_of(Call& call, const Value& url) {
                         kUrlPunctuation);
 }
 
-HttpRequest request_from(Call& call, const Map& description) {
+OutgoingRequest request_from(Call& call, const Map& description) {
   const std::vector<std::string_view> keys = {"url", "method", "headers", "params", "body"};
   for (const Map::Entry& entry : description.entries()) {
     const std::string key = plain_text(call, entry.key);
@@ -72,7 +72,7 @@ HttpRequest request_from(Call& call, const Map& description) {
   }
   const Value* url = description.find("url");
   if (url == nullptr) fail("the request has no \"url\"", "add one, such as \"https://example.com/\"");
-  HttpRequest request{.url = url_of(call, *url), .headers = fields_of(call, description, "headers")};
+  OutgoingRequest request{.url = url_of(call, *url), .headers = fields_of(call, description, "headers")};
   if (const Value* method = description.find("method")) request.method = upper(plain_text(call, *method));
   if (!is_http_token(request.method))
     fail(quote(request.method) + " is not an HTTP method", "use GET, POST or the like");
@@ -100,7 +100,7 @@ HttpRequest request_from(Call& call, const Map& description) {
 Value fetch(Call& call) { return send_request(call, call[0]); }
 
 Value parse(Call& call) {
-  const Value& html = settled(call, 0);
+  const Value& html = escaped_argument(call, 0);
   return parse_html(call.heap(), html.text(), html.has_outside());
 }
 
@@ -120,8 +120,8 @@ constexpr auto kWebBuiltins = std::to_array<Builtin>({
 }  // namespace
 
 Value send_request(Call& call, const Value& description) {
-  HttpRequest request =
-      description.is_map() ? request_from(call, description.as_map()) : HttpRequest{url_of(call, description)};
+  OutgoingRequest request =
+      description.is_map() ? request_from(call, description.as_map()) : OutgoingRequest{url_of(call, description)};
   call.host().flush();
   return make_outside(call.heap(), call.host().http().send(std::move(request)));
 }

@@ -99,7 +99,7 @@ void HttpClient::start() {
   curl().curl_easy_setopt(handle_.get(), CURLOPT_SHARE, share_.get());
 }
 
-HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms, Trust trust) {
+HttpClient::Hop HttpClient::transfer(const OutgoingRequest& request, void* url, std::int64_t deadline_ms, Trust trust) {
   if (handle_ == nullptr) start();
   const auto set = [this](CURLoption option, auto value) { curl().curl_easy_setopt(handle_.get(), option, value); };
   curl_slist* headers = curl().curl_slist_append(nullptr, "Expect:");
@@ -164,7 +164,7 @@ HttpClient::Hop HttpClient::transfer(const HttpRequest& request, void* url, std:
   return hop;
 }
 
-std::string HttpClient::send(HttpRequest request) {
+std::string HttpClient::send(OutgoingRequest request) {
   const std::int64_t deadline_ms = coarse_ms() + kTimeoutMs;
   std::string first_origin;
   for (int redirects = 0; redirects <= kMaxRedirects; ++redirects) {

@@ -9,7 +9,7 @@
 
 namespace scl {
 
-struct HttpRequest {
+struct OutgoingRequest {
   std::string url;
   std::string method = "GET";
   std::vector<Field> headers{};
@@ -26,7 +26,7 @@ class HttpClient {
 
   // The body, whatever the status; text is converted to UTF-8. Each hop must be to a host that the site allows.
   // Throws an Error if no response comes.
-  std::string send(HttpRequest request);
+  std::string send(OutgoingRequest request);
 
  private:
   struct Hop;
@@ -36,7 +36,7 @@ class HttpClient {
   enum class Trust : std::uint8_t { Bundle, Folder };
 
   void start();
-  Hop transfer(const HttpRequest& request, void* url, std::int64_t deadline_ms, Trust trust);
+  Hop transfer(const OutgoingRequest& request, void* url, std::int64_t deadline_ms, Trust trust);
 
   const Heap& heap_;
   const Site& site_;

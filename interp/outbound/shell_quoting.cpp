@@ -118,7 +118,7 @@ CommandLine prepare_command(const Value& text) {
         for (const char c : own) scanner.feed(c);
         line.script += own;
       },
-      [&](std::string_view outside, const Span& /*span*/) {
+      [&](std::string_view outside, const OutsideSpan& /*span*/) {
         const std::string name = fmt::format("SCL_WORD_{}", line.variables.size() + 1);
         line.script += scanner.expansion(name);
         line.variables.push_back(fmt::format("{}={}", name, outside));

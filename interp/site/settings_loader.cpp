@@ -21,7 +21,7 @@ Type* member_of(Settings& settings, const SettingRow& row) {
 }
 
 // The value is left out of the message: it may be a secret, or hold a password.
-[[noreturn]] void reject(const SettingRow& row, const Place& origin) {
+[[noreturn]] void reject(const SettingRow& row, const FileLocation& origin) {
   std::string wanted(row.example.empty() ? "a text in quotes" : row.example);
   if (std::holds_alternative<bool Settings::*>(row.member)) wanted = "true or false";
   if (std::holds_alternative<Texts Settings::*>(row.member)) wanted = "a list of " + wanted;
@@ -30,7 +30,7 @@ Type* member_of(Settings& settings, const SettingRow& row) {
       {.place = origin, .message = fmt::format("'{}' has a wrong value", row.key), .hint = "it takes " + wanted});
 }
 
-void validate(Settings& settings, const SettingRow& row, const Place& origin) {
+void validate(Settings& settings, const SettingRow& row, const FileLocation& origin) {
   const auto* number = member_of<std::int64_t>(settings, row);
   if (number != nullptr && (*number < row.least || *number > row.most)) reject(row, origin);
   if (row.accepts == nullptr) return;
@@ -41,7 +41,7 @@ void validate(Settings& settings, const SettingRow& row, const Place& origin) {
 }
 
 // A flag or a variable. The items of a list are separated by commas.
-void apply_text(Settings& settings, const SettingRow& row, std::string_view value, const Place& origin) {
+void apply_text(Settings& settings, const SettingRow& row, std::string_view value, const FileLocation& origin) {
   if (auto* text = member_of<std::string>(settings, row)) *text = value;
   if (auto* number = member_of<std::int64_t>(settings, row)) *number = parse_integer(value).value_or(-1);
   if (auto* flag = member_of<bool>(settings, row)) {
@@ -55,7 +55,7 @@ void apply_text(Settings& settings, const SettingRow& row, std::string_view valu
   validate(settings, row, origin);
 }
 
-void apply_node(Settings& settings, const SettingRow& row, const toml::node& node, const Place& origin) {
+void apply_node(Settings& settings, const SettingRow& row, const toml::node& node, const FileLocation& origin) {
   const auto exact = [&]<typename Type>(const toml::node& from, Type* target) {
     if (target == nullptr) return;
     const std::optional<Type> value = from.value_exact<Type>();
@@ -73,7 +73,7 @@ void apply_node(Settings& settings, const SettingRow& row, const toml::node& nod
   validate(settings, row, origin);
 }
 
-const SettingRow& row_named(std::string_view key, const Place& origin) {
+const SettingRow& row_named(std::string_view key, const FileLocation& origin) {
   std::vector<std::string_view> keys;
   for (const SettingRow& row : setting_rows()) {
     if (row.key == key) return row;
@@ -90,11 +90,11 @@ void apply_file(Settings& settings, const std::string& path) {
   if (!bytes) throw Error({.place = {path}, .message = "cannot read the settings: " + system_message()});
   const std::string text = decode_file(*bytes);
   const auto place_of = [&path](const toml::source_region& region) {
-    return Place{path, region.begin.line, region.begin.column};
+    return FileLocation{path, region.begin.line, region.begin.column};
   };
   try {
     for (const auto& [key, node] : toml::parse(text)) {
-      const Place origin = place_of(key.source());
+      const FileLocation origin = place_of(key.source());
       apply_node(settings, row_named(key.str(), origin), node, origin);
     }
   } catch (const toml::parse_error& problem) {

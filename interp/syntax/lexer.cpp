@@ -20,7 +20,7 @@ char unescaped(char c) {
 
 class Lexer {
  public:
-  Lexer(Diagnostics& diagnostics, Range part, const LexerRules& rules)
+  Lexer(Diagnostics& diagnostics, SourceRange part, const LexerRules& rules)
       : diagnostics_(diagnostics),
         rules_(rules),
         text_(diagnostics.source().text().substr(0, part.end)),
@@ -32,10 +32,11 @@ class Lexer {
       start_ = at_;
       std::string value;
       const TokenKind kind = scan(value);
-      tokens_.push_back({kind, Range::between(start_, at_), text_.substr(start_, at_ - start_), std::move(value)});
+      tokens_.push_back(
+          {kind, SourceRange::between(start_, at_), text_.substr(start_, at_ - start_), std::move(value)});
     }
     const std::size_t end = tokens_.empty() ? at_ : tokens_.back().range.end;
-    tokens_.push_back({.range = Range::between(end, end)});
+    tokens_.push_back({.range = SourceRange::between(end, end)});
     return std::move(tokens_);
   }
 
@@ -44,7 +45,7 @@ class Lexer {
   void skip_line() { at_ = skip_while(text_, at_, is_within_line); }
 
   TokenKind invalid(std::string message, std::string hint) {
-    diagnostics_.error(Range::between(start_, at_), std::move(message), std::move(hint));
+    diagnostics_.error(SourceRange::between(start_, at_), std::move(message), std::move(hint));
     return TokenKind::Invalid;
   }
 
@@ -117,7 +118,8 @@ class Lexer {
     if (has(rules_.escapes, peek())) return unescaped(text_[at_++]);
     if (rules_.unknown_escape == UnknownEscape::DropsBackslash) return text_[at_++];
     if (rules_.unknown_escape == UnknownEscape::IsError) {
-      diagnostics_.error(Range::between(at_ - 1, at_ + 1), "unknown escape in a string", R"(write \\ for a backslash)");
+      diagnostics_.error(SourceRange::between(at_ - 1, at_ + 1), "unknown escape in a string",
+                         R"(write \\ for a backslash)");
     }
     return '\\';
   }
@@ -157,7 +159,7 @@ class Lexer {
 
 }  // namespace
 
-std::vector<Token> tokenise(Diagnostics& diagnostics, Range part, const LexerRules& rules) {
+std::vector<Token> tokenise(Diagnostics& diagnostics, SourceRange part, const LexerRules& rules) {
   return Lexer(diagnostics, part, rules).run();
 }
 

@@ -14,7 +14,7 @@ enum class TokenKind : std::uint8_t { Word, Number, String, Symbol, Invalid, End
 
 struct Token {
   TokenKind kind = TokenKind::End;
-  Range range{};
+  SourceRange range{};
   std::string_view text{};  // as written; borrows from the source
   std::string value{};      // of a string: its content, escapes resolved
 };
@@ -38,6 +38,6 @@ struct LexerRules {
 
 // The tokens of a part of the source, ending in an End token. A `#!` first line is skipped.
 // Each fault is reported to `diagnostics` and leaves an Invalid token.
-std::vector<Token> tokenise(Diagnostics& diagnostics, Range part, const LexerRules& rules);
+std::vector<Token> tokenise(Diagnostics& diagnostics, SourceRange part, const LexerRules& rules);
 
 }  // namespace scl

@@ -6,7 +6,7 @@
 
 namespace scl {
 
-Parser::Parser(Diagnostics& diagnostics, Range part, const LexerRules& rules, bool words_ignore_case)
+Parser::Parser(Diagnostics& diagnostics, SourceRange part, const LexerRules& rules, bool words_ignore_case)
     : diagnostics_(diagnostics), tokens_(tokenise(diagnostics, part, rules)), words_ignore_case_(words_ignore_case) {}
 
 Parser::Nested::Nested(Parser& parser) : parser_(parser) {
@@ -39,7 +39,7 @@ bool Parser::accept(std::string_view spelling) {
 const Token& Parser::expect(std::string_view spelling, std::string hint) {
   if (at(spelling)) return advance();
   if (spelling != ";" || peek().kind == TokenKind::Invalid) unexpected(quote(spelling), std::move(hint));
-  const Range gap = {previous().range.end, previous().range.end};
+  const SourceRange gap = {previous().range.end, previous().range.end};
   const bool line_ends = at_end() || has(diagnostics_.source().text({gap.end, peek().range.begin}), '\n');
   if (!line_ends && !at("}")) unexpected("';'", "end the statement with ';', or put an operator between the values");
   error(gap, "expected ';' after " + quote(previous().text), "every statement ends with a semicolon");
@@ -48,7 +48,7 @@ const Token& Parser::expect(std::string_view spelling, std::string hint) {
 
 void Parser::expect_closing(std::string_view spelling, const Token& opener) {
   if (accept(spelling)) return;
-  const Place place = diagnostics_.source().place(opener.range);
+  const FileLocation place = diagnostics_.source().place(opener.range);
   unexpected(quote(spelling),
              fmt::format("the {} at line {}, column {} is still open", quote(opener.text), place.line, place.column));
 }
@@ -65,11 +65,11 @@ const BinaryRule* Parser::binary_rule(std::span<const BinaryRule> rules, int min
   return nullptr;
 }
 
-void Parser::error(Range range, std::string message, std::string hint) {
+void Parser::error(SourceRange range, std::string message, std::string hint) {
   diagnostics_.error(range, std::move(message), std::move(hint));
 }
 
-void Parser::abandon(Range range, std::string message, std::string hint) {
+void Parser::abandon(SourceRange range, std::string message, std::string hint) {
   error(range, std::move(message), std::move(hint));
   throw Abandon();
 }

@@ -34,7 +34,7 @@ constexpr BinaryRule usual(std::string_view spelling, int level) {
 
 class Parser {
  protected:
-  Parser(Diagnostics& diagnostics, Range part, const LexerRules& rules, bool words_ignore_case = false);
+  Parser(Diagnostics& diagnostics, SourceRange part, const LexerRules& rules, bool words_ignore_case = false);
 
   // Counts one level of nesting while it lives.
   class Nested {
@@ -52,7 +52,7 @@ class Parser {
   const Token& previous() const { return tokens_[next_ == 0 ? 0 : next_ - 1]; }
   const Token& advance();
   bool at_end() const { return peek().kind == TokenKind::End; }
-  Range since(Range start) const { return start.to(previous().range); }
+  SourceRange since(SourceRange start) const { return start.to(previous().range); }
 
   // These match a word or a symbol by its spelling.
   bool at(std::string_view spelling, std::size_t ahead = 0) const;
@@ -64,8 +64,8 @@ class Parser {
   // The rule for the next token, if it has one at `min_level` or tighter.
   const BinaryRule* binary_rule(std::span<const BinaryRule> rules, int min_level) const;
 
-  void error(Range range, std::string message, std::string hint = {});
-  [[noreturn]] void abandon(Range range, std::string message, std::string hint = {});
+  void error(SourceRange range, std::string message, std::string hint = {});
+  [[noreturn]] void abandon(SourceRange range, std::string message, std::string hint = {});
   [[noreturn]] void unexpected(std::string_view wanted, std::string hint = {});
 
   // Calls `item` for each element of a comma-separated list, up to and including `closer`.

@@ -14,28 +14,28 @@ Node& Node::add(Node child) {
 
 namespace tree {
 
-Node constant(Literal value, Range range) { return {.range = range, .literal = std::move(value)}; }
+Node constant(Literal value, SourceRange range) { return {.range = range, .literal = std::move(value)}; }
 
-Node text(std::string_view value, Range range) { return constant(std::string(value), range); }
+Node text(std::string_view value, SourceRange range) { return constant(std::string(value), range); }
 
-Node integer(std::int64_t value, Range range) { return constant(value, range); }
+Node integer(std::int64_t value, SourceRange range) { return constant(value, range); }
 
-Node global(std::string_view name, Range range) {
+Node global(std::string_view name, SourceRange range) {
   return {.kind = NodeKind::Global, .range = range, .literal = std::string(name)};
 }
 
-Node local(std::uint32_t index, Range range) { return {.kind = NodeKind::Local, .index = index, .range = range}; }
+Node local(std::uint32_t index, SourceRange range) { return {.kind = NodeKind::Local, .index = index, .range = range}; }
 
-Node function(std::size_t index, Range range) {
+Node function(std::size_t index, SourceRange range) {
   return {.kind = NodeKind::Function, .index = static_cast<std::uint32_t>(index), .range = range};
 }
 
 Node assign(Node target, Node value) {
-  const Range range = target.range;
+  const SourceRange range = target.range;
   return make(NodeKind::Assign, range, std::move(target), std::move(value));
 }
 
-Node combine(NodeKind kind, Operator op, Range range, Node left, Node right) {
+Node combine(NodeKind kind, Operator op, SourceRange range, Node left, Node right) {
   if (kind == NodeKind::Concat && left.kind == NodeKind::Concat) {
     left.add(std::move(right));
     return left;

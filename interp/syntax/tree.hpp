@@ -56,7 +56,7 @@ struct Node {
   bool assigns = false;  // evaluating it may change a variable
   std::uint16_t height = 1;
   std::uint32_t index = 0;
-  Range range{};
+  SourceRange range{};
   const Builtin* builtin = nullptr;
   Literal literal{};  // also a Global's name
   std::vector<Node> children{};
@@ -71,13 +71,13 @@ struct Node {
 constexpr std::uint16_t kMaxTreeHeight = 1000;
 
 struct TooDeep : std::exception {
-  explicit TooDeep(Range where) : range(where) {}
-  Range range;
+  explicit TooDeep(SourceRange where) : range(where) {}
+  SourceRange range;
 };
 
 struct FunctionTree {
   std::string name{};
-  Range range{};
+  SourceRange range{};
   std::uint32_t parameter_count = 0;  // the arguments arrive in the first locals
   std::uint32_t local_count = 0;      // a local's value is unspecified until it is assigned
   std::vector<std::string> bound{};   // if not empty: the global that each argument is bound to during the call
@@ -92,7 +92,7 @@ struct Module {
 namespace tree {
 
 template <typename... Children>
-Node make(NodeKind kind, Range range, Children... children) {
+Node make(NodeKind kind, SourceRange range, Children... children) {
   Node node{.kind = kind, .range = range};
   node.assigns = kind == NodeKind::Assign || kind == NodeKind::Declare || kind == NodeKind::Call ||
                  kind == NodeKind::ForEach || kind == NodeKind::Scope;
@@ -102,22 +102,22 @@ Node make(NodeKind kind, Range range, Children... children) {
 }
 
 template <typename... Arguments>
-Node call(const Builtin& builtin, Range range, Arguments... arguments) {
+Node call(const Builtin& builtin, SourceRange range, Arguments... arguments) {
   Node node = make(NodeKind::CallBuiltin, range, std::move(arguments)...);
   node.builtin = &builtin;
   return node;
 }
 
-Node constant(Literal value, Range range);
-Node text(std::string_view value, Range range);
-Node integer(std::int64_t value, Range range);
-Node global(std::string_view name, Range range);
-Node local(std::uint32_t index, Range range);
-Node function(std::size_t index, Range range);
+Node constant(Literal value, SourceRange range);
+Node text(std::string_view value, SourceRange range);
+Node integer(std::int64_t value, SourceRange range);
+Node global(std::string_view name, SourceRange range);
+Node local(std::uint32_t index, SourceRange range);
+Node function(std::size_t index, SourceRange range);
 Node assign(Node target, Node value);
 
 // A Binary, And, Or or Concat node. Concatenations are flattened into one.
-Node combine(NodeKind kind, Operator op, Range range, Node left, Node right);
+Node combine(NodeKind kind, Operator op, SourceRange range, Node left, Node right);
 
 }  // namespace tree
 }  // namespace scl

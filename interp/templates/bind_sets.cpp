@@ -12,7 +12,7 @@ std::optional<Modifier> modifier_named(std::string_view name) {
   return std::nullopt;
 }
 
-void BindSet::bind(const Value& placeholder, Value value, Modifier modifier, Location origin) {
+void BindSet::bind(const Value& placeholder, Value value, Modifier modifier, SourceRef origin) {
   const std::size_t at = values().position(placeholder);
   if (at == details_.size()) details_.push_back({modifier, false, origin});
   details_[at].modifier = modifier;

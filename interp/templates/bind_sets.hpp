@@ -19,12 +19,12 @@ class BindSet {
   struct Detail {
     Modifier modifier;
     bool matched;  // some template had its placeholder
-    Location origin;
+    SourceRef origin;
   };
 
   BindSet(Heap& heap, Value name) : name_(std::move(name)), values_(make_map(heap)), details_(&heap) {}
 
-  void bind(const Value& placeholder, Value value, Modifier modifier, Location origin);
+  void bind(const Value& placeholder, Value value, Modifier modifier, SourceRef origin);
   void unbind(std::string_view placeholder);
 
   std::string_view name() const { return name_.text(); }

@@ -14,7 +14,7 @@ using Runs = std::vector<std::pair<std::size_t, std::size_t>>;
 Runs own_runs(const Value& text) {
   Runs runs;
   std::size_t done = 0;
-  for (const Span& span : text.spans()) runs.emplace_back(std::exchange(done, span.end), span.begin);
+  for (const OutsideSpan& span : text.spans()) runs.emplace_back(std::exchange(done, span.end), span.begin);
   runs.emplace_back(done, text.size());
   return runs;
 }
@@ -27,7 +27,7 @@ bool stays_inside(const Value& value, char quote) {
   bool inside = true;
   each_part(
       value, [&](std::string_view own) { inside = inside && BlockText(own, true).find(0, ends) == own.size(); },
-      [](std::string_view /*outside*/, const Span& /*span*/) {});
+      [](std::string_view /*outside*/, const OutsideSpan& /*span*/) {});
   return inside;
 }
 
@@ -90,16 +90,16 @@ Template::Template(Heap& heap, const Value& text, const Map* bindings) : named_(
     for (const Map::Entry& entry : bindings->entries()) add_key(entry.key.text());
     find_bound(text.text(), own_runs(text));
   }
-  for (const Slot& slot : slots_) ++keys_[slot.key].uses;
-  if (!text.has_outside() && !text.is_counted()) place_slots(Landmarks::of(heap), text.text());
+  for (const Placeholder& placeholder : placeholders_) ++keys_[placeholder.key].uses;
+  if (!text.has_outside() && !text.is_counted()) find_landmarks(Landmarks::of(heap), text.text());
 }
 
 void Template::add_key(std::string_view name) {
   keys_.push_back({names_.emplace_back(std::string(name), false).value()});
 }
 
-void Template::add_slot(std::size_t begin, std::size_t end, std::size_t key) {
-  slots_.push_back(
+void Template::add_placeholder(std::size_t begin, std::size_t end, std::size_t key) {
+  placeholders_.push_back(
       {static_cast<std::uint32_t>(begin), static_cast<std::uint32_t>(end), static_cast<std::uint32_t>(key)});
 }
 
@@ -120,7 +120,7 @@ void Template::find_bound(std::string_view text, const Runs& runs) {
         exact.match(text.substr(at, end - at), length, key);
         starred.match(text.substr(at, end - at), length, key);
       }
-      if (length > 0) add_slot(at, at + length, key);
+      if (length > 0) add_placeholder(at, at + length, key);
       at += std::max<std::size_t>(length, 1);
     }
   }
@@ -136,33 +136,33 @@ void Template::find_named(std::string_view text, const Runs& runs) {
       if (name.empty() || run.substr(close, 2) != "}}") continue;
       const auto [entry, added] = keys.try_emplace(std::string(name), names_.size());
       if (added) add_key(name);
-      add_slot(open, close + 2, entry->second);
+      add_placeholder(open, close + 2, entry->second);
     }
   }
 }
 
-void Template::place_slots(Landmarks& landmarks, std::string_view text) {
+void Template::find_landmarks(Landmarks& landmarks, std::string_view text) {
   HtmlScanner scanner;
   std::size_t done = 0;
-  for (Slot& slot : slots_) {
-    for (; done < slot.begin && scanner.in_content(); ++done) scanner.feed(text.substr(done, 1));
-    slot.follows_another = scanner.in_content();
-    scanner.feed(text.substr(done, slot.begin - done));
-    slot.landmark = landmarks.find(scanner);
-    if (slot.landmark != kNoLandmark) slot.shortcut = landmarks.shortcut(slot.landmark);
-    slot.quote = scanner.quote();
-    const Position position = scanner.position();
+  for (Placeholder& placeholder : placeholders_) {
+    for (; done < placeholder.begin && scanner.in_content(); ++done) scanner.feed(text.substr(done, 1));
+    placeholder.follows_another = scanner.in_content();
+    scanner.feed(text.substr(done, placeholder.begin - done));
+    placeholder.landmark = landmarks.find(scanner);
+    if (placeholder.landmark != kNoLandmark) placeholder.shortcut = landmarks.shortcut(placeholder.landmark);
+    placeholder.quote = scanner.quote();
+    const PagePosition position = scanner.position();
     if (scanner.at_rest()) {
-      slot.fit = Fit::Neutral;
+      placeholder.fit = Fit::Neutral;
     } else if (position.delicate || position.decides_role || scanner.is_on_edge()) {
-      slot.fit = Fit::Digits;
+      placeholder.fit = Fit::Digits;
     } else if (position.unquoted || scanner.in_comment()) {
-      slot.fit = Fit::Outside;
-    } else if (scanner.in_content() || position.spot == Spot::Text) {
-      slot.fit = Fit::Enclosed;
+      placeholder.fit = Fit::Outside;
+    } else if (scanner.in_content() || position.spot == PositionKind::Text) {
+      placeholder.fit = Fit::Enclosed;
     }
     scanner.feed("0");
-    done = slot.end;
+    done = placeholder.end;
   }
   scanner.feed(text.substr(done));
   neutral_ = scanner.at_rest();
@@ -186,29 +186,29 @@ void Template::fill(TextBuilder& out, const Value& text, std::span<const Value> 
   bool neutral = neutral_;
   bool unmoved = true;  // no value in this attribute or element has changed the state so far
   std::size_t done = 0;
-  for (const Slot& slot : slots_) {
-    const Value& value = values[slot.key];
+  for (const Placeholder& placeholder : placeholders_) {
+    const Value& value = values[placeholder.key];
     if (value.is_unset()) [[unlikely]] {
       neutral = false;
       continue;
     }
-    page.add(BlockText({own + done, slot.begin - done}, true));
-    done = slot.end;
-    unmoved |= !slot.follows_another;
+    page.add(BlockText({own + done, placeholder.begin - done}, true));
+    done = placeholder.end;
+    unmoved |= !placeholder.follows_another;
     if (value.is_integer()) {
       page.add(value.as_integer());
-      neutral &= value.as_integer() >= 0 || slot.fit <= Fit::Enclosed;
-      unmoved &= keeps_state(slot.shortcut);
-    } else if (const std::span<Span> spans = page.add(value); slot.fit == Fit::Neutral) {
+      neutral &= value.as_integer() >= 0 || placeholder.fit <= Fit::Enclosed;
+      unmoved &= keeps_state(placeholder.shortcut);
+    } else if (const std::span<OutsideSpan> spans = page.add(value); placeholder.fit == Fit::Neutral) {
       neutral &= value.is_neutral();
     } else if (is_all_outside(value)) {
-      neutral &= slot.fit != Fit::Digits;
-      spans[0].landmark = unmoved ? slot.landmark : kNoLandmark;
-      unmoved &= keeps_state(slot.shortcut);
+      neutral &= placeholder.fit != Fit::Digits;
+      spans[0].landmark = unmoved ? placeholder.landmark : kNoLandmark;
+      unmoved &= keeps_state(placeholder.shortcut);
     } else {
-      neutral = neutral && slot.fit == Fit::Enclosed && stays_inside(value, slot.quote);
-      unmoved &= slot.shortcut <= Shortcut::Entities;  // where even the author's text changes nothing
-      for (Span& span : spans) span.landmark = unmoved ? slot.landmark : kNoLandmark;
+      neutral = neutral && placeholder.fit == Fit::Enclosed && stays_inside(value, placeholder.quote);
+      unmoved &= placeholder.shortcut <= Shortcut::Entities;  // where even the author's text changes nothing
+      for (OutsideSpan& span : spans) span.landmark = unmoved ? placeholder.landmark : kNoLandmark;
     }
   }
   page.add(text.blocks(done, text.size()));
@@ -218,10 +218,10 @@ void Template::fill(TextBuilder& out, const Value& text, std::span<const Value> 
 // For a template that holds outside text itself.
 void Template::fill_marked(TextBuilder& out, const Value& text, std::span<const Value> values) const {
   std::size_t done = 0;
-  for (const Slot& slot : slots_) {
-    const Value& value = values[slot.key];
+  for (const Placeholder& placeholder : placeholders_) {
+    const Value& value = values[placeholder.key];
     if (value.is_unset()) continue;
-    out.add_part(text, std::exchange(done, slot.end), slot.begin);
+    out.add_part(text, std::exchange(done, placeholder.end), placeholder.begin);
     value.is_integer() ? out.add(value.as_integer()) : out.add(value);
   }
   out.add_part(text, done, text.size());
@@ -234,7 +234,7 @@ bool Template::was_made_for(const Map* bindings) const {
 }
 
 std::size_t Template::footprint_bytes() const {
-  std::size_t bytes = sizeof(Template) + slots_.size() * sizeof(Slot);
+  std::size_t bytes = sizeof(Template) + placeholders_.size() * sizeof(Placeholder);
   for (const Key& key : keys_) bytes += sizeof(Key) + sizeof(ConstantText) + key.name.size() + Buffer::kSlack;
   return bytes;
 }

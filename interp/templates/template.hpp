@@ -1,5 +1,5 @@
-// A template split, once, into the author's text and the slots between it. If the text is a constant, each slot's place
-// in the page is found then too, so that a page made from it is escaped without being scanned.
+// A template split, once, into the author's text and the placeholders between it. If the text is a constant, each
+// placeholder's place in the page is found then too, so that a page made from it is escaped without being scanned.
 #pragma once
 
 #include <deque>
@@ -20,7 +20,7 @@ class Template {
   // Without, the placeholders are `{{name}}`. Outside text in the template never holds a placeholder.
   Template(Heap& heap, const Value& text, const Map* bindings);
 
-  // A slot's key is its place in the bindings, or else among the different names.
+  // A placeholder's key is its place in the bindings, or else among the different names.
   std::size_t key_count() const { return keys_.size(); }
   const Value* find(Map& values, std::size_t key) const { return values.find_near(keys_[key].name, keys_[key].guess); }
   bool uses(std::size_t key) const { return keys_[key].uses > 0; }
@@ -33,9 +33,9 @@ class Template {
   TextSize size_with(const Value& text, std::span<const Value> values) const;  // at least what that appends
 
  private:
-  // The slots' landmarks were found with a digit in each slot. A value fits its slot if the slots after it are still
-  // at their landmarks, and the page still ends between elements. Outside text can never end the value, comment or raw
-  // text that it is in, and a number that is not negative fits anywhere.
+  // The placeholders' landmarks were found with a digit in each placeholder. A value fits its placeholder if the
+  // placeholders after it are still at their landmarks, and the page still ends between elements. Outside text can
+  // never end the value, comment or raw text that it is in, and a number that is not negative fits anywhere.
   enum class Fit : std::uint8_t {
     Neutral,   // between elements: any neutral text
     Enclosed,  // in a quoted value or raw text: any text whose own parts have no `<` and no closing quote
@@ -43,7 +43,7 @@ class Template {
     Digits,    // anywhere else
   };
 
-  struct Slot {
+  struct Placeholder {
     std::uint32_t begin;
     std::uint32_t end;
     std::uint32_t key;
@@ -63,13 +63,13 @@ class Template {
   void add_key(std::string_view name);
   void find_bound(std::string_view text, const std::vector<std::pair<std::size_t, std::size_t>>& runs);
   void find_named(std::string_view text, const std::vector<std::pair<std::size_t, std::size_t>>& runs);
-  void add_slot(std::size_t begin, std::size_t end, std::size_t key);
-  void place_slots(Landmarks& landmarks, std::string_view text);
+  void add_placeholder(std::size_t begin, std::size_t end, std::size_t key);
+  void find_landmarks(Landmarks& landmarks, std::string_view text);
   void fill_marked(TextBuilder& out, const Value& text, std::span<const Value> values) const;
 
   std::deque<ConstantText> names_;
   std::vector<Key> keys_;
-  std::vector<Slot> slots_;
+  std::vector<Placeholder> placeholders_;
   bool named_;
   bool neutral_ = false;
 };

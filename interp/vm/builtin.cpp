@@ -53,7 +53,7 @@ Diagnostic Builtin::arity_error(std::size_t count) const {
 
 const Dialect& Call::dialect() const { return machine_.dialect(); }
 
-Location Call::location() const { return machine_.location(); }
+SourceRef Call::location() const { return machine_.location(); }
 
 std::int64_t Call::integer(std::size_t index) const {
   const Value& value = arguments_[index];

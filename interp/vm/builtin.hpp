@@ -22,7 +22,8 @@ constexpr std::size_t kMaxArguments = 10000;
 enum class Use : std::uint8_t {
   Other,
   FileToRead,
-  FileToWrite,  // or any other text that shows that the script does not count on a file being there
+  FileToWrite,
+  MayBeMissing,  // it names a file, or holds names of files, that the script does not count on being there
   Template,
   Script,
   Sql,
@@ -79,7 +80,7 @@ class Call {
   Heap& heap() const { return heap_; }
   Host& host() const { return host_; }
   const Dialect& dialect() const;
-  Location location() const;
+  SourceRef location() const;
 
   std::size_t size() const { return arguments_.size(); }
   const Value& operator[](std::size_t index) const { return arguments_[index]; }

@@ -49,7 +49,7 @@ void Machine::run(const std::shared_ptr<const Program>& program) {
   }
 }
 
-Location Machine::location() const {
+SourceRef Machine::location() const {
   const Frame& frame = *stack_.top_;
   const Routine& routine = *frame.routine;
   return {routine.source, routine.compiled->ranges[static_cast<std::size_t>(frame.at - routine.code.data())]};

@@ -52,7 +52,7 @@ class Machine {
   const Dialect& dialect() const { return dialect_; }
 
   // The running instruction.
-  Location location() const;
+  SourceRef location() const;
 
   // One of Dialect::settings; null if the dialect has none.
   Value* setting(std::size_t index) const;

@@ -22,7 +22,7 @@ std::string slot_name(const Program& program, Slot slot) {
 std::size_t Program::footprint_bytes() const {
   std::size_t bytes = 2 * source->text().size() + globals.size() * (sizeof(GlobalEntry) + sizeof(ConstantText));
   for (const CompiledFunction& function : functions) {
-    bytes += function.code.size() * (sizeof(Instruction) + sizeof(Range));
+    bytes += function.code.size() * (sizeof(Instruction) + sizeof(SourceRange));
   }
   return bytes;
 }

@@ -19,7 +19,7 @@ struct CompiledFunction {
   std::uint32_t register_count = 0;
   std::vector<Slot> bound;  // the global that each argument is bound to, or empty
   std::vector<Instruction> code;
-  std::vector<Range> ranges;  // one for each instruction
+  std::vector<SourceRange> ranges;  // one for each instruction
 };
 
 // What a global slot of the program stands for: a variable, a constant, or one of its functions.

@@ -18,7 +18,8 @@ void free_bytes(Buffer& buffer) {
 }
 
 void free_spans(Buffer& buffer) {
-  if (buffer.spans != &buffer.first_span) buffer.heap->give_back(buffer.spans, buffer.span_capacity * sizeof(Span));
+  if (buffer.spans != &buffer.first_span)
+    buffer.heap->give_back(buffer.spans, buffer.span_capacity * sizeof(OutsideSpan));
 }
 
 [[gnu::noinline]] void free_grown(Buffer& buffer) noexcept {
@@ -67,7 +68,7 @@ void TextBuilder::reserve_spans(std::size_t more) {
   if (count > Value::kMaxSpans) buffer.heap->out_of_memory();
   const std::size_t capacity =
       std::min<std::size_t>(std::max({count, std::size_t{2} * buffer.span_count, kLeastSpans}), Value::kMaxSpans);
-  auto* spans = static_cast<Span*>(buffer.heap->take(capacity * sizeof(Span)));
+  auto* spans = static_cast<OutsideSpan*>(buffer.heap->take(capacity * sizeof(OutsideSpan)));
   std::copy_n(buffer.spans, buffer.span_count, spans);
   free_spans(buffer);
   buffer.spans = spans;
@@ -78,7 +79,7 @@ void TextBuilder::reserve_spans(std::size_t more) {
 void TextBuilder::copy_spans(const Value& text) {
   reserve_spans(text.span_count());
   Buffer& buffer = *buffer_;
-  std::ranges::transform(text.spans(), buffer.spans + buffer.span_count, [offset = buffer.size](Span span) {
+  std::ranges::transform(text.spans(), buffer.spans + buffer.span_count, [offset = buffer.size](OutsideSpan span) {
     span.begin += offset;
     span.end += offset;
     return span;
@@ -95,10 +96,10 @@ void TextBuilder::add_outside(std::string_view text, Form form) {
 
 void TextBuilder::add_part(const Value& text, std::size_t begin, std::size_t end) {
   reserve(end - begin);
-  const std::span<const Span> spans = text.spans();
-  for (auto span = std::ranges::lower_bound(spans, begin, {}, &Span::end); span != spans.end() && span->begin <= end;
-       ++span) {
-    Span part = *span;
+  const std::span<const OutsideSpan> spans = text.spans();
+  for (auto span = std::ranges::lower_bound(spans, begin, {}, &OutsideSpan::end);
+       span != spans.end() && span->begin <= end; ++span) {
+    OutsideSpan part = *span;
     part.begin = std::max(part.begin, static_cast<std::uint32_t>(begin));
     part.end = std::min(part.end, static_cast<std::uint32_t>(end));
     if (part.end - part.begin != span->end - span->begin) part.form = Form::Plain;
@@ -111,7 +112,7 @@ void TextBuilder::add_part(const Value& text, std::size_t begin, std::size_t end
 }
 
 void TextBuilder::mark_paged() {
-  for (Span& span : std::span(buffer_->spans, buffer_->span_count)) span.paged = true;
+  for (OutsideSpan& span : std::span(buffer_->spans, buffer_->span_count)) span.paged = true;
   buffer_->paged = true;
 }
 

@@ -53,10 +53,10 @@ class TextCursor {
   [[gnu::always_inline]] void add(std::int64_t number) { at_ = write_integer(at_, number); }
 
   // Text with its marks. Returns the copies of its spans.
-  [[gnu::always_inline]] std::span<Span> add(const Value& text) {
-    Span* const first = span_;
+  [[gnu::always_inline]] std::span<OutsideSpan> add(const Value& text) {
+    OutsideSpan* const first = span_;
     const auto offset = static_cast<std::uint32_t>(at_ - start_);
-    for (Span span : text.spans()) {
+    for (OutsideSpan span : text.spans()) {
       span.begin += offset;
       span.end += offset;
       *span_++ = span;
@@ -74,7 +74,7 @@ class TextCursor {
 
   const char* start_;
   char* at_;
-  Span* span_;
+  OutsideSpan* span_;
   bool paged_ = false;
 };
 
@@ -216,7 +216,7 @@ class TextBuilder {
   void copy_spans(const Value& text);
 
   // The span is one of the text that is about to be appended.
-  void add_span(Span span) {
+  void add_span(OutsideSpan span) {
     if (buffer_->span_count == buffer_->span_capacity) [[unlikely]]
       reserve_spans(1);
     span.begin += buffer_->size;
@@ -256,7 +256,7 @@ inline bool is_all_outside(const Value& text) {
 }
 
 inline bool has_paged(const Value& text) {
-  return text.has_outside() && text.buffer().paged && std::ranges::any_of(text.spans(), &Span::paged);
+  return text.has_outside() && text.buffer().paged && std::ranges::any_of(text.spans(), &OutsideSpan::paged);
 }
 
 // Two texts joined, in place where that is possible.

@@ -35,7 +35,7 @@ constexpr LandmarkId kAtRest = 0;           // between the elements of an HTML p
 constexpr LandmarkId kNoLandmark = 0xFFFF;  // the state must be found from the text before it
 
 // A part of a string that is outside text. It may be empty: an empty value still needs quotes in a script.
-struct Span {
+struct OutsideSpan {
   std::uint32_t begin;
   std::uint32_t end;
   Form form;
@@ -57,13 +57,13 @@ struct Buffer : Cell {
   static constexpr std::uint32_t kSlack = kBlockBytes;  // readable and writable bytes past `capacity`
 
   char* bytes = nullptr;
-  Span* spans = nullptr;
+  OutsideSpan* spans = nullptr;
   std::uint32_t size = 0;
   std::uint32_t capacity = 0;
   std::uint32_t span_count = 0;
   std::uint32_t span_capacity = 1;
   std::uint32_t inline_capacity = 0;
-  Span first_span{};
+  OutsideSpan first_span{};
 };
 
 class Value {
@@ -158,10 +158,10 @@ class Value {
   std::uint32_t size() const { return static_cast<std::uint32_t>(head_ >> 32); }
   std::uint32_t span_count() const { return static_cast<std::uint32_t>(head_) >> 8; }
   std::string_view text() const { return {buffer().bytes, size()}; }
-  std::string_view text(const Span& span) const { return {buffer().bytes + span.begin, span.end - span.begin}; }
+  std::string_view text(const OutsideSpan& span) const { return {buffer().bytes + span.begin, span.end - span.begin}; }
   BlockText blocks() const { return {text(), true}; }
   BlockText blocks(std::size_t begin, std::size_t end) const { return {{buffer().bytes + begin, end - begin}, true}; }
-  std::span<const Span> spans() const { return {buffer().spans, span_count()}; }
+  std::span<const OutsideSpan> spans() const { return {buffer().spans, span_count()}; }
   bool has_outside() const { return span_count() != 0; }  // false for all but text
 
   // Whether this text and the other value, of any kind, are the same bytes.

@@ -27,7 +27,7 @@ pre i { display: inline-block; width: 3.5em; font-style: normal; color: #6b6e80;
 footer { font-size: 0.9rem; }
 )";
 
-std::string excerpt_of(const Place& place, const std::string& site_root) {
+std::string excerpt_of(const FileLocation& place, const std::string& site_root) {
   const std::string source = decode_file(read_file(join_path(site_root, place.file)).value_or(""));
   std::string_view rest = source;
   std::string html = "<pre>";

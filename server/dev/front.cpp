@@ -122,7 +122,7 @@ HttpResponse Front::fetch(Visit& visit, std::string_view target, int depth) {
 }
 
 std::string Front::include(Visit& visit, const std::string& target, std::string_view parent, int depth) {
-  const Place place{std::string(parent)};
+  const FileLocation place{std::string(parent)};
   if (depth == kMaxIncludeNesting || ++visit.includes > kMaxIncludes) {
     visit.journal.warn(
         place, fmt::format("the include {} is nested too deeply", quote(target)),

@@ -23,7 +23,7 @@ std::optional<std::string_view> target_of(std::string_view directive) {
 std::string resolve_includes(std::string_view page, std::string_view page_path, Journal& journal,
                              const std::function<std::string(const std::string&)>& fetch) {
   constexpr std::string_view kOpener = "<!--#";
-  const Place place{std::string(page_path)};
+  const FileLocation place{std::string(page_path)};
   std::string out;
   for (std::size_t at = page.find(kOpener); at != kNowhere; at = page.find(kOpener)) {
     const std::size_t end = page.find("-->", at + kOpener.size());

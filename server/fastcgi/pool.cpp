@@ -23,10 +23,10 @@ class RequestJournal final : public Journal {
   RequestJournal(LogWriter& log, std::span<const NamedView> request) : log_(log), request_(request) {}
   void record(const Diagnostic& diagnostic) override { log_.write({diagnostic, request_}); }
   void hashing_password() override { hashed_password = true; }
-  void turned_slow(const Place& place) override { slow_place = place; }
+  void turned_slow(const FileLocation& place) override { slow_place = place; }
 
   bool hashed_password = false;
-  Place slow_place;
+  FileLocation slow_place;
 
  private:
   LogWriter& log_;
@@ -247,13 +247,14 @@ class Pool final : Events, Scheduler::Duties {
     return {.hashed_password = journal.hashed_password};
   }
 
-  void account(const Connection& connection, int status, const Outcome& outcome, const Place& slow_place = {}) {
+  void account(const Connection& connection, int status, const Outcome& outcome, const FileLocation& slow_place = {}) {
     const std::int64_t duration_us = precise_us() - connection.arrival_us();
     metrics_.count(status, duration_us, outcome);
     if (duration_us > kNoticeableUs) used_much_ = true;
     const bool slow = slow_us_ > 0 && duration_us >= slow_us_;
     if (!slow && !logs_access_) return;
-    const Diagnostic event{.place = slow ? slow_place : Place(), .message = slow ? "slow page" : "request",
+    const Diagnostic event{.place = slow ? slow_place : FileLocation(),
+                           .message = slow ? "slow page" : "request",
                            .severity = slow ? Severity::Warning : Severity::Note};
     log_.write({event, connection.request().variables(), status, duration_us});
   }

@@ -154,7 +154,7 @@ TEST_CASE("the author's text may come in pieces of any size") {
           [&](std::string_view own) {
             for (std::size_t at = 0; at < own.size(); at += size) escaper.write(make_text(heap, own.substr(at, size)));
           },
-          [&](std::string_view outside, const Span& /*span*/) { escaper.write(make_outside(heap, outside)); });
+          [&](std::string_view outside, const OutsideSpan& /*span*/) { escaper.write(make_outside(heap, outside)); });
       escaper.finish();
       CHECK(page == one.page);
     }

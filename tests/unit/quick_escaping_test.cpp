@@ -165,7 +165,7 @@ TEST_CASE("the scanner skips only what cannot change its state") {
     const auto after = [&text](HtmlScanner scanner) {
       std::string states;
       for (const char c : text) {
-        const Position now = scanner.position();
+        const PagePosition now = scanner.position();
         states +=
             fmt::format("{}{}{} ", static_cast<int>(now.spot), static_cast<int>(now.url_part), now.delicate ? "!" : "");
         scanner.feed({&c, 1});
@@ -185,7 +185,7 @@ TEST_CASE("values in links, attributes, scripts and styles leave a template's pa
   Template(heap, text.value(), nullptr).fill(filled, text.value(), std::array{make_outside(heap, "tea")});
   const Value page = filled.finish();
   CHECK(page.is_neutral());
-  CHECK(std::ranges::count(page.spans(), kNoLandmark, &Span::landmark) == 0);
+  CHECK(std::ranges::count(page.spans(), kNoLandmark, &OutsideSpan::landmark) == 0);
 }
 
 }  // namespace scl::test

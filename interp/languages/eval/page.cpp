@@ -24,14 +24,14 @@ class PageLowering {
   }
 
  private:
-  std::string_view text(Range range) const { return diagnostics_.source().text(range); }
-  Node code(Range range) { return CodeParser(unit_, range).parse(); }
-  static Node print(Node value, Range range) {
+  std::string_view text(SourceRange range) const { return diagnostics_.source().text(range); }
+  Node code(SourceRange range) { return CodeParser(unit_, range).parse(); }
+  static Node print(Node value, SourceRange range) {
     return tree::call(*find_library_function("print"), range, std::move(value));
   }
 
   void copy_to(Node& block, std::size_t end) {
-    const Range range = Range::between(std::exchange(at_, end), end);
+    const SourceRange range = SourceRange::between(std::exchange(at_, end), end);
     if (range.begin < range.end) block.add(print(tree::text(text(range), range), range));
   }
 
@@ -63,7 +63,7 @@ class PageLowering {
     abandon(tag.range, "this end tag closes nothing", "remove it, or add its opening tag");
   }
 
-  [[noreturn]] void abandon(Range range, std::string message, std::string hint) {
+  [[noreturn]] void abandon(SourceRange range, std::string message, std::string hint) {
     diagnostics_.error(range, std::move(message), std::move(hint));
     throw Abandon();
   }
@@ -77,7 +77,7 @@ class PageLowering {
     }
   }
 
-  Range required(const Tag& tag, std::string_view name) {
+  SourceRange required(const Tag& tag, std::string_view name) {
     const Flag* flag = tag.find(name);
     if (flag == nullptr)
       abandon(tag.range, fmt::format("<{}> needs a {} flag", upper(tag.name), upper(name)),
@@ -85,8 +85,8 @@ class PageLowering {
     return flag->value;
   }
 
-  Range contained_code(const Tag& tag) {
-    const std::optional<Range> end = find_end_tag(page_, at_, tag.name);
+  SourceRange contained_code(const Tag& tag) {
+    const std::optional<SourceRange> end = find_end_tag(page_, at_, tag.name);
     if (!end)
       abandon(tag.range, fmt::format("this <{}> never ends", upper(tag.name)),
               fmt::format("close it with </{}>", upper(tag.name)));
@@ -121,7 +121,7 @@ class PageLowering {
   }
 
   // Reads `name`, `name{word}` or `name{$other}` from the start of `rest`, and removes it.
-  Node reference(std::string_view& rest, Range range) {
+  Node reference(std::string_view& rest, SourceRange range) {
     const auto take_word = [&rest] {
       const std::string word(rest.substr(0, skip_while(rest, 0, is_word)));
       rest.remove_prefix(word.size());
@@ -140,7 +140,7 @@ class PageLowering {
     return node;
   }
 
-  Node place(Range range) {
+  Node place(SourceRange range) {
     std::string_view rest = strip(text(range));
     if (rest.starts_with('$')) rest.remove_prefix(1);
     const bool named = !rest.empty() && is_word(rest[0]);
@@ -151,7 +151,7 @@ class PageLowering {
   }
 
   // A Concat of texts and the variables between them.
-  Node substituted(Range range) {
+  Node substituted(SourceRange range) {
     Node parts = tree::make(NodeKind::Concat, range);
     std::string_view rest = text(range);
     for (std::size_t at = rest.find('$'); at != kNowhere; at = rest.find('$', at)) {
@@ -166,12 +166,12 @@ class PageLowering {
 
   Node assignment(const Tag& tag) {
     allow_flags(tag, {"NAME", "VALUE", "EVAL"});
-    const Range value = required(tag, "value");
+    const SourceRange value = required(tag, "value");
     return tree::assign(place(required(tag, "name")), tag.find("eval") != nullptr ? code(value) : substituted(value));
   }
 
   // Each variable becomes a `?`. One inside an SQL string is joined to the rest of that string.
-  Node query(Range range) {
+  Node query(SourceRange range) {
     Node parts = substituted(range);
     Node call = tree::call(*find_library_function("query"), range, Node());
     std::string sql;
@@ -199,7 +199,7 @@ class PageLowering {
 
   Node accumulation(const Tag& tag) {
     allow_flags(tag, {"NAME", "CLEAR", "VALUE", "SPLIT", "FOR", "STEP", "ARRAY", "SQL"});
-    const Range range = tag.range;
+    const SourceRange range = tag.range;
     const Node target = place(required(tag, "name"));
     Node array = tag.find("clear") != nullptr ? tree::constant({}, range) : target;
     const auto sources = std::ranges::count_if(
@@ -226,7 +226,7 @@ class PageLowering {
 
   Node definition(const Tag& tag) {
     allow_flags(tag, {"NAME", "ARGS", "RETURN"});
-    const Range body = contained_code(tag);
+    const SourceRange body = contained_code(tag);
     const auto word = [&](std::string_view written) {
       written = strip(written);
       if (written.starts_with('$')) written.remove_prefix(1);

@@ -53,13 +53,13 @@ void prepare_for_assignment(Node& place) {
 
 }  // namespace
 
-CodeParser::CodeParser(Unit& unit, Range part) : Parser(unit.diagnostics(), part, kRules, true), unit_(unit) {}
+CodeParser::CodeParser(Unit& unit, SourceRange part) : Parser(unit.diagnostics(), part, kRules, true), unit_(unit) {}
 
 bool CodeParser::touches(std::size_t ahead) const {
   return (ahead == 0 ? previous() : peek(ahead - 1)).range.end == peek(ahead).range.begin;
 }
 
-Node CodeParser::statements(Range start, bool braced) {
+Node CodeParser::statements(SourceRange start, bool braced) {
   Node node = tree::make(NodeKind::Block, start);
   each_statement(braced, [&] {
     if (accept(";")) return;
@@ -101,7 +101,7 @@ Node CodeParser::conditional() {
 
 Node CodeParser::while_loop() {
   const auto inside = in_branch(unit_);
-  const Range start = advance().range;
+  const SourceRange start = advance().range;
   const Token& opener = expect("(");
   Node test = expression();
   expect_closing(")", opener);
@@ -115,7 +115,7 @@ Node CodeParser::list_until(std::string_view end) {
 }
 
 Node CodeParser::for_loop() {
-  const Range start = advance().range;
+  const SourceRange start = advance().range;
   expect("(");
   Node first = list_until(";");
   const auto inside = in_branch(unit_);
@@ -181,7 +181,7 @@ Node CodeParser::expression(int min_level) {
   const Nested nested(*this);
   Node left = unary();
   while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
-    const Range range = advance().range;
+    const SourceRange range = advance().range;
     const auto inside = in_branch(unit_);
     left = tree::combine(rule->kind, rule->op, range, std::move(left), expression(rule->level + 1));
   }
@@ -189,7 +189,7 @@ Node CodeParser::expression(int min_level) {
 }
 
 Node CodeParser::unary() {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   if (!at("!") && !at("-")) return primary();
   const Nested nested(*this);
   if (advance().text == "!") return tree::make(NodeKind::Not, start, unary());
@@ -223,7 +223,7 @@ Node CodeParser::primary() {
 }
 
 Node CodeParser::number() {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   accept(".");
   advance();
   const std::optional<double> value = parse_decimal(diagnostics().source().text(since(start)));
@@ -232,7 +232,7 @@ Node CodeParser::number() {
 }
 
 std::string CodeParser::variable_name() {
-  const Range start = expect("$", "a variable starts with $").range;
+  const SourceRange start = expect("$", "a variable starts with $").range;
   while (touches() && (peek().kind == TokenKind::Word || peek().kind == TokenKind::Number)) advance();
   if (previous().range.end == start.end) unexpected("a name straight after the $");
   return std::string(diagnostics().source().text(since(start)));
@@ -240,7 +240,7 @@ std::string CodeParser::variable_name() {
 
 // A variable with the keys, members and method calls that touch it.
 Node CodeParser::place() {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   const std::string name = variable_name();
   Node node = unit_.variable(name, since(start));
   while (touches()) {
@@ -268,7 +268,7 @@ Node CodeParser::place() {
 Node CodeParser::key() {
   const Token& opener = advance();
   const std::size_t length = at("}", 1) ? 1 : 2;  // `1st` is two tokens
-  const Range word = peek().range.to(peek(length - 1).range);
+  const SourceRange word = peek().range.to(peek(length - 1).range);
   Node node;
   if (at("}", length) && consists_of(diagnostics().source().text(word), is_word)) {
     node = tree::text(diagnostics().source().text(word), word);
@@ -288,7 +288,7 @@ Node CodeParser::arguments(Node call) {
 
 Node CodeParser::call() {
   const std::string name = lower(peek().text);
-  const Range range = peek().range;
+  const SourceRange range = peek().range;
   if (name == "else") unexpected("a statement", "put braces round the statements of the 'if'");
   Node callee = Unit::function_named(advance().text, range);
   if (name == "my") {
@@ -311,7 +311,7 @@ Node CodeParser::call() {
 Node CodeParser::instantiation() {
   advance();
   const Token& name = expect(TokenKind::Word, "the name of a class");
-  const Range range = name.range;
+  const SourceRange range = name.range;
   const Node object = unit_.temporary(range);
   return tree::make(
       NodeKind::Block, range,
@@ -326,7 +326,7 @@ namespace scl {
 
 Module lower_eval_program(Diagnostics& diagnostics) {
   eval::Unit unit(diagnostics);
-  return unit.finish(eval::CodeParser(unit, Range::between(0, diagnostics.source().text().size())).parse());
+  return unit.finish(eval::CodeParser(unit, SourceRange::between(0, diagnostics.source().text().size())).parse());
 }
 
 }  // namespace scl

@@ -8,13 +8,13 @@ namespace scl::eval {
 
 class CodeParser : Parser {
  public:
-  CodeParser(Unit& unit, Range part);
+  CodeParser(Unit& unit, SourceRange part);
 
   // All of it, as a block whose value is the last statement's.
   Node parse() { return statements(peek().range, false); }
 
  private:
-  Node statements(Range start, bool braced);
+  Node statements(SourceRange start, bool braced);
   Node statement();
 
   Node block();

@@ -10,14 +10,14 @@
 namespace scl::eval {
 
 struct Flag {
-  std::string name;  // in lower case
-  Range whole;       // with the blanks before it
-  Range value;       // inside its quotes
+  std::string name;   // in lower case
+  SourceRange whole;  // with the blanks before it
+  SourceRange value;  // inside its quotes
 };
 
 struct Tag {
   std::string name;  // in lower case; an end tag's starts with a slash
-  Range range;
+  SourceRange range;
   std::vector<Flag> flags;
 
   const Flag* find(std::string_view flag) const;
@@ -28,6 +28,6 @@ struct Tag {
 std::optional<Tag> next_tag(Diagnostics& diagnostics, std::size_t from);
 
 // Where the end tag of a container of code stands; nothing if there is none.
-std::optional<Range> find_end_tag(std::string_view page, std::size_t from, std::string_view name);
+std::optional<SourceRange> find_end_tag(std::string_view page, std::size_t from, std::string_view name);
 
 }  // namespace scl::eval

@@ -14,11 +14,11 @@ constexpr std::string_view kDraw = "draw";
 
 bool is_marked(const Node& node, char mark) { return node.kind == NodeKind::Global && node.text().starts_with(mark); }
 
-Node builtin_value(const Builtin& builtin, Range range) {
+Node builtin_value(const Builtin& builtin, SourceRange range) {
   return {.kind = NodeKind::BuiltinValue, .range = range, .builtin = &builtin};
 }
 
-Node failure(Range range, const std::string& message, const std::string& hint) {
+Node failure(SourceRange range, const std::string& message, const std::string& hint) {
   return tree::call(kFail, range, tree::text(message, range), tree::text(hint, range));
 }
 
@@ -27,15 +27,15 @@ Node& root_of(Node& place) { return place.kind == NodeKind::Index ? root_of(plac
 
 }  // namespace
 
-Node Unit::function_named(std::string_view name, Range range) {
+Node Unit::function_named(std::string_view name, SourceRange range) {
   return tree::global(kFunctionMark + std::string(name), range);
 }
 
-Node Unit::class_named(std::string_view name, Range range) {
+Node Unit::class_named(std::string_view name, SourceRange range) {
   return tree::global(kClassMark + std::string(name), range);
 }
 
-Node Unit::constructor_named(std::string_view name, Range range) {
+Node Unit::constructor_named(std::string_view name, SourceRange range) {
   return tree::global(kConstructorMark + std::string(name), range);
 }
 
@@ -52,7 +52,7 @@ void Unit::begin_function(Signature signature) {
 
 void Unit::end_function(Node body) {
   const Signature signature = scopes_.back().signature;
-  const Range range = signature.range;
+  const SourceRange range = signature.range;
   if (!scopes_.back().maybes.empty()) choose_maybes(body);
   const Scope& scope = scopes_.back();
   Node block = tree::make(NodeKind::Block, range);
@@ -78,23 +78,23 @@ void Unit::end_function(Node body) {
   }
 }
 
-void Unit::set_parent(const std::string& class_name, std::string_view parent, Range range) {
+void Unit::set_parent(const std::string& class_name, std::string_view parent, SourceRange range) {
   Class& child = classes_[lower(class_name)];
   child.parent = lower(parent);
   child.range = range;
 }
 
-Node Unit::variable(const std::string& name, Range range) const {
+Node Unit::variable(const std::string& name, SourceRange range) const {
   const auto found = scopes_.back().locals.find(name);
   return found == scopes_.back().locals.end() ? tree::global(name, range) : tree::local(found->second, range);
 }
 
-Node Unit::result(Range range) const {
+Node Unit::result(SourceRange range) const {
   const std::string& name = scopes_.back().signature.result;
   return name.empty() ? tree::constant({}, range) : variable(name, range);
 }
 
-Node Unit::make_local(const std::string& name, Range range) {
+Node Unit::make_local(const std::string& name, SourceRange range) {
   Scope& scope = scopes_.back();
   const auto clear = [range](Node place) { return tree::assign(std::move(place), tree::text("", range)); };
   if (scopes_.size() == 1 || scope.locals.contains(name)) return clear(variable(name, range));
@@ -122,7 +122,7 @@ void Unit::choose_maybes(Node& node) {
     for (Node& child : node.children) choose_maybes(child);
     return;
   }
-  const Range range = node.range;
+  const SourceRange range = node.range;
   Node block = tree::make(NodeKind::Block, range);
   const auto compute_first = [&](Node& part) {  // so that it stands once in the tree, not in each branch
     choose_maybes(part);

@@ -13,7 +13,7 @@ namespace scl::eval {
 struct Signature {
   std::string name{};        // of the function or method; kDeconstructor; or empty for a constructor
   std::string class_name{};  // empty for a plain function
-  Range range{};
+  SourceRange range{};
   std::vector<std::string> parameters{};
   std::string result{};  // the return variable, if there is one
 };
@@ -28,20 +28,20 @@ class Unit {
   void begin_function(Signature signature);
   void end_function(Node body);
   void drop_function() { scopes_.pop_back(); }
-  void set_parent(const std::string& class_name, std::string_view parent, Range range);
+  void set_parent(const std::string& class_name, std::string_view parent, SourceRange range);
 
-  Node variable(const std::string& name, Range range) const;
-  Node temporary(Range range) { return tree::local(scopes_.back().local_count++, range); }
-  Node make_local(const std::string& name, Range range);  // what `my` does
-  Node result(Range range) const;                         // what `return()` gives
+  Node variable(const std::string& name, SourceRange range) const;
+  Node temporary(SourceRange range) { return tree::local(scopes_.back().local_count++, range); }
+  Node make_local(const std::string& name, SourceRange range);  // what `my` does
+  Node result(SourceRange range) const;                         // what `return()` gives
 
   // Brackets code that may be skipped or repeated, in which `my` takes effect only if it runs.
   int& branch_depth() { return scopes_.back().branch_depth; }
 
   // Nodes for what finish() resolves.
-  static Node function_named(std::string_view name, Range range);
-  static Node class_named(std::string_view name, Range range);
-  static Node constructor_named(std::string_view name, Range range);
+  static Node function_named(std::string_view name, SourceRange range);
+  static Node class_named(std::string_view name, SourceRange range);
+  static Node constructor_named(std::string_view name, SourceRange range);
 
   Module finish(Node body);
 
@@ -64,7 +64,7 @@ class Unit {
   struct Class {
     std::optional<std::size_t> constructor{};
     std::string parent{};
-    Range range{};
+    SourceRange range{};
     std::map<std::string, std::size_t> methods{};
   };
 

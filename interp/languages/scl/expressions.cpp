@@ -41,7 +41,7 @@ Node SclParser::expression(int min_level) {
   const Nested nested(*this);
   Node left = unary();
   while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
-    const Range range = advance().range;
+    const SourceRange range = advance().range;
     const Operator op = compat_ && rule->op == Operator::Divide ? Operator::Remainder : rule->op;
     left = tree::combine(rule->kind, op, range, std::move(left), expression(rule->level + 1));
     if (rule->level == kComparisonLevel && binary_rule(kOperators, kComparisonLevel) != nullptr) {
@@ -52,7 +52,7 @@ Node SclParser::expression(int min_level) {
 }
 
 Node SclParser::unary() {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   if (accept("!")) {
     const Nested nested(*this);
     return tree::make(NodeKind::Not, start, unary());
@@ -99,7 +99,7 @@ std::string_view SclParser::name_after(std::string_view sigil, std::string_view 
 }
 
 Node SclParser::variable() {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   const std::string_view name = name_after("$", "a variable");
   if (name != "Return" || !context_.result) return tree::global("$" + std::string(name), since(start));
   return tree::local(*context_.result, since(start));
@@ -123,7 +123,7 @@ Node SclParser::collection() {
 }
 
 Node SclParser::function_call() {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   const std::string name = "#" + std::string(name_after("#", "a function"));
   Node node = tree::make(NodeKind::Call, since(start), tree::global(name, since(start)));
   separated(expect("(", "call it with parentheses, even with no arguments; a comment starts with //"), ")",

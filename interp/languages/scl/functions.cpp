@@ -49,7 +49,7 @@ bool are_private(std::span<const std::string> parameters, const Node& body, std:
 }  // namespace
 
 void lower_function(FunctionTree& function, std::span<const std::string> parameters, Node body, bool compat) {
-  const Range range = function.range;
+  const SourceRange range = function.range;
   const auto count = static_cast<std::uint32_t>(parameters.size());
   const auto result = static_cast<std::uint32_t>(std::ranges::find(parameters, "$Return") - parameters.begin());
   const bool always_returns = return_directly(body, result);

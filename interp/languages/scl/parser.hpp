@@ -18,7 +18,7 @@ class SclParser : Parser {
     int loops = 0;
   };
 
-  Node statements(Range start, bool braced);
+  Node statements(SourceRange start, bool braced);
   Node statement();
   Node simple_statement();
   Node conditional();

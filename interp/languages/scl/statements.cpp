@@ -24,7 +24,7 @@ constexpr const char* kBindForm = "write: bind NAME { Placeholder : \"file.html\
 Module lower_scl(Diagnostics& diagnostics, bool compat) { return SclParser(diagnostics, compat).parse_file(); }
 
 SclParser::SclParser(Diagnostics& diagnostics, bool compat)
-    : Parser(diagnostics, Range::between(0, diagnostics.source().text().size()), kRules), compat_(compat) {}
+    : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules), compat_(compat) {}
 
 Module SclParser::parse_file() {
   module_.dialect = &scl_dialect(compat_);
@@ -33,7 +33,7 @@ Module SclParser::parse_file() {
   return std::move(module_);
 }
 
-Node SclParser::statements(Range start, bool braced) {
+Node SclParser::statements(SourceRange start, bool braced) {
   Node block = tree::make(NodeKind::Block, start);
   each_statement(braced, [&] { block.add(statement()); });
   return block;
@@ -93,7 +93,7 @@ Node SclParser::loop_body() {
 }
 
 Node SclParser::for_each() {
-  const Range start = advance().range;
+  const SourceRange start = advance().range;
   const char* form = "write: foreach $item in $list, or foreach $key, $value in $map";
   if (!at("$")) unexpected("a variable", form);
   Node value = variable();
@@ -108,7 +108,7 @@ Node SclParser::for_each() {
 
 Node SclParser::function_definition() {
   advance();
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   FunctionTree function{.name = "#" + std::string(name_after("#", "a function")), .range = since(start)};
   std::vector<std::string> parameters;
   separated(expect("("), ")", [&] {
@@ -120,7 +120,7 @@ Node SclParser::function_definition() {
   const Context outer = std::exchange(context_, {.result = result});
   const Finally restore([&] { context_ = outer; });
   lower_function(function, parameters, statement(), compat_);
-  const Range range = function.range;
+  const SourceRange range = function.range;
   Node name = tree::global(function.name, range);
   module_.functions.push_back(std::move(function));
   return tree::make(NodeKind::Declare, range, std::move(name), tree::function(module_.functions.size() - 1, range));
@@ -139,7 +139,7 @@ Node SclParser::jump() {
 }
 
 Node SclParser::bind() {
-  const Range start = advance().range;
+  const SourceRange start = advance().range;
   const Token& name = expect(TokenKind::Word, "the name of a bind set", kBindForm);
   const Node set = tree::text(name.text, name.range);
   const Token& opener = expect("{", kBindForm);
@@ -151,7 +151,7 @@ Node SclParser::bind() {
 }
 
 Node SclParser::binding(const Node& set) {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   std::string placeholder = peek().value;
   if (peek().kind == TokenKind::String && !placeholder.empty()) {
     advance();
@@ -161,7 +161,7 @@ Node SclParser::binding(const Node& set) {
         expect(TokenKind::Word, "a placeholder", "it is a word, *word, or a text in double quotes").text;
     placeholder = starred ? "*" + lower(word) : std::string(word);
   }
-  const Range range = since(start);
+  const SourceRange range = since(start);
   expect(":", kBindForm);
   Node value = expression();
   Modifier modifier = Modifier::File;

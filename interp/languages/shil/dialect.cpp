@@ -161,7 +161,7 @@ const Dialect& dialect() { return kDialect; }
 
 const Value& string_argument(Call& call, std::size_t index) {
   if (!is_string(call[index])) call.wrong_type(index, "a string");
-  return settled(call, index);
+  return escaped_argument(call, index);
 }
 
 std::int64_t integer_argument(const Call& call, std::size_t index) {

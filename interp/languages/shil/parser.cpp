@@ -51,11 +51,11 @@ struct Type {
   std::vector<std::int64_t> sizes{};  // one for each array level that has an element type
 };
 
-Node checked(Node value, std::string_view type, const std::string& what, Range range) {
+Node checked(Node value, std::string_view type, const std::string& what, SourceRange range) {
   return tree::call(kCheckType, range, std::move(value), tree::text(type, range), tree::text(what, range));
 }
 
-Node default_of(const Type& type, Range range) {
+Node default_of(const Type& type, SourceRange range) {
   Node node = tree::call(kDefault, range, tree::text(type.code, range));
   for (const std::int64_t size : type.sizes) node.add(tree::integer(size, range));
   return node;
@@ -64,7 +64,7 @@ Node default_of(const Type& type, Range range) {
 class ShilParser : Parser {
  public:
   explicit ShilParser(Diagnostics& diagnostics)
-      : Parser(diagnostics, Range::between(0, diagnostics.source().text().size()), kRules) {}
+      : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
 
   Module parse_file() {
     Node body = tree::make(NodeKind::Block, {});
@@ -153,7 +153,7 @@ class ShilParser : Parser {
   }
 
   Node simple_statement() {
-    const Range start = peek().range;
+    const SourceRange start = peek().range;
     if (accept("use"))
       return tree::call(kUse, start, tree::text(expect(TokenKind::String, "a file name in quotes").value, start));
     if (accept("break")) {
@@ -178,7 +178,7 @@ class ShilParser : Parser {
     return tree::make(NodeKind::Declare, name.range, tree::global(name.text, name.range), std::move(value));
   }
 
-  Node bare_return(Range range) const {
+  Node bare_return(SourceRange range) const {
     return tree::make(NodeKind::Return, range,
                       context_.result ? default_of(*context_.result, range) : tree::integer(0, range));
   }
@@ -203,7 +203,7 @@ class ShilParser : Parser {
   }
 
   Node for_each() {
-    const Range range = advance().range;
+    const SourceRange range = advance().range;
     const Token* opener = at("(") ? &advance() : nullptr;
     const Node key = tree::global(identifier().text, range);
     const Node value = tree::global(identifier().text, range);
@@ -217,7 +217,7 @@ class ShilParser : Parser {
                                  tree::make(NodeKind::ForEach, range, collection, loop_body(), value, key)));
   }
 
-  Node function(std::string_view name, Range range) {
+  Node function(std::string_view name, SourceRange range) {
     FunctionTree result{.name = std::string(name), .range = range, .body = tree::make(NodeKind::Block, range)};
     separated(expect("("), ")", [&] {
       const Type declared = type();
@@ -256,7 +256,7 @@ class ShilParser : Parser {
   Node operation(int min_level) {
     Node left = unary();
     while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
-      const Range range = advance().range;
+      const SourceRange range = advance().range;
       left = tree::combine(rule->kind, rule->op, range, std::move(left), operation(rule->level + 1));
     }
     return left;
@@ -272,7 +272,7 @@ class ShilParser : Parser {
   }
 
   Node postfix() {
-    const Range start = peek().range;
+    const SourceRange start = peek().range;
     const bool grouped = at("(");
     Node node = primary();
     // After a condition in parentheses, a separate parenthesis opens the statement.
@@ -287,7 +287,7 @@ class ShilParser : Parser {
       Node key = expression();
       expect_closing("]", opener);
       if (map) expect_closing("]", opener);
-      const Range range = since(opener.range);
+      const SourceRange range = since(opener.range);
       node = tree::make(NodeKind::Index, range, checked(std::move(node), map ? "m" : "a", "what is indexed", range),
                         std::move(key));
     }

@@ -105,7 +105,7 @@ class Files {
   std::string folder_;
   std::string output_name_;
   std::string pending_;
-  Location origin_;
+  SourceRef origin_;
 };
 
 Value get_line(Call& call) { return call.host().state<Files>().get_line(call); }

@@ -54,7 +54,7 @@ struct Typed {
 class SteplParser : Parser {
  public:
   explicit SteplParser(Diagnostics& diagnostics)
-      : Parser(diagnostics, Range::between(0, diagnostics.source().text().size()), kRules) {}
+      : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
 
   Module parse_file() {
     Node top = tree::make(NodeKind::Block, {});
@@ -182,14 +182,14 @@ class SteplParser : Parser {
   }
 
   Node append_file() {
-    const Range range = advance().range;
+    const SourceRange range = advance().range;
     Node path = as(operand(), Type::String, "the path");
     return tree::call(kAppendFile, range, std::move(path), as(operand(), Type::String, "the text"));
   }
 
   Typed string_array(std::string_view what, const Typed* same_size) {
     Typed array = named(false);
-    const Range range = array.node.range;
+    const SourceRange range = array.node.range;
     array.node = as(array, Type::StringArray, what);
     if (same_size != nullptr && array.size != same_size->size) {
       abandon(range, fmt::format("the arrays have {} and {} elements", same_size->size, array.size),
@@ -199,7 +199,7 @@ class SteplParser : Parser {
   }
 
   Node assignment(Typed target) {
-    const Range range = peek().range;
+    const SourceRange range = peek().range;
     if (accept("regexMatch")) {
       Node results = as(target, Type::StringArray, "what takes the matches");
       Node text = as(operand(), Type::String, "the text");
@@ -239,7 +239,7 @@ class SteplParser : Parser {
     return meaning;
   }
 
-  Typed element(Typed array, std::int64_t index, Range range) {
+  Typed element(Typed array, std::int64_t index, SourceRange range) {
     if (array.type != Type::IntArray && array.type != Type::StringArray)
       abandon(range, fmt::format("{} is not an array", name_of(array.type)), "remove the index");
     if (index >= array.size) {
@@ -248,7 +248,7 @@ class SteplParser : Parser {
                           count_of(static_cast<std::size_t>(array.size), "element")),
               "indices run from 0 to one less than the size");
     }
-    const Range whole = array.node.range;
+    const SourceRange whole = array.node.range;
     return {tree::make(NodeKind::Index, whole, std::move(array.node), tree::integer(index, range)),
             array.type == Type::IntArray ? Type::Int : Type::String};
   }
@@ -263,7 +263,7 @@ class SteplParser : Parser {
   }
 
   Typed operand() {
-    const Range range = peek().range;
+    const SourceRange range = peek().range;
     if (peek().kind == TokenKind::String) return {tree::text(advance().value, range), Type::String};
     if (peek().kind == TokenKind::Number) return {tree::integer(integer("a number"), range), Type::Int};
     if (peek().kind != TokenKind::Word)
@@ -272,7 +272,7 @@ class SteplParser : Parser {
   }
 
   Node as(Typed value, Type wanted, std::string_view what) {
-    const Range range = value.node.range;
+    const SourceRange range = value.node.range;
     if (value.type == Type::Truth && wanted == Type::Int) {
       return tree::make(NodeKind::If, range, std::move(value.node), tree::integer(0, range), tree::integer(1, range));
     }
@@ -286,7 +286,7 @@ class SteplParser : Parser {
   // 0 is true.
   Node truth(Typed value, std::string_view what) {
     if (value.type == Type::Truth) return std::move(value.node);
-    const Range range = value.node.range;
+    const SourceRange range = value.node.range;
     return tree::combine(NodeKind::Binary, Operator::Equal, range, as(std::move(value), Type::Int, what),
                          tree::integer(0, range));
   }
@@ -294,7 +294,7 @@ class SteplParser : Parser {
   Typed expression(int min_level) {
     Typed left = operand();
     while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
-      const Range range = advance().range;
+      const SourceRange range = advance().range;
       const Type type = rule->kind == NodeKind::Concat || rule->op >= Operator::SameText ? Type::String : Type::Int;
       const auto convert = [&](Typed value) {
         const std::string what = fmt::format("an operand of '{}'", rule->spelling);

@@ -74,21 +74,22 @@ Node WclParser::checked(Typed value, Type wanted, std::string_view what) {
   return std::move(value.node);
 }
 
-Node WclParser::fresh(Base base, Range range) {
+Node WclParser::fresh(Base base, SourceRange range) {
   return tree::call(kNewValue, range, tree::integer(static_cast<int>(base), range));
 }
 
 WclParser::Typed WclParser::expression(int min_level) {
   const Nested nested(*this);
   Typed left;
-  if (const Range start = peek().range; min_level <= kComparisonLevel && accept("!")) {  // looser than a comparison
+  if (const SourceRange start = peek().range;
+      min_level <= kComparisonLevel && accept("!")) {  // looser than a comparison
     left = {tree::make(NodeKind::Not, start, checked(expression(kComparisonLevel), {Base::Bool}, "the operand of '!'")),
             {Base::Bool}};
   } else {
     left = unary();
   }
   while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
-    const Range range = advance().range;
+    const SourceRange range = advance().range;
     left = binary(*rule, range, std::move(left), expression(rule->level + 1));
   }
   if (at("&") || at("|"))
@@ -96,7 +97,7 @@ WclParser::Typed WclParser::expression(int min_level) {
   return left;
 }
 
-WclParser::Typed WclParser::binary(const BinaryRule& rule, Range range, Typed left, Typed right) {
+WclParser::Typed WclParser::binary(const BinaryRule& rule, SourceRange range, Typed left, Typed right) {
   const Type a = left.type;
   const Type b = right.type;
   const bool arithmetic = rule.level > kComparisonLevel;
@@ -187,7 +188,7 @@ WclParser::Typed WclParser::number(bool negated) {
 }
 
 WclParser::Typed WclParser::construction() {
-  const Range range = peek().range;
+  const SourceRange range = peek().range;
   const Type type{base_type()};
   std::vector<Typed> given = arguments();
   if (!type.is_object()) error(range, type.name() + " is not an object", "WCL has no casts");

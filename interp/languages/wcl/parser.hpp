@@ -27,7 +27,7 @@ class WclParser : Parser {
   struct Function {
     Type result{};
     std::vector<Type> parameters{};
-    Range declared{};
+    SourceRange declared{};
     std::size_t index = 0;
     bool defined = false;
   };
@@ -58,7 +58,7 @@ class WclParser : Parser {
   Node condition();
 
   Typed expression(int min_level = 0);
-  Typed binary(const BinaryRule& rule, Range range, Typed left, Typed right);
+  Typed binary(const BinaryRule& rule, SourceRange range, Typed left, Typed right);
   Typed unary();
   Typed postfix();
   Typed primary();
@@ -74,7 +74,7 @@ class WclParser : Parser {
   int empty_dimensions();
   const Token& identifier();
   Node checked(Typed value, Type wanted, std::string_view what);
-  static Node fresh(Base base, Range range);
+  static Node fresh(Base base, SourceRange range);
 
   Module module_;
   Context context_;

@@ -24,7 +24,7 @@ std::string type_list(std::span<const Type> types) {
 }  // namespace
 
 WclParser::WclParser(Diagnostics& diagnostics)
-    : Parser(diagnostics, Range::between(0, diagnostics.source().text().size()), kRules) {}
+    : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
 
 Module WclParser::parse_file() {
   Node body = tree::make(NodeKind::Block, {});
@@ -122,7 +122,7 @@ void WclParser::function_definition() {
 
 WclParser::Statement WclParser::statement() {
   const Nested nested(*this);
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   if (at("{")) return block();
   if (at("if")) return conditional();
   if (accept(";")) return {tree::make(NodeKind::Block, start)};
@@ -243,7 +243,7 @@ Node WclParser::declarator(Base base, bool global) {
 }
 
 Node WclParser::simple_statement() {
-  const Range start = peek().range;
+  const SourceRange start = peek().range;
   if (type_ahead() || peek().kind != TokenKind::Word) unexpected("a statement");
   const bool is_call = at("(", 1);
   Typed first = postfix();
