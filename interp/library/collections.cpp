@@ -125,17 +125,34 @@ bool contains_directly(Value& result, const Value& map, const Value& key) {
 }
 
 constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
-    with_direct(push_directly,
-                {"push", "list, item", push_item, "Adds the item to the end of the list, and gives that list."}),
-    quick({"keys", "map", keys, "A list of the map's keys, in order."}),
-    {"sort", "list, [key]", sort,
-     "A new list in rising order: numbers by size, then texts by code point. With `key`, maps are ordered by that "
-     "entry. "
-     "Equal items keep their order."},
-    {"reverse", "list", reverse, "A new list, or a text, in the opposite order."},
-    {"range", "first, last, [step]", range, "A list of the integers from `first` to `last`, both included."},
-    with_direct(contains_directly, {"contains", "collection, item", contains,
-                                    "Whether a list has the item, a map has it as a key, or a text has it as a part."}),
+    {.name = "push",
+     .parameters = "list, item",
+     .run = push_item,
+     .summary = "Adds the item to the end of the list, and gives that list.",
+     .quick = true,
+     .direct = push_directly},
+    {.name = "keys", .parameters = "map", .run = keys, .summary = "A list of the map's keys, in order.", .quick = true},
+    {.name = "sort",
+     .parameters = "list, [key]",
+     .run = sort,
+     .summary =
+         "A new list in rising order: numbers by size, then texts by code point. With `key`, maps are ordered by that "
+         "entry. "
+         "Equal items keep their order."},
+    {.name = "reverse",
+     .parameters = "list",
+     .run = reverse,
+     .summary = "A new list, or a text, in the opposite order."},
+    {.name = "range",
+     .parameters = "first, last, [step]",
+     .run = range,
+     .summary = "A list of the integers from `first` to `last`, both included."},
+    {.name = "contains",
+     .parameters = "collection, item",
+     .run = contains,
+     .summary = "Whether a list has the item, a map has it as a key, or a text has it as a part.",
+     .quick = true,
+     .direct = contains_directly},
 });
 
 }  // namespace

@@ -114,16 +114,32 @@ Value front_matter(Call& call) {
 }
 
 constexpr auto kDataBuiltins = std::to_array<Builtin>({
-    {"from_json", "text", from_json, "The value that the JSON describes. Its strings are outside text."},
-    {"to_json", "value", to_json,
-     "The value as JSON. Integers are numbers; a text stays a string even if it spells a number."},
-    {"from_csv", "text, [separator]", from_csv,
-     "A list with a map for each row, keyed by the header. Its cells are outside text."},
-    {"to_csv", "rows", to_csv,
-     "A list of maps (with a header) or of lists, as CSV. Outside text that would start a formula gets a leading `'`."},
-    {"markdown", "text", markdown, "Markdown as HTML, with tables and fenced code, and without its front matter."},
-    {"front_matter", "text", front_matter,
-     "A map of the `key: value` lines between the `---` lines that open a Markdown text. The values are outside text."},
+    {.name = "from_json",
+     .parameters = "text",
+     .run = from_json,
+     .summary = "The value that the JSON describes. Its strings are outside text."},
+    {.name = "to_json",
+     .parameters = "value",
+     .run = to_json,
+     .summary = "The value as JSON. Integers are numbers; a text stays a string even if it spells a number."},
+    {.name = "from_csv",
+     .parameters = "text, [separator]",
+     .run = from_csv,
+     .summary = "A list with a map for each row, keyed by the header. Its cells are outside text."},
+    {.name = "to_csv",
+     .parameters = "rows",
+     .run = to_csv,
+     .summary = "A list of maps (with a header) or of lists, as CSV. Outside text that would start a formula gets a "
+                "leading `'`."},
+    {.name = "markdown",
+     .parameters = "text",
+     .run = markdown,
+     .summary = "Markdown as HTML, with tables and fenced code, and without its front matter."},
+    {.name = "front_matter",
+     .parameters = "text",
+     .run = front_matter,
+     .summary = "A map of the `key: value` lines between the `---` lines that open a Markdown text. The values are "
+                "outside text."},
 });
 
 }  // namespace

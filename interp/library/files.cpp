@@ -79,12 +79,6 @@ Value split_file(Call& call) {
   return Value::null();
 }
 
-constexpr Builtin writer(Builtin builtin) {
-  builtin.procedure = true;
-  builtin.last = Use::FileToWrite;
-  return builtin;
-}
-
 constexpr auto kFilesBuiltins = std::to_array<Builtin>({
     {.name = "read",
      .parameters = "file",
@@ -101,20 +95,45 @@ constexpr auto kFilesBuiltins = std::to_array<Builtin>({
      .run = exists,
      .summary = "Whether the file or folder exists and may be read.",
      .first = Use::MayBeMissing},
-    {"files", "glob", files,
-     "A sorted list of the names that match. `*`, `?` and `[a-z]` match within a name, `**` any folders."},
-    writer({"write", "text, file", write,
-            "Replaces the file in one step, making its folders. A file that already holds the text is left alone."}),
-    writer({"append", "text, file", append, "Adds the text to the end of the file, whole, even beside other writers."}),
-    writer({"erase", "file", erase, "Empties the file, or makes an empty one."}),
-    writer({"link", "url, label, file", link, "Appends the line `<a href=\"url\">label</a>`."}),
+    {.name = "files",
+     .parameters = "glob",
+     .run = files,
+     .summary = "A sorted list of the names that match. `*`, `?` and `[a-z]` match within a name, `**` any folders."},
+    {.name = "write",
+     .parameters = "text, file",
+     .run = write,
+     .summary = "Replaces the file in one step, making its folders. A file that already holds the text is left alone.",
+     .procedure = true,
+     .last = Use::FileToWrite},
+    {.name = "append",
+     .parameters = "text, file",
+     .run = append,
+     .summary = "Adds the text to the end of the file, whole, even beside other writers.",
+     .procedure = true,
+     .last = Use::FileToWrite},
+    {.name = "erase",
+     .parameters = "file",
+     .run = erase,
+     .summary = "Empties the file, or makes an empty one.",
+     .procedure = true,
+     .last = Use::FileToWrite},
+    {.name = "link",
+     .parameters = "url, label, file",
+     .run = link,
+     .summary = "Appends the line `<a href=\"url\">label</a>`.",
+     .procedure = true,
+     .last = Use::FileToWrite},
     {.name = "format_index",
      .parameters = "file, delimiter",
      .run = format_index,
      .summary = "Adds the delimiter to the end of each line of a written file.",
      .procedure = true},
-    writer({"split", "text, key, file", split_file,
-            "Writes what is before the first `key` to `file.top`, and what is after it to `file.bot`."}),
+    {.name = "split",
+     .parameters = "text, key, file",
+     .run = split_file,
+     .summary = "Writes what is before the first `key` to `file.top`, and what is after it to `file.bot`.",
+     .procedure = true,
+     .last = Use::FileToWrite},
 });
 
 }  // namespace

@@ -76,8 +76,14 @@ constexpr auto kLoginBuiltins = std::to_array<Builtin>({
      .run = end_session,
      .summary = "Empties the session and deletes its cookie.",
      .procedure = true},
-    {"hash_password", "password", hash, "A salted Argon2id hash, to store in place of the password."},
-    {"check_password", "password, hash", check, "Whether the password is the one that was hashed."},
+    {.name = "hash_password",
+     .parameters = "password",
+     .run = hash,
+     .summary = "A salted Argon2id hash, to store in place of the password."},
+    {.name = "check_password",
+     .parameters = "password, hash",
+     .run = check,
+     .summary = "Whether the password is the one that was hashed."},
 });
 
 }  // namespace

@@ -100,7 +100,7 @@ Value unbind(Call& call) {
   return Value::null();
 }
 
-constexpr Builtin kBind = {"bind", "set, [placeholder], [value], [modifier]", bind};
+constexpr Builtin kBind = {.name = "bind", .parameters = "set, [placeholder], [value], [modifier]", .run = bind};
 
 constexpr auto kPagesBuiltins = std::to_array<Builtin>({
     {.name = "makepage",

@@ -112,9 +112,12 @@ constexpr auto kWebBuiltins = std::to_array<Builtin>({
          "The body at a URL, whatever its status. In place of the URL, a map may give `url`, `method`, `headers`, "
          "`params` and `body`. A served page reaches only `allow_hosts`.",
      .from_request = true},
-    {"parse_html", "text", parse,
-     "The `html` element of a page. An element is a map of `tag`, `attrs` and `children`; text has the tag `#text`, "
-     "and `text`."},
+    {.name = "parse_html",
+     .parameters = "text",
+     .run = parse,
+     .summary = "The `html` element of a page. An element is a map of `tag`, `attrs` and `children`; text has the tag "
+                "`#text`, "
+                "and `text`."},
 });
 
 }  // namespace

@@ -55,21 +55,6 @@ struct Builtin {
   Diagnostic arity_error(std::size_t count) const;
 };
 
-constexpr Builtin passing_text(Builtin builtin) {
-  builtin.passes_text = true;
-  return builtin;
-}
-
-constexpr Builtin quick(Builtin builtin) {
-  builtin.quick = true;
-  return builtin;
-}
-
-constexpr Builtin with_direct(decltype(Builtin::direct) direct, Builtin builtin) {
-  builtin.direct = direct;
-  return quick(builtin);
-}
-
 // The accessors check the argument's type, and throw an Error that names the function and the parameter.
 class Call {
  public:

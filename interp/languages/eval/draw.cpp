@@ -77,19 +77,19 @@ Value output(Call& call) {
 
 // As with any method of Eval, missing arguments are empty and extra ones are dropped.
 constexpr auto kMethods = std::to_array<Builtin>({
-    {"drawLine", "arguments...", line},
-    {"drawRect", "arguments...", rectangle<kOutline>},
-    {"fillRect", "arguments...", rectangle<kFilled>},
-    {"drawPolygon", "arguments...", polygon<kOutline>},
-    {"fillPolygon", "arguments...", polygon<kFilled>},
-    {"drawString", "arguments...", label},
-    {"outputDrawing", "arguments...", output},
+    {.name = "drawLine", .parameters = "arguments...", .run = line},
+    {.name = "drawRect", .parameters = "arguments...", .run = rectangle<kOutline>},
+    {.name = "fillRect", .parameters = "arguments...", .run = rectangle<kFilled>},
+    {.name = "drawPolygon", .parameters = "arguments...", .run = polygon<kOutline>},
+    {.name = "fillPolygon", .parameters = "arguments...", .run = polygon<kFilled>},
+    {.name = "drawString", .parameters = "arguments...", .run = label},
+    {.name = "outputDrawing", .parameters = "arguments...", .run = output},
 });
 
 }  // namespace
 
 std::span<const Builtin> draw_methods() { return kMethods; }
 
-const Builtin kConstructDraw = {"Draw", "arguments...", construct};
+const Builtin kConstructDraw = {.name = "Draw", .parameters = "arguments...", .run = construct};
 
 }  // namespace scl::eval

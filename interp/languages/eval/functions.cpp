@@ -145,24 +145,24 @@ Value append_column(Call& call) {
 }
 
 constexpr auto kFunctions = std::to_array<Builtin>({
-    {"print", "texts...", print},
-    {"flush", "", flush},
-    {"length", "value", length},
-    {"nextKey", "array, [key]", next_key},
-    {"dtEpoc", "date", date_to_seconds},
-    {"dtStrFromNow", "format, [seconds]", date_from_now},
-    {"group", "name", group},
+    {.name = "print", .parameters = "texts...", .run = print},
+    {.name = "flush", .parameters = "", .run = flush},
+    {.name = "length", .parameters = "value", .run = length},
+    {.name = "nextKey", .parameters = "array, [key]", .run = next_key},
+    {.name = "dtEpoc", .parameters = "date", .run = date_to_seconds},
+    {.name = "dtStrFromNow", .parameters = "format, [seconds]", .run = date_from_now},
+    {.name = "group", .parameters = "name", .run = group},
 });
 
 }  // namespace
 
 std::span<const Builtin> functions() { return kFunctions; }
 
-const Builtin kWhole = passing_text({"whole", "value", whole});
+const Builtin kWhole = {.name = "whole", .parameters = "value", .run = whole, .passes_text = true};
 const Builtin kFail = {.name = "fail", .parameters = "message, hint", .run = fail_with, .first = Use::Failure};
-const Builtin kAppendValue = {"ACCUMULATE", "array, value, [separator]", append_value};
-const Builtin kAppendRange = {"ACCUMULATE", "array, ends, step", append_range};
-const Builtin kAppendArray = {"ACCUMULATE", "array, other", append_array};
-const Builtin kAppendColumn = {"ACCUMULATE", "array, rows", append_column};
+const Builtin kAppendValue = {.name = "ACCUMULATE", .parameters = "array, value, [separator]", .run = append_value};
+const Builtin kAppendRange = {.name = "ACCUMULATE", .parameters = "array, ends, step", .run = append_range};
+const Builtin kAppendArray = {.name = "ACCUMULATE", .parameters = "array, other", .run = append_array};
+const Builtin kAppendColumn = {.name = "ACCUMULATE", .parameters = "array, rows", .run = append_column};
 
 }  // namespace scl::eval

@@ -48,7 +48,7 @@ Value method(Call& call) {
 
 Value nothing(Call& /*call*/) { return Value::null(); }
 
-constexpr Builtin kNothing = {"delete", "object", nothing};
+constexpr Builtin kNothing = {.name = "delete", .parameters = "object", .run = nothing};
 
 Value deconstructor_of(Call& call) {
   if (!call[0].is_object()) return Value::builtin(&kNothing);
@@ -77,11 +77,11 @@ Map& live_members(const Value& object) {
   return object.as_map();
 }
 
-const Builtin kNewObject = {"new", "name, class", new_object};
-const Builtin kMembers = {"members", "object", members};
-const Builtin kMembersToAssign = {"members", "object, name", members_to_assign};
-const Builtin kMethod = {"method", "object, name", method};
-const Builtin kDeconstructorOf = {"deconstructor", "value", deconstructor_of};
-const Builtin kMarkDeleted = {"delete", "value", mark_deleted};
+const Builtin kNewObject = {.name = "new", .parameters = "name, class", .run = new_object};
+const Builtin kMembers = {.name = "members", .parameters = "object", .run = members};
+const Builtin kMembersToAssign = {.name = "members", .parameters = "object, name", .run = members_to_assign};
+const Builtin kMethod = {.name = "method", .parameters = "object, name", .run = method};
+const Builtin kDeconstructorOf = {.name = "deconstructor", .parameters = "value", .run = deconstructor_of};
+const Builtin kMarkDeleted = {.name = "delete", .parameters = "value", .run = mark_deleted};
 
 }  // namespace scl::eval

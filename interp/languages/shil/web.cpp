@@ -99,13 +99,13 @@ Value show(Call& call) {
 }
 
 constexpr auto kWebFunctions = std::to_array<Builtin>({
-    {"sendRequest", "request", send},
-    {"parseHTML", "s", parse},
-    {"generateHTML", "node", generate},
-    {"showHTML", "s", show},
-    {"url", "address", url},
-    {"getArrayByTag", "tag, nodes", by_tag},
-    {"filterArrayByAttribute", "name, value, maps", by_attribute},
+    {.name = "sendRequest", .parameters = "request", .run = send},
+    {.name = "parseHTML", .parameters = "s", .run = parse},
+    {.name = "generateHTML", .parameters = "node", .run = generate},
+    {.name = "showHTML", .parameters = "s", .run = show},
+    {.name = "url", .parameters = "address", .run = url},
+    {.name = "getArrayByTag", .parameters = "tag, nodes", .run = by_tag},
+    {.name = "filterArrayByAttribute", .parameters = "name, value, maps", .run = by_attribute},
 });
 
 }  // namespace

@@ -81,9 +81,10 @@ Value regex_replace(Call& call) {
 
 const Dialect& dialect() { return kDialect; }
 
-const Builtin kNewArray = {"array", "size, element", new_array};
-const Builtin kRegexMatch = {"regexMatch", "text, patterns, results", regex_match};
-const Builtin kStrReplace = {"strReplace", "text, searches, replacements", str_replace};
-const Builtin kRegexReplace = {"regexReplace", "text, patterns, replacements", regex_replace};
+const Builtin kNewArray = {.name = "array", .parameters = "size, element", .run = new_array};
+const Builtin kRegexMatch = {.name = "regexMatch", .parameters = "text, patterns, results", .run = regex_match};
+const Builtin kStrReplace = {.name = "strReplace", .parameters = "text, searches, replacements", .run = str_replace};
+const Builtin kRegexReplace = {
+    .name = "regexReplace", .parameters = "text, patterns, replacements", .run = regex_replace};
 
 }  // namespace scl::stepl

@@ -175,7 +175,7 @@ const Dialect& dialect() { return kDialect; }
 
 std::span<const Method> methods() { return kMethods; }
 
-const Builtin kNewValue = {"new", "type, sizes...", new_value};
-const Builtin kAsString = {"string", "value", as_string};
+const Builtin kNewValue = {.name = "new", .parameters = "type, sizes...", .run = new_value};
+const Builtin kAsString = {.name = "string", .parameters = "value", .run = as_string};
 
 }  // namespace scl::wcl
