@@ -28,6 +28,9 @@ class Database {
   virtual void end_run() noexcept = 0;
 };
 
+// By the site's `database` setting. Nothing is opened yet.
+std::unique_ptr<Database> open_database(Heap& heap, const Site& site);
+
 std::unique_ptr<Database> open_sqlite(Heap& heap, const Site& site);
 std::unique_ptr<Database> open_postgres(Heap& heap, const std::string& url);
 

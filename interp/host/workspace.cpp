@@ -8,10 +8,7 @@ Workspace::Run::Run(Workspace& workspace) : workspace_(workspace) {
 }
 
 Database& Workspace::database() {
-  if (database_ == nullptr) {
-    database_ =
-        site_->sqlite_path().empty() ? open_postgres(heap_, site_->settings().database) : open_sqlite(heap_, *site_);
-  }
+  if (database_ == nullptr) database_ = open_database(heap_, *site_);
   return *database_;
 }
 

@@ -2,14 +2,12 @@
 
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
+#include "interp/site/database_url.hpp"
 
 namespace scl {
 namespace {
 
-bool is_database(std::string_view text) {
-  return (text.starts_with("sqlite:") && text != "sqlite:") || text.starts_with("postgresql://") ||
-         text.starts_with("postgres://");
-}
+bool is_database(std::string_view text) { return scheme_of_database(text) != nullptr; }
 
 bool is_secret(std::string_view text) { return text.empty() || text.size() >= 16; }
 

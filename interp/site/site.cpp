@@ -4,6 +4,7 @@
 #include "interp/base/error.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
+#include "interp/site/database_url.hpp"
 #include "interp/site/sealing.hpp"
 
 namespace scl {
@@ -17,7 +18,8 @@ Site::Site(Mode mode, std::string root, std::string document_root, Settings sett
       settings_path_(resolved(kSettingsFile)),
       secret_(settings_.secret) {
   for (const std::string& folder : settings_.writable) writable_.push_back(resolved(folder));
-  if (std::string_view database = settings_.database; take_until(database, ':') == "sqlite") {
+  if (const DatabaseScheme* scheme = scheme_of_database(settings_.database); scheme != nullptr && scheme->names_file) {
+    const std::string_view database = std::string_view(settings_.database).substr(scheme->prefix.size());
     sqlite_path_ = database == ":memory:" ? std::string(database) : resolved(database);
   }
 }
