@@ -1,4 +1,4 @@
-// Follows HTML or XML the way a browser's tokeniser does, to tell the Position of the next byte.
+// Follows HTML or XML the way a browser's tokeniser does, to tell the position of the next byte.
 // It takes any input, in pieces of any size, and never refuses the author's markup.
 #pragma once
 

@@ -25,8 +25,9 @@ void Regex::rehearse(const Heap& heap, std::string_view text, std::size_t groups
   constexpr std::size_t kStepsPerMs = 50'000;  // where a step is one instruction of the pattern on one byte
   constexpr std::size_t kHarmlessMs = 20;
   constexpr std::size_t kLeastPieceBytes = 4096;
+  if (!heap.has_deadline()) return;
   const auto size = static_cast<std::size_t>(compiled_->ProgramSize());
-  if (!heap.has_deadline() || size * text.size() < kHarmlessMs * kStepsPerMs) return;
+  if (size * text.size() < kHarmlessMs * kStepsPerMs) return;
   const int before_ms = heap.remaining_ms();
   const std::size_t affordable_bytes = static_cast<std::size_t>(before_ms) * kStepsPerMs / size;
   if (text.size() <= affordable_bytes) return;

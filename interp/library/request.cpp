@@ -59,25 +59,44 @@ Value upload(Call& call) {
   return file;
 }
 
-constexpr Builtin from_request(Builtin builtin) {
-  builtin.from_request = true;
-  return builtin;
-}
-
-constexpr std::array kRequestBuiltins = {
-    from_request({"param", "name, [default]", param,
-                  "A field of the form or the query. Of several, the last; the form's come last."}),
-    from_request(
-        {"params", "[name]", params, "A list of every value of the field. With no name, a map of all fields."}),
-    from_request({"cookie", "name, [default]", cookie, "A cookie's value, percent-decoded."}),
-    from_request({"header", "name, [default]", header, "A request header, by its name in any letter case."}),
-    from_request(
-        {"method", "", method, "`GET`, `POST` and so on. A HEAD request and a server-side include run as `GET`."}),
-    from_request({"path_info", "", path_info, "The path after the page's own: `/first-post` for `/blog/first-post`. "}),
-    from_request({"body", "", body, "The request's body, as it came."}),
-    from_request({"upload", "name, [n]", upload,
-                  "The field's file, or its file `n` from 0: a map of `name`, `type`, `content` and `size` in bytes."}),
-};
+constexpr auto kRequestBuiltins = std::to_array<Builtin>({
+    {.name = "param",
+     .parameters = "name, [default]",
+     .run = param,
+     .summary = "A field of the form or the query. Of several, the last; the form's come last.",
+     .from_request = true},
+    {.name = "params",
+     .parameters = "[name]",
+     .run = params,
+     .summary = "A list of every value of the field. With no name, a map of all fields.",
+     .from_request = true},
+    {.name = "cookie",
+     .parameters = "name, [default]",
+     .run = cookie,
+     .summary = "A cookie's value, percent-decoded.",
+     .from_request = true},
+    {.name = "header",
+     .parameters = "name, [default]",
+     .run = header,
+     .summary = "A request header, by its name in any letter case.",
+     .from_request = true},
+    {.name = "method",
+     .parameters = "",
+     .run = method,
+     .summary = "`GET`, `POST` and so on. A HEAD request and a server-side include run as `GET`.",
+     .from_request = true},
+    {.name = "path_info",
+     .parameters = "",
+     .run = path_info,
+     .summary = "The path after the page's own: `/first-post` for `/blog/first-post`. ",
+     .from_request = true},
+    {.name = "body", .parameters = "", .run = body, .summary = "The request's body, as it came.", .from_request = true},
+    {.name = "upload",
+     .parameters = "name, [n]",
+     .run = upload,
+     .summary = "The field's file, or its file `n` from 0: a map of `name`, `type`, `content` and `size` in bytes.",
+     .from_request = true},
+});
 
 }  // namespace
 

@@ -1,8 +1,8 @@
 // The `scl-serve` program.
 #include <unistd.h>
 
+#include "interp/base/address.hpp"
 #include "interp/flags/arguments.hpp"
-#include "server/address.hpp"
 #include "server/dev/front.hpp"
 
 namespace scl::dev {

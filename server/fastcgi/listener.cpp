@@ -9,10 +9,10 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "interp/base/address.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
-#include "server/address.hpp"
 
 namespace scl::fastcgi {
 namespace {

@@ -13,7 +13,10 @@ COUNT = "with recursive n(i) as (select 1 union all select i + 1 from n where i 
     ids=["a command", "a loop", "a query that never ends"],
 )
 def test_the_slow_log_names_the_line(stage, slow_part):
-    files = {"public/index.scl": 'include("../lib.scl");\nprint(1);\n#work();\nlog(2);', "lib.scl": f"\nfunction #work() {{\n{slow_part}\n}}"}
+    files = {
+        "public/index.scl": 'include("../lib.scl");\nprint(1);\n#work();\nlog(2);',
+        "lib.scl": f"\nfunction #work() {{\n{slow_part}\n}}",
+    }
     client, pool = stage.serve(stage.site(files, "shell = true\nslow_ms = 300\ntimeout_ms = 2500"), "nginx")
     client.get("/")
     assert "lib.scl:3:" in pool.wait_for_log("slow page")
@@ -31,7 +34,7 @@ def test_a_match_that_would_outlast_the_limit_is_never_begun(tmp_path, call, sta
     """Unbounded, it would take minutes, and scl() would give up on it."""
     words = "".join(f"{'x' * (n * n % 11 + 1)} " for n in range(1000)) * 3000
     result = run(tmp_path, start + words, call.replace("P", r"(\w+\s*){1,200}!"), "--timeout-ms", "300")
-    assert "a.scl:2:7: error: the page ran for more than 300 ms" in result.stderr
+    assert "a.scl:2:7: the page ran for more than 300 ms" in result.stderr
 
 
 def test_a_large_pattern_still_searches_a_long_text(tmp_path):

@@ -33,7 +33,9 @@ Value regex_match(Call& call) {
   auto& results = call[2].as_list().items;  // it may be `patterns`: each is read before its place is written
   for (std::size_t at = 0; at < patterns.size(); ++at) {
     call.heap().check_time();
-    const auto match = call.host().regexes().get(patterns[at].text(), RegexUnit::Bytes).find(call[0].text());
+    const Regex& regex = call.host().regexes().get(patterns[at].text(), RegexUnit::Bytes);
+    regex.rehearse(call.heap(), call[0].text(), 1);
+    const auto match = regex.find(call[0].text());
     results[at] = match || call[0].has_outside() ? call.derived(match.value_or("")) : empty_text();
   }
   return Value::null();
