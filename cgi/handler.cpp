@@ -66,7 +66,7 @@ void Handler::answer(const Variables& variables, Response& response, Journal& jo
     if (visited_.front().version == sites_.version() || route_.kind != Route::Kind::Missing) return;
     if ((outcome.own_error_page && request_.method != "GET") || !has_lost_release(journal)) return;
   } catch (const Error& error) {
-    if (request_.method != "GET" || error.fault() != Fault::Script || !has_lost_release(journal)) throw;
+    if (request_.method != "GET" || is_limit(error.fault()) || !has_lost_release(journal)) throw;
   }
   response.clear();
   outcome.own_error_page = false;

@@ -14,6 +14,10 @@ void fail(std::string message, std::string hint) {
   throw Error(Diagnostic{.message = std::move(message), .hint = std::move(hint)});
 }
 
+void fail(Fault fault, std::string message, std::string hint) {
+  throw Error({.message = std::move(message), .hint = std::move(hint)}, fault);
+}
+
 std::string to_string(const FileLocation& place) {
   return place.line == 0 ? place.file : fmt::format("{}:{}:{}", place.file, place.line, place.column);
 }

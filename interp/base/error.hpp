@@ -36,7 +36,20 @@ struct Diagnostic {
   std::vector<CallSite> stack{};  // innermost first
 };
 
-enum class Fault : std::uint8_t { Script, Timeout, Memory };
+// What kind of thing went wrong. A script can catch all but the two limits.
+enum class Fault : std::uint8_t {
+  Script,
+  Fail,        // the script called fail()
+  Constraint,  // the database refused a value: unique, foreign key, check or not null
+  Database,
+  Network,
+  File,
+  Data,  // bad JSON, CSV, YAML or date
+  Timeout,
+  Memory,
+};
+
+constexpr bool is_limit(Fault fault) { return fault >= Fault::Timeout; }
 
 class Error : public std::exception {
  public:
@@ -55,6 +68,7 @@ class Error : public std::exception {
 
 // Throws an Error without a place; the machine adds the line that was running.
 [[noreturn]] void fail(std::string message, std::string hint = {});
+[[noreturn]] void fail(Fault fault, std::string message, std::string hint = {});
 
 // `file:line:column`, or as much of it as is known.
 std::string to_string(const FileLocation& place);

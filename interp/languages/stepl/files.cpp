@@ -17,7 +17,7 @@ auto or_warn(Call& call, Action action) -> decltype(action()) {
   try {
     return action();
   } catch (Error& error) {
-    if (error.fault() != Fault::Script) throw;
+    if (is_limit(error.fault())) throw;
     call.host().journal().warn(call.location().place(), error.first().message, error.first().hint);
     return {};
   }
