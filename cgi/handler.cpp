@@ -23,6 +23,7 @@ std::optional<Error> attempt(Journal& journal, Action action) {
   } catch (const std::exception& problem) {
     failure = Error(Diagnostic{.message = fmt::format("internal error: {}", problem.what())});
   }
+  if (failure->status() < 500) return failure;  // the page meant it, so it is no fault of the server's
   for (const Diagnostic& diagnostic : failure->diagnostics()) journal.record(diagnostic);
   return failure;
 }
@@ -49,9 +50,12 @@ Outcome Handler::handle(std::span<const NamedView> variables, std::string_view b
   Workspace* workspace = has_site ? visited_.front().workspace.get() : nullptr;
   if (outcome.error && workspace != nullptr) {
     allow_another_run(*workspace);
-    outcome.own_error_page = run_error_page(*workspace, 500, response, journal);
+    request_.failure = &*outcome.error;
+    outcome.own_error_page = run_error_page(*workspace, outcome.error->status(), response, journal);
+    request_.failure = nullptr;
   }
-  if (outcome.error && !outcome.own_error_page) set_plain_page(response, 500);
+  if (outcome.error && !outcome.own_error_page) set_plain_page(response, outcome.error->status());
+  if (outcome.error && outcome.error->status() < 500) outcome.error.reset();
   if (workspace != nullptr) outcome.cache = workspace->files().take_counts();
   request_.fields.clear();  // they may be large, and this thread's next request may be far off
   request_.uploads.clear();

@@ -6,7 +6,9 @@
 
 namespace scl {
 
-Error::Error(Diagnostic diagnostic, Fault fault) : fault_(fault) { diagnostics_.push_back(std::move(diagnostic)); }
+Error::Error(Diagnostic diagnostic, Fault fault, int status) : fault_(fault), status_(status) {
+  diagnostics_.push_back(std::move(diagnostic));
+}
 
 Error::Error(std::vector<Diagnostic> diagnostics) : diagnostics_(std::move(diagnostics)) {}
 

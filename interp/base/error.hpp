@@ -53,17 +53,19 @@ constexpr bool is_limit(Fault fault) { return fault >= Fault::Timeout; }
 
 class Error : public std::exception {
  public:
-  explicit Error(Diagnostic diagnostic, Fault fault = Fault::Script);
+  explicit Error(Diagnostic diagnostic, Fault fault = Fault::Script, int status = 500);
   explicit Error(std::vector<Diagnostic> diagnostics);  // at least one
 
   const char* what() const noexcept override { return diagnostics_.front().message.c_str(); }
   Diagnostic& first() { return diagnostics_.front(); }
   const std::vector<Diagnostic>& diagnostics() const { return diagnostics_; }
   Fault fault() const { return fault_; }
+  int status() const { return status_; }  // that a visitor gets for it
 
  private:
   std::vector<Diagnostic> diagnostics_;
   Fault fault_ = Fault::Script;
+  int status_ = 500;
 };
 
 // Throws an Error without a place; the machine adds the line that was running.

@@ -43,6 +43,12 @@ constexpr bool holds(Operator op, std::partial_ordering order) {
   }
 }
 
+constexpr std::string_view spelling_of(Operator op) {
+  constexpr auto kSpellings = std::to_array<std::string_view>(
+      {"+", "-", "*", "/", "%", "&", "|", "==", "!=", "<", "<=", ">", ">=", "eq", "ne"});
+  return kSpellings.at(static_cast<std::size_t>(op));
+}
+
 // For messages: "cannot add ...".
 constexpr std::string_view verb_for(Operator op) {
   switch (op) {

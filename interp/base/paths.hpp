@@ -28,6 +28,9 @@ bool is_within(std::string_view path, std::string_view folder);
 // Whether a step of the path starts with a dot, `.well-known` aside.
 bool has_hidden_step(std::string_view path);
 
+// Whether a script means the name to start at the root of its site.
+constexpr bool starts_at_root(std::string_view name) { return name.starts_with("~/"); }
+
 bool is_script_name(std::string_view path);
 bool is_markup_name(std::string_view path);
 bool is_xml_name(std::string_view path);

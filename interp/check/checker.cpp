@@ -5,6 +5,7 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
+#include "interp/check/template_checker.hpp"
 #include "interp/files/file_cache.hpp"
 #include "interp/languages/languages.hpp"
 
@@ -13,13 +14,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
-std::string missing_file_hint(const std::string& path) {
+// The path that a name in a script leads to from a folder.
+std::string path_from(const std::string& folder, const std::string& name, const Site* site) {
+  if (!starts_at_root(name)) return join_path(folder, name);
+  return join_path(site != nullptr ? site->root() : fs::current_path().string(), name.substr(2));
+}
+
+std::string missing_file_hint(const std::string& path, std::string_view otherwise) {
   std::vector<std::string> neighbours;
   std::error_code ignored;
   for (const auto& entry : fs::directory_iterator(folder_of(path), ignored))
     neighbours.push_back(entry.path().filename());
-  return spelling_hint(base_name(path), {neighbours.begin(), neighbours.end()},
-                       "a page's file names are relative to its folder, and a script's to the working folder");
+  return spelling_hint(base_name(path), {neighbours.begin(), neighbours.end()}, otherwise);
 }
 
 }  // namespace
@@ -31,7 +37,7 @@ void Checker::add(const std::string& path) {
   } else if (is_folder(path)) {
     site_of(join_path(*real, "."));
     add_folder(path, true);
-  } else {
+  } else if (!add_template(path, true)) {
     load(path).wanted = true;
   }
 }
@@ -45,9 +51,34 @@ void Checker::add_folder(const std::string& folder, bool wanted) {
     if (const Site* site = site_of(real); site != nullptr && site->zone_of(real) == Zone::Writable) continue;
     if (is_folder(path) && !entry.is_symlink()) add_folder(path, wanted);
     if (is_file(path) && is_script_name(path)) load(path).wanted |= wanted;
+    if (is_file(path) && wanted) add_template(path, false);
   }
   if (problem && wanted)
     general_.push_back({.place = {folder}, .message = "cannot read it: " + system_message(problem.value())});
+}
+
+bool Checker::add_template(const std::string& path, bool for_certain) {
+  const std::string real = real_path(path).value_or(path);
+  const Site* site = site_of(real);
+  const std::size_t step = real.rfind("/templates/");
+  if (is_script_name(path) || step == kNowhere) return false;
+  const std::string folder = site != nullptr ? site->root() + "/templates" : real.substr(0, step) + "/templates";
+  if (!is_within(real, folder) || !(looks_like_template(path) || (for_certain && is_markup_name(path)))) return false;
+  templates_[fs::proximate(folder)].others.insert(fs::proximate(real));
+  return true;
+}
+
+void Checker::note_rendered(Script& script) {
+  const std::string root = script.site != nullptr ? script.site->root() : fs::current_path().string();
+  for (const Facts::FileUse& use : script.facts.templates) {
+    const std::string path = fs::proximate(root + template_file_name(use.name).substr(1));
+    if (is_file(path)) {
+      templates_[fs::proximate(root + "/templates")].rendered.insert(path);
+    } else if (script.site != nullptr || is_folder("templates")) {
+      script.diagnostics->error(use.range, "there is no template " + quote(use.name),
+                                missing_file_hint(path, "names start at templates/"));
+    }
+  }
 }
 
 const Site* Checker::site_of(const std::string& real_path) {
@@ -107,8 +138,9 @@ Checker::Group Checker::group_from(const std::string& real_path) {
     for (const Facts::FileUse& file : script.facts.files) {
       if (!file.is_script) continue;
       const auto found = std::ranges::find_if(
-          folders, [&](const std::string& folder) { return is_file(join_path(folder, file.name)); });
-      Script* included = found == folders.end() ? nullptr : &load(fs::proximate(join_path(*found, file.name)));
+          folders, [&](const std::string& folder) { return is_file(path_from(folder, file.name, script.site)); });
+      Script* included =
+          found == folders.end() ? nullptr : &load(fs::proximate(path_from(*found, file.name, script.site)));
       group.complete = group.complete && included != nullptr;
       if (included != nullptr && std::ranges::count(group.scripts, included) == 0) group.scripts.push_back(included);
     }
@@ -136,9 +168,11 @@ void Checker::check_names(Script& script, const Group& group) {
     } else if (group.complete) {
       std::vector<std::string_view> known = script.facts.builtin_names;
       for (const auto& [name, counts] : defined) known.push_back(name);
-      script.diagnostics->error(use.range,
-                                fmt::format("unknown {} '{}'", use.arguments ? "function" : "name", use.name),
-                                spelling_hint(use.name, known, "define it, or include the file that does"));
+      script.diagnostics->error(
+          use.range,
+          fmt::format("unknown {} '{}'", use.arguments ? "function" : (use.name.starts_with('$') ? "variable" : "name"),
+                      use.name),
+          spelling_hint(use.name, known, "define it, or include the file that does"));
     }
   }
 }
@@ -152,7 +186,7 @@ void Checker::check_files(Script& script, const std::string& real_path, const Gr
     std::vector<std::string> folders = group.folders;
     std::set<std::string> prefixes = {""};
     if (file.is_script) folders.emplace_back(folder_of(real_path));
-    if (file.under_read_path) {
+    if (file.under_read_path && !starts_at_root(file.name)) {
       for (const Script* member : group.scripts)
         prefixes.insert(member->facts.read_paths.begin(), member->facts.read_paths.end());
     }
@@ -163,15 +197,25 @@ void Checker::check_files(Script& script, const std::string& real_path, const Gr
                      });
     for (const std::string& folder : folders) {
       for (const std::string& prefix : prefixes) {
-        const std::string path = normalise_path(join_path(folder, prefix + file.name));
+        const std::string path = normalise_path(path_from(folder, prefix + file.name, script.site));
         may_exist = may_exist || is_file(path) || path.starts_with("/dev/") ||
                     (script.site != nullptr && script.site->zone_of(path) == Zone::Writable);
       }
     }
     if (may_exist) continue;
-    script.diagnostics->error(file.range, fmt::format("the file {} does not exist", quote(file.name)),
-                              missing_file_hint(join_path(folders.front(), *prefixes.rbegin() + file.name)));
+    script.diagnostics->error(
+        file.range, fmt::format("the file {} does not exist", quote(file.name)),
+        missing_file_hint(path_from(folders.front(), *prefixes.rbegin() + file.name, script.site),
+                          "a page's file names are relative to its folder, and a script's to the working folder"));
   }
+}
+
+// As makepage and bindings read their files.
+bool Checker::is_read_as_text(const std::string& path) const {
+  return std::ranges::any_of(scripts_, [&path](const auto& entry) {
+    return std::ranges::any_of(entry.second.facts.files,
+                               [&path](const Facts::FileUse& file) { return base_name(file.name) == base_name(path); });
+  });
 }
 
 std::size_t Checker::file_count() const {
@@ -204,10 +248,15 @@ std::vector<Diagnostic> Checker::run() {
     try {
       check_names(script, merged.at(&script));
       check_files(script, path, merged.at(&script));
+      note_rendered(script);
       script.diagnostics->raise_if_any();
     } catch (const Error& error) {
       found.insert(found.end(), error.diagnostics().begin(), error.diagnostics().end());
     }
+  }
+  for (auto& [folder, templates] : templates_) {
+    std::erase_if(templates.others, [this](const std::string& path) { return is_read_as_text(path); });
+    std::ranges::copy(check_templates(folder, templates.rendered, templates.others), std::back_inserter(found));
   }
   return found;
 }

@@ -1,5 +1,5 @@
-// Finds the errors in scripts without running them. A script is judged with the files that it includes and, in a
-// site, with the pages that include it.
+// Finds the errors in scripts and templates without running them. A script is judged with the files that it includes
+// and, in a site, with the pages that include it.
 #pragma once
 
 #include <map>
@@ -12,7 +12,7 @@ namespace scl {
 
 class Checker {
  public:
-  // Adds a script, or all the scripts under a folder, to those that are reported on.
+  // Adds a script or a template, or all that are under a folder, to those that are reported on.
   void add(const std::string& path);
 
   std::size_t file_count() const;
@@ -38,6 +38,15 @@ class Checker {
     bool complete = true;
   };
 
+  // The templates of one folder that are to be reported on, by their paths from the working folder.
+  struct Templates {
+    std::set<std::string> rendered;
+    std::set<std::string> others;
+  };
+
+  bool add_template(const std::string& path, bool for_certain);
+  bool is_read_as_text(const std::string& path) const;
+  void note_rendered(Script& script);
   Script& load(const std::string& path);
   const Site* site_of(const std::string& real_path);
   void add_folder(const std::string& folder, bool wanted);
@@ -47,6 +56,7 @@ class Checker {
 
   std::map<std::string, Script> scripts_;  // by real path
   std::map<std::string, std::unique_ptr<Site>> sites_;
+  std::map<std::string, Templates> templates_;  // by folder
   std::vector<Diagnostic> general_;
 };
 

@@ -15,9 +15,11 @@ const Builtin* fallback_of(const Node& node) {
   return pattern ? node.children[1].builtin : nullptr;
 }
 
+bool is_named(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::TopLevel; }
+
 std::string variable_key(const Node& node) {
   if (node.kind == NodeKind::Local) return std::to_string(node.index);
-  return node.kind == NodeKind::Global ? node.text() : "";
+  return is_named(node) ? node.text() : "";
 }
 
 class Gatherer {
@@ -30,6 +32,8 @@ class Gatherer {
       from_request_.clear();
       visit(function.body);
     }
+    for (const std::string_view name : module_.dialect->settings)
+      facts_.definitions[std::string(name)].insert(Facts::kNotAFunction);
     if (module_.dialect->builtin_names != nullptr) facts_.builtin_names = module_.dialect->builtin_names();
     return std::move(facts_);
   }
@@ -37,11 +41,13 @@ class Gatherer {
  private:
   void visit(const Node& node) {
     if (fallback_of(node) != nullptr) return;
-    if (node.kind == NodeKind::Global && module_.dialect->unset_is_error)
-      facts_.uses.push_back({node.text(), node.range, {}});
+    if (node.kind == NodeKind::OrNull)
+      return define(node.children[0], Facts::kNotAFunction, is_from_request(node.children[0]));
+    if (is_named(node) && module_.dialect->unset_is_error) facts_.uses.push_back({node.text(), node.range, {}});
     std::span<const Node> children = node.children;
     if (node.kind == NodeKind::Assign || node.kind == NodeKind::Declare) return assignment(children[0], children[1]);
     if (node.kind == NodeKind::Own) return;
+    if (node.kind == NodeKind::Try) define(children[1], Facts::kNotAFunction, false);
     if (node.kind == NodeKind::ForEach) {
       for (const Node& variable : children.subspan(2))
         define(variable, Facts::kNotAFunction, is_from_request(children[0]));
@@ -61,7 +67,7 @@ class Gatherer {
   }
 
   void define(const Node& variable, std::size_t parameters, bool from_request) {
-    if (variable.kind == NodeKind::Global) facts_.definitions[variable.text()].insert(parameters);
+    if (is_named(variable)) facts_.definitions[variable.text()].insert(parameters);
     if (from_request) {
       from_request_.insert(variable_key(variable));
     } else {
@@ -71,7 +77,13 @@ class Gatherer {
 
   void assignment(const Node& place, const Node& value) {
     visit(value);
-    if (place.kind == NodeKind::Index) return visit(place);
+    if (place.kind == NodeKind::Index) {
+      const Node* root = &place;
+      while (root->kind == NodeKind::Index) root = root->children.data();
+      if (module_.dialect->becomes_map != nullptr && is_named(*root))
+        facts_.definitions[root->text()].insert(Facts::kNotAFunction);
+      return visit(place);
+    }
     define(place,
            value.kind == NodeKind::Function ? module_.functions[value.index].parameter_count : Facts::kNotAFunction,
            is_from_request(value));
@@ -85,7 +97,8 @@ class Gatherer {
     const auto any = [this](std::span<const Node> nodes) {
       return std::ranges::any_of(nodes, [this](const Node& one) { return is_from_request(one); });
     };
-    if (node.kind == NodeKind::Concat) return any(node.children);
+    if (node.kind == NodeKind::Concat || node.kind == NodeKind::Coalesce || node.kind == NodeKind::OrNull)
+      return any(node.children);
     if (node.kind == NodeKind::Binary)
       return node.op == Operator::Add && (node.children[0].is_text() || node.children[0].kind == NodeKind::Binary) &&
              any(node.children);
@@ -108,6 +121,7 @@ class Gatherer {
     if (builtin.first == Use::FileToWrite || builtin.first == Use::MayBeMissing) note_made(first);
     if (&builtin == &bind_builtin() && arguments.size() == 4) return binding(arguments[2], arguments[3]);
     if (!first.is_text() || first.text() == "-") return;
+    if (builtin.first == Use::Rendered) facts_.templates.push_back({first.text(), first.range});
     const bool names_template = builtin.first == Use::Template && is_markup_name(first.text()) &&
                                 first.text().find_first_of("<{ \n") == kNowhere;
     if (builtin.first == Use::FileToRead || builtin.first == Use::Script || names_template) {

@@ -32,6 +32,7 @@ struct Facts {
   std::vector<NameUse> uses;                    // those that fail if the name is unset
   std::vector<std::string_view> builtin_names;  // that such a name could have been meant for
   std::vector<FileUse> files;
+  std::vector<FileUse> templates;  // that render() is given
   std::set<std::string> read_paths;
   std::vector<std::string>
       made_files;  // texts that name a file which the script writes, tests for or gives to a command

@@ -52,8 +52,8 @@ std::optional<std::int32_t> small_integer(const Node& node) {
 
 bool is_variable(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::Local; }
 
-// The globals that are certainly bound at the current point, so that their checks can be left out.
-class BoundGlobals {
+// The variables that are certainly set at the current point, so that their checks can be left out.
+class SetVariables {
  public:
   bool has(Slot slot) const { return known_.contains(slot); }
   void add(Slot slot) {
@@ -76,9 +76,19 @@ class BoundGlobals {
 class FunctionCompiler {
  public:
   FunctionCompiler(const Program& program, GlobalTable& globals, CompiledFunction& function, const FunctionTree& tree)
-      : program_(program), globals_(globals), out_(function, std::max(tree.local_count, tree.parameter_count)) {
+      : program_(program),
+        globals_(globals),
+        out_(function, std::max(tree.local_count, tree.parameter_count)),
+        named_locals_(tree.local_names.size()) {
     function.name = tree.name;
     function.parameter_count = tree.parameter_count;
+    function.source = tree.source == nullptr ? program.source.get() : tree.source;
+    function.local_names = tree.local_names;
+    for (std::uint32_t at = 0; at < tree.parameter_count; ++at) bound_.add(register_slot(at));
+    if (named_locals_ > tree.parameter_count) {
+      out_.emit(tree.range, Opcode::Clear, register_slot(tree.parameter_count),
+                static_cast<std::int32_t>(named_locals_ - tree.parameter_count));
+    }
     for (const std::string& name : tree.bound) bound_.add(function.bound.emplace_back(globals.variable(name)));
     generate(tree.body, std::nullopt);
     out_.emit(tree.range, Opcode::Return, null());
@@ -103,9 +113,10 @@ class FunctionCompiler {
     if (node.kind == NodeKind::Constant) return globals_.constant(node.literal);
     if (node.kind == NodeKind::Function) return globals_.function(node.index);
     if (node.kind == NodeKind::BuiltinValue) return globals_.builtin(*node.builtin);
+    if (node.kind == NodeKind::Previous) return previous_;
     if (!is_variable(node)) return std::nullopt;
     const Slot slot = slot_of(node);
-    if (dialect().unset_is_error && is_global(slot) && !bound_.has(slot)) {
+    if (dialect().unset_is_error && (is_global(slot) || slot_index(slot) < named_locals_) && !bound_.has(slot)) {
       out_.emit(node.range, Opcode::Require, slot);
       bound_.add(slot);
     }
@@ -155,6 +166,8 @@ class FunctionCompiler {
       case NodeKind::Own: declare(node); break;
       case NodeKind::While: while_loop(node); break;
       case NodeKind::ForEach: for_each(node); break;
+      case NodeKind::Try: attempt(node); break;
+      case NodeKind::Write: write(node); break;
       case NodeKind::Break:
       case NodeKind::Continue: return leave_round(node);
       case NodeKind::Return: return out_.emit(node.range, Opcode::Return, operand(node.children[0]));
@@ -170,6 +183,9 @@ class FunctionCompiler {
       case NodeKind::Map: return container(node, target);
       case NodeKind::Call:
       case NodeKind::CallBuiltin: return call(node, target);
+      case NodeKind::TopLevel: return out_.emit(node.range, Opcode::ReadTopLevel, target, slot_of(node), 1);
+      case NodeKind::OrNull: return or_null(node.children[0], target);
+      case NodeKind::Coalesce: return coalesce(node, target);
       case NodeKind::IsUnset: return out_.emit(node.range, Opcode::IsUnset, target, slot_of(node.children[0]));
       case NodeKind::Narrow: return out_.emit(node.range, Opcode::Narrow, target, operand(node.children[0]));
       default: break;
@@ -188,6 +204,27 @@ class FunctionCompiler {
     const std::vector<Slot> slots = operands(node.children);
     const Opcode code = node.kind == NodeKind::Index ? Opcode::Get : arithmetic_opcode(node.op);
     out_.emit(node.range, {.code = code, .op = node.op, .a = target, .b = slots[0], .c = slots[1]});
+  }
+
+  void or_null(const Node& variable, Slot target) {
+    out_.emit(variable.range, variable.kind == NodeKind::TopLevel ? Opcode::ReadTopLevel : Opcode::Move, target,
+              slot_of(variable));
+  }
+
+  void coalesce(const Node& node, Slot target) {
+    Label end;
+    const Slot result = push(node.children[0]);
+    out_.jump(node.range, end, {.code = Opcode::JumpUnlessNull, .a = result});
+    bound_.apart([&] { generate(node.children[1], result); });
+    out_.place(end);
+    if (result != target) out_.emit(node.range, Opcode::Take, target, result);
+  }
+
+  void write(const Node& node) {
+    const bool has_hole = node.children.size() > 1;
+    const Slot own = operand(node.children[0]);
+    out_.emit(node.range, Opcode::Write, own, has_hole ? operand(node.children[1]) : own,
+              has_hole ? static_cast<std::int32_t>(node.index) : -1);
   }
 
   void concat(const Node& node, Slot target) {
@@ -216,7 +253,7 @@ class FunctionCompiler {
     const bool builtin = node.kind == NodeKind::CallBuiltin;
     const std::span arguments = std::span(node.children).subspan(builtin ? 0 : 1);
     if (arguments.size() > kMaxArguments) {
-      throw Error({.place = program_.source->place(node.range),
+      throw Error({.place = out_.source().place(node.range),
                    .message = fmt::format("a call may have at most {} arguments", kMaxArguments),
                    .hint = "pass a list"});
     }
@@ -255,10 +292,18 @@ class FunctionCompiler {
 
   bool needs_touch(Slot slot) const { return dialect().dynamic_scope && is_global(slot) && !bound_.has(slot); }
 
+  // For a variable that is about to be assigned.
   void touch(SourceRange range, Slot slot) {
-    if (!needs_touch(slot)) return;
-    out_.emit(range, Opcode::Touch, slot);
+    if (needs_touch(slot)) out_.emit(range, Opcode::Touch, slot);
     bound_.add(slot);
+  }
+
+  // Moves a register into a variable. The name comes into being only now that its value is known.
+  void store(const Node& variable, Slot computed) {
+    const Slot slot = slot_of(variable);
+    if (variable.kind == NodeKind::TopLevel) return out_.emit(variable.range, Opcode::WriteTopLevel, slot, computed);
+    touch(variable.range, slot);
+    out_.emit(variable.range, Opcode::Take, slot, computed);
   }
 
   void assign(const Node& node, Target target) {
@@ -267,17 +312,17 @@ class FunctionCompiler {
     if (place.kind == NodeKind::Index) {
       const Slot holder = holder_of(place.children[0], place.assigns || value.assigns);
       const Slot key = operand(place.children[1], value.assigns);
+      if (node.index == 1) out_.emit(place.range, Opcode::Get, previous_ = out_.temporary(), holder, key);
       const Slot stored = operand(value);
       out_.emit(place.range, Opcode::Set, holder, key, stored);
       return move(node.range, target, stored);
     }
     const Slot variable = slot_of(place);
-    if (needs_touch(variable)) {  // the name comes into being only once its value is known
-      const Slot computed = push(value);
-      touch(node.range, variable);
-      out_.emit(node.range, Opcode::Take, variable, computed);
+    if (needs_touch(variable) || place.kind == NodeKind::TopLevel) {
+      store(place, push(value));
     } else {
       generate(value, variable);
+      bound_.add(variable);
     }
     move(node.range, target, variable);
   }
@@ -287,6 +332,12 @@ class FunctionCompiler {
     if (dialect().becomes_map != nullptr && is_variable(node)) {
       touch(node.range, slot_of(node));
       out_.emit(node.range, Opcode::Vivify, slot_of(node));
+    } else if (node.kind == NodeKind::TopLevel) {
+      const Slot holder = out_.temporary();
+      or_null(node, holder);
+      out_.emit(node.range, Opcode::Vivify, holder);
+      store(node, holder);
+      return holder;
     } else if (dialect().becomes_map != nullptr && node.kind == NodeKind::Index) {
       const Slot inner = out_.temporary();
       const Slot outer = holder_of(node.children[0], node.assigns);
@@ -303,7 +354,7 @@ class FunctionCompiler {
     } else {
       out_.emit(node.range, Opcode::Declare, variable, operand(node.children[1]));
     }
-    bound_.add(variable);
+    if (node.index == 0) bound_.add(variable);
   }
 
   void block(const Node& node, Target target) {
@@ -426,6 +477,21 @@ class FunctionCompiler {
     out_.place(loop.end);
   }
 
+  void attempt(const Node& node) {
+    Label end;
+    const auto begin = static_cast<std::uint32_t>(out_.here());
+    bound_.apart([&] { generate(node.children[0], std::nullopt); });
+    const auto after = static_cast<std::uint32_t>(out_.here());
+    out_.jump(node.range, end);
+    const Slot error = out_.temporary();
+    out_.add_catcher({.begin = begin, .end = after, .handler = after + 1, .error = error});
+    bound_.apart([&] {
+      store(node.children[1], error);
+      generate(node.children[2], std::nullopt);
+    });
+    out_.place(end);
+  }
+
   void leave_round(const Node& node) {
     Loop& loop = *loops_.back();
     if (scopes_.size() > loop.scopes) out_.emit(node.range, Opcode::CloseScope, scopes_[loop.scopes]);
@@ -435,17 +501,20 @@ class FunctionCompiler {
   const Program& program_;
   GlobalTable& globals_;
   Emitter out_;
-  BoundGlobals bound_;
+  std::size_t named_locals_;
+  Slot previous_ = 0;  // what a Previous node stands for
+  SetVariables bound_;
   std::vector<Loop*> loops_;
   std::vector<Slot> scopes_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Program> compile(const Module& module, std::unique_ptr<const Source> source) {
+std::shared_ptr<Program> compile(const Module& module, std::unique_ptr<const Source> source) {
   auto program = std::make_shared<Program>();
   program->source = std::move(source);
   program->dialect = module.dialect;
+  program->free_names = module.free_names;
   program->functions.resize(module.functions.size());
   GlobalTable globals(*program);
   for (std::size_t at = 0; at < module.functions.size(); ++at) {

@@ -9,6 +9,6 @@
 namespace scl {
 
 // Throws an Error only if the module passes a limit of the instruction format.
-std::shared_ptr<const Program> compile(const Module& module, std::unique_ptr<const Source> source);
+std::shared_ptr<Program> compile(const Module& module, std::unique_ptr<const Source> source);
 
 }  // namespace scl

@@ -1,6 +1,7 @@
 #include "interp/compiler/emitter.hpp"
 
 #include "interp/escaping/html_scanner.hpp"
+#include "interp/vm/decimal.hpp"
 
 namespace scl {
 
@@ -23,7 +24,8 @@ Slot GlobalTable::constant(const Literal& literal) {
   Value value = Value::null();
   if (const auto* flag = std::get_if<bool>(&literal)) value = Value::boolean(*flag);
   if (const auto* integer = std::get_if<std::int64_t>(&literal)) value = Value::integer(*integer);
-
+  if (const auto* decimal = std::get_if<DecimalLiteral>(&literal))
+    value = Value::decimal(Decimal::parse(decimal->text).value_or(Decimal()));
   if (const auto* text = std::get_if<std::string>(&literal)) {
     value = program_.texts.emplace_back(*text, is_neutral_markup(*text)).value();
   }

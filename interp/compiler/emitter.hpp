@@ -64,10 +64,12 @@ class Emitter {
   }
   void jump(SourceRange range, Label& target, Instruction instruction = {.code = Opcode::Jump});
   void place(Label& label);
-
- private:
   std::int32_t here() const { return static_cast<std::int32_t>(function_.code.size()); }
 
+  void add_catcher(Catcher catcher) { function_.catchers.push_back(catcher); }
+  const Source& source() const { return *function_.source; }
+
+ private:
   CompiledFunction& function_;
   std::uint32_t next_register_;
 };

@@ -189,7 +189,7 @@ template <typename NextByte>
 [[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, NextByte next) {
   if (xml_ && has_controls(text)) return false;
   switch (landmarks_->shortcut(landmark_)) {
-    case Shortcut::Text: form == Form::Markup ? out_.put(text) : append_entities(out_, text); break;
+    case Shortcut::Text: is_markup_here(form) ? out_.put(text) : append_entities(out_, text); break;
     case Shortcut::Entities: append_entities(out_, text); break;
     case Shortcut::ScriptString: append_script_string(out_, text); break;
     case Shortcut::Path: append_url_part(out_, text, form, UrlPart::Path); break;
@@ -296,7 +296,7 @@ void Escaper::write_outside(std::string_view text, Form form) {
 
 void Escaper::encode(Appender& out, const PagePosition& position, std::string_view text, Form form) {
   switch (position.spot) {
-    case PositionKind::Text: return form == Form::Markup ? out.put(text) : append_entities(out, text);
+    case PositionKind::Text: return is_markup_here(form) ? out.put(text) : append_entities(out, text);
     case PositionKind::EscapableText: return append_entities(out, text);
     case PositionKind::Attribute: return out.put(text);
     case PositionKind::Comment: return append_entities(out, text, "-!#");

@@ -60,6 +60,7 @@ class Escaper {
     bool any() const { return empty_value || whole_handler || meta_content || url; }
   };
 
+  bool is_markup_here(Form form) const { return form == Form::Markup || (form == Form::Xml && xml_); }
   void write_spans(const Value& text, bool placed, bool only_paged, char next);
   void write_own(BlockText text);
   void write_watched(char c);

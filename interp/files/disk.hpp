@@ -36,6 +36,9 @@ class Disk {
   // The names that match `pattern` under `prefix`, sorted, without the prefix.
   Value glob(const Value& prefix, const Value& pattern);
 
+  // What render() runs for a name.
+  std::shared_ptr<const Program> compiled_template(const Value& name);
+
   const Program& script(const Value& name, std::shared_ptr<const Program>& holder, std::string& real_path);
 
   // Outside text is escaped if the name is that of markup. Missing folders are made.
@@ -51,6 +54,7 @@ class Disk {
  private:
   FileEntry& look(std::string_view name);
   FileEntry& readable(const Value& name);
+  const LoadedFile& runnable(const Value& name, FileEntry& entry, FileForm form);
   Value content(FileEntry& entry, FileForm form);
   std::string writable_path(const Value& name);
   bool is_outside(std::string_view real_path) const;

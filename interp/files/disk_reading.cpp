@@ -30,6 +30,7 @@ std::string wildcard_of(const Value& step) {
 }  // namespace
 
 FileEntry& Disk::look(std::string_view name) {
+  if (starts_at_root(name)) return cache_.look(path_.assign(site_.root()).append(name.substr(1)));
   if (folder_.empty() || name.starts_with('/')) return cache_.look(name);
   return cache_.look(path_.assign(folder_).append("/").append(name));
 }
@@ -106,20 +107,31 @@ Disk::Stream Disk::open(const Value& name) {
   return {Descriptor(::open(path.c_str(), O_RDONLY | O_CLOEXEC)), is_outside(path)};
 }
 
-const Program& Disk::script(const Value& name, std::shared_ptr<const Program>& holder, std::string& real_path) {
-  check_name(name, NameUse::Run);
-  FileEntry& entry = readable(name);
+const LoadedFile& Disk::runnable(const Value& name, FileEntry& entry, FileForm form) {
   if (entry.zone == Zone::Writable) {
     fail(fmt::format("cannot run {}: it is in a writable folder", quote(name.text())),
          "keep scripts outside the folders that the 'writable' setting names");
   }
-  const LoadedFile* file = cache_.load(entry, FileForm::Script, kMaxSourceBytes);
+  const LoadedFile* file = cache_.load(entry, form, kMaxSourceBytes);
   if (file == nullptr) {
     fail(fmt::format("cannot run {}: a script may have at most {} MB", quote(name.text()), kMaxSourceBytes / kMegabyte),
          "move its data into files that it reads");
   }
+  return *file;
+}
+
+std::shared_ptr<const Program> Disk::compiled_template(const Value& name) {
+  check_name(name, NameUse::Run);
+  const Value file = make_text(heap_, template_file_name(name.text()));
+  return runnable(file, readable(file), FileForm::Template).program;
+}
+
+const Program& Disk::script(const Value& name, std::shared_ptr<const Program>& holder, std::string& real_path) {
+  check_name(name, NameUse::Run);
+  FileEntry& entry = readable(name);
+  holder = runnable(name, entry, FileForm::Script).program;
   real_path = site_.is_confined() ? entry.real_path : scl::real_path(entry.real_path).value_or(entry.real_path);
-  return *(holder = file->program);
+  return *holder;
 }
 
 Value Disk::glob(const Value& prefix, const Value& pattern) {

@@ -20,7 +20,8 @@ std::string Disk::writable_path(const Value& name) {
   if (name.size() == 0 || name.text().ends_with('/')) {
     fail(fmt::format("cannot write {}: it is not the name of a file", quote(name.text())), "add a file name");
   }
-  std::string path = join_path(folder_, name.text());
+  std::string path =
+      starts_at_root(name.text()) ? join_path(site_.root(), name.text().substr(2)) : join_path(folder_, name.text());
   if (!site_.is_confined()) return path;
   const std::optional<std::string> real = resolve_path(path);
   if (!real) fail_writing(name);

@@ -29,6 +29,13 @@ bool has_settled(const struct stat& status) {
 
 std::size_t overhead_of(const FileEntry& entry) { return sizeof entry + 2 * entry.path.size() + 128; }
 
+bool is_compiled(const std::shared_ptr<const LoadedFile>& file) { return file != nullptr && file->program != nullptr; }
+
+bool is_unchanged(const std::pair<std::string, FileIdentity>& included) {
+  struct stat status{};
+  return ::stat(included.first.c_str(), &status) == 0 && FileIdentity::of(status) == included.second;
+}
+
 std::vector<std::string> names_in(Descriptor folder) {
   std::vector<std::string> names;
   DIR* stream = ::fdopendir(folder.get());
@@ -42,7 +49,17 @@ std::vector<std::string> names_in(Descriptor folder) {
   return names;
 }
 
+// Under `scl run` too, though names are shown as they were given there.
+std::string name_from_root(const Site& site, const FileEntry& entry) {
+  const bool inside = !site.is_confined() && site.root().size() > 1 && is_within(entry.real_path, site.root());
+  return inside ? entry.real_path.substr(site.root().size() + 1) : site.display_name(entry.real_path);
+}
+
 }  // namespace
+
+std::string template_file_name(std::string_view name) {
+  return std::string(starts_at_root(name) ? "" : "~/templates/").append(name);
+}
 
 FileCache::FileCache(const Site& site, Compiler compiler)
     : site_(site), compiler_(compiler), budget_bytes_(static_cast<std::size_t>(site.settings().cache_mb) * kMegabyte) {}
@@ -69,17 +86,20 @@ FileEntry& FileCache::look(std::string_view path) {
 }
 
 void FileCache::refresh(FileEntry& entry) {
-  const std::string& path = entry.path;
   struct stat status{};
-  entry.problem = ::stat(path.c_str(), &status) == 0 ? 0 : errno;
+  entry.problem = ::stat(entry.path.c_str(), &status) == 0 ? 0 : errno;
   entry.checked_ms = coarse_ms();
   const FileIdentity identity = FileIdentity::of(status);
   const bool same = !entry.real_path.empty() && identity == entry.identity;
   for (auto& file : entry.loaded) {
     if (file != nullptr && (!same || !file->settled)) retire(entry, file);
   }
-  if (same) return;
-  entry.identity = identity;
+  if (!same) examine(entry, status);
+}
+
+void FileCache::examine(FileEntry& entry, const struct stat& status) const {
+  const std::string& path = entry.path;
+  entry.identity = FileIdentity::of(status);
   // A name that leads nowhere is judged by its text, so that no page learns what exists outside the site.
   entry.real_path = site_.is_confined() ? resolve_path(path).value_or(normalise_path(path)) : path;
   entry.zone = site_.zone_of(entry.real_path);
@@ -116,8 +136,7 @@ bool FileCache::make_room(std::size_t bytes, const FileEntry* wanted) {
   for (int spared = 0; !has_room(bytes) && !holding_.empty() && spared < kMostSpared;) {
     const FileEntry& last = holding_.back();
     // A script cannot be freed before the run ends, and a build could compile it again any number of times.
-    const bool in_use =
-        wanted != nullptr && !site_.is_confined() && last.loaded[static_cast<std::size_t>(FileForm::Script)];
+    const bool in_use = wanted != nullptr && !site_.is_confined() && std::ranges::any_of(last.loaded, is_compiled);
     if (&last == wanted || in_use) {
       holding_.splice(holding_.begin(), holding_, last.place);
       ++spared;
@@ -149,6 +168,7 @@ void FileCache::note_use(FileEntry& entry, const LoadedFile& file) {
 
 const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t max_bytes) {
   auto& kept = entry.loaded[static_cast<std::size_t>(form)];
+  if (kept != nullptr && !has_current_includes(*kept)) retire(entry, kept);
   if (kept != nullptr) {
     ++counts_.hits;
     note_use(entry, *kept);
@@ -158,14 +178,14 @@ const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t m
   const bool shares = site_.is_confined();
   std::string key = shares ? static_cast<char>('0' + static_cast<int>(form)) + entry.real_path : "";
   std::shared_ptr<const LoadedFile> file = shares ? site_.find_loaded(key) : nullptr;
-  if (file == nullptr || file->identity != entry.identity) {
+  if (file == nullptr || file->identity != entry.identity || !std::ranges::all_of(file->included, is_unchanged)) {
     file = read(entry, form, max_bytes);
     if (file == nullptr) return nullptr;
     if (shares && file->settled) site_.share_loaded(std::move(key), file);
   }
   const bool worth_keeping = file->bytes <= budget_bytes_ / 2 && entry.type != FileType::Special;
   const bool fits = worth_keeping && (is_scanning() ? has_room(file->bytes) : make_room(file->bytes, &entry));
-  if (!fits && form != FileForm::Script) {
+  if (!fits && file->program == nullptr) {
     last_was_lent_ = false;
     return (passing_ = std::move(file)).get();
   }
@@ -202,11 +222,43 @@ std::shared_ptr<const LoadedFile> FileCache::read(const FileEntry& entry, FileFo
   return file;
 }
 
+bool FileCache::has_current_includes(const LoadedFile& file) {
+  return std::ranges::all_of(file.included, [this](const auto& one) { return look(one.first).identity == one.second; });
+}
+
+// It makes no entry, as that could push out the entry which is being loaded.
+std::unique_ptr<const Source> FileCache::read_include(LoadedFile& file, std::string_view name) const {
+  FileEntry entry;
+  entry.path = site_.root() + template_file_name(name).substr(1);
+  struct stat status{};
+  entry.problem = has(name, '\0') ? ENOENT : (::stat(entry.path.c_str(), &status) == 0 ? 0 : errno);
+  examine(entry, status);
+  if (entry.type == FileType::Missing) {
+    const std::vector<std::string> near =
+        names_in(Descriptor(::open(std::string(folder_of(entry.path)).c_str(), O_RDONLY | O_CLOEXEC)));
+    fail("there is no template " + quote(name),
+         spelling_hint(base_name(name), {near.begin(), near.end()}, "names start at templates/"));
+  }
+  const bool may_run = entry.type == FileType::File && entry.zone == Zone::ReadOnly;
+  const std::shared_ptr<const LoadedFile> text = may_run ? read(entry, FileForm::Text, kMaxSourceBytes) : nullptr;
+  if (text == nullptr || !text->text) {
+    fail(fmt::format("cannot use {} as a template", quote(name)),
+         fmt::format("it must be a file of at most {} MB, in the site and in no writable folder",
+                     kMaxSourceBytes / kMegabyte));
+  }
+  file.settled = file.settled && text->settled;
+  file.included.emplace_back(entry.path, text->identity);
+  return std::make_unique<const Source>(name_from_root(site_, entry), std::string(text->text->value().text()));
+}
+
 void FileCache::convert(LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const {
   const std::string name = site_.display_name(entry.real_path);
-  if (form == FileForm::Script) {
+  if (form == FileForm::Script || form == FileForm::Template) {
+    const TemplateLoader loader = [&](std::string_view included) { return read_include(file, included); };
     file.program =
-        compiler_(std::make_unique<const Source>(name, std::move(text)), extension_of(name), site_.settings().compat);
+        compiler_(std::make_unique<const Source>(form == FileForm::Template ? name_from_root(site_, entry) : name,
+                                                 std::move(text)),
+                  extension_of(name), site_.settings().compat, form == FileForm::Template ? &loader : nullptr);
     file.bytes += file.program->footprint_bytes();
     return;
   }

@@ -19,8 +19,9 @@ namespace scl {
 constexpr std::size_t kMaxSourceBytes = 4 * kMegabyte;
 
 // Compiles a script in the language of its extension, or throws an Error with all that is wrong in it.
+// With a loader, it compiles a template.
 using Compiler = std::shared_ptr<const Program> (*)(std::unique_ptr<const Source> source, std::string_view extension,
-                                                    bool compat);
+                                                    bool compat, const TemplateLoader* loader);
 
 struct LoadedFile {
   FileIdentity identity;
@@ -29,10 +30,11 @@ struct LoadedFile {
   std::optional<ConstantText> text;
   std::shared_ptr<const Program> program;
   std::vector<std::string> names;
+  std::vector<std::pair<std::string, FileIdentity>> included;  // the paths of the other files in a compiled template
 };
 
 enum class FileType : std::uint8_t { Missing, File, Folder, Special, Forbidden };
-enum class FileForm : std::uint8_t { Text, Fragment, Script, Listing };
+enum class FileForm : std::uint8_t { Text, Fragment, Script, Template, Listing };
 
 struct FileEntry {
   FileType type = FileType::Missing;
@@ -41,7 +43,7 @@ struct FileEntry {
   std::string real_path;
   FileIdentity identity;
   std::int64_t checked_ms = 0;
-  std::array<std::shared_ptr<const LoadedFile>, 4> loaded;
+  std::array<std::shared_ptr<const LoadedFile>, 5> loaded;
 
   // The rest is the cache's own.
   std::string path;
@@ -56,6 +58,9 @@ struct CacheCounts {
   std::uint64_t hits = 0;
   std::uint64_t misses = 0;
 };
+
+// The name, as a script would write it, of the template that render() or an include names.
+std::string template_file_name(std::string_view name);
 
 class FileCache {
  public:
@@ -85,6 +90,9 @@ class FileCache {
   using Queue = std::list<FileEntry>;  // the most recently used first
 
   void refresh(FileEntry& entry);
+  void examine(FileEntry& entry, const struct stat& status) const;
+  bool has_current_includes(const LoadedFile& file);
+  std::unique_ptr<const Source> read_include(LoadedFile& file, std::string_view name) const;
   void retire(FileEntry& entry, std::shared_ptr<const LoadedFile>& file);
   void drop_last(Queue& queue);
   bool make_room(std::size_t bytes, const FileEntry* wanted);

@@ -34,6 +34,8 @@ std::string_view name_problem(const Value& name, NameUse use) {
   if (!name.has_outside()) return {};
   if (use == NameUse::Run) return "outside text never names code to run";
   for (const OutsideSpan& span : name.spans()) {
+    if (span.begin == 0 && span.end > 0 && starts_at_root(text))
+      return "outside text may not make a name that starts with ~/";
     if (name.text(span).find_first_of("/\\") != kNowhere) return "outside text in a file name may not hold / or \\";
     const std::string_view step = text.substr(text.substr(0, span.begin).rfind('/') + 1);
     if (step.starts_with('.')) return "outside text may not make a name that starts with a dot";

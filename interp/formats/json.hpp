@@ -10,7 +10,8 @@ namespace scl {
 constexpr std::size_t kMaxDataDepth = 512;
 
 // The text is UTF-8. Every string and key of the result is outside text. Throws an Error that names the line.
-Value parse_json(Heap& heap, std::string_view text);
+// With `exact`, a number with a point is a decimal where one can hold it, and otherwise a real.
+Value parse_json(Heap& heap, std::string_view text, bool exact = false);
 
 struct JsonText {
   std::string text;

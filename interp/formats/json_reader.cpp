@@ -8,6 +8,7 @@
 #include "interp/base/text.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/vm/containers.hpp"
+#include "interp/vm/decimal.hpp"
 #include "interp/vm/strings.hpp"
 
 namespace scl {
@@ -20,7 +21,7 @@ constexpr std::string_view kUsualHint = "keys and strings need double quotes, an
 // The reader has a copy of the text with a block of NUL bytes after it. No JSON holds one, so every loop stops there.
 class JsonReader {
  public:
-  JsonReader(Heap& heap, std::string_view text) : heap_(heap) {
+  JsonReader(Heap& heap, std::string_view text, bool exact) : heap_(heap), exact_(exact) {
     text_.reserve(text.size() + kBlockBytes);
     at_ = text_.append(text).append(kBlockBytes, '\0').data();
     end_ = at_ + text.size();
@@ -214,6 +215,7 @@ class JsonReader {
       if (!accept('+')) accept('-');
       digits();
     }
+    if (const auto decimal = exact_ ? Decimal::parse({begin, at_}) : std::nullopt) return Value::decimal(*decimal);
     double result = 0;
     if (std::from_chars(begin, at_, result).ec == std::errc()) return Value::real(result);
     result = parse_decimal({begin, at_}).value_or(0);
@@ -223,21 +225,23 @@ class JsonReader {
   }
 
   [[noreturn]] static void refuse_depth() {
-    fail(fmt::format("the JSON is nested more than {} levels deep", kMaxDataDepth), "flatten the data");
+    fail(Fault::Data, fmt::format("the JSON is nested more than {} levels deep", kMaxDataDepth), "flatten the data");
   }
 
   [[noreturn]] void refuse(std::string_view wanted, std::string_view hint = kUsualHint) const {
     constexpr std::size_t kShownCharacters = 20;
     std::string_view rest(at_, end_);
     if (rest.starts_with("\xE2\x80")) hint = "use straight quotes (\"), not curly ones";
-    if (has(rest, '\0')) fail("the JSON holds a NUL byte", "save it as UTF-8");
+    if (has(rest, '\0')) fail(Fault::Data, "the JSON holds a NUL byte", "save it as UTF-8");
     rest = rest.substr(0, character_offset(rest, kShownCharacters));
-    fail(fmt::format("JSON line {}: expected {}, but found {}", std::count(text_.data(), at_, '\n') + 1, wanted,
+    fail(Fault::Data,
+         fmt::format("JSON line {}: expected {}, but found {}", std::count(text_.data(), at_, '\n') + 1, wanted,
                      rest.empty() ? "the end of the text" : quote(rest)),
          std::string(hint));
   }
 
   Heap& heap_;
+  bool exact_;
   std::string text_;
   const char* at_;
   const char* end_;
@@ -248,6 +252,6 @@ class JsonReader {
 
 }  // namespace
 
-Value parse_json(Heap& heap, std::string_view text) { return JsonReader(heap, text).document(); }
+Value parse_json(Heap& heap, std::string_view text, bool exact) { return JsonReader(heap, text, exact).document(); }
 
 }  // namespace scl

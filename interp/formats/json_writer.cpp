@@ -6,6 +6,7 @@
 #include "interp/escaping/escapes.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/vm/containers.hpp"
+#include "interp/vm/decimal.hpp"
 
 namespace scl {
 namespace {
@@ -24,7 +25,8 @@ class JsonWriter {
         char* const first = out_.room(kMaxDigits);
         return out_.advance(static_cast<std::size_t>(write_integer(first, value.as_integer()) - first));
       }
-      case Kind::Real: return write_real(value.as_real());
+      case Kind::Decimal:
+      case Kind::Real: return write_fraction(value);
       case Kind::Text: return write_text(value);
       case Kind::List: return write_list(value.as_list(), deeper(depth));
       case Kind::Map: return write_map(value.as_map(), deeper(depth));
@@ -36,8 +38,9 @@ class JsonWriter {
   [[gnu::noinline]] void check_limits(const Value& next) {
     constexpr std::size_t kBytesBetweenChecks = 16384;
     heap_.check_time();
-    heap_.require(out_.size() + next.size());
-    next_check_ = out_.size() + next.size() + kBytesBetweenChecks;
+    const std::size_t size = out_.size() + (next.is_text() ? next.size() : 0);
+    heap_.require(size);
+    next_check_ = size + kBytesBetweenChecks;
   }
 
   static std::size_t deeper(std::size_t depth) {
@@ -52,7 +55,10 @@ class JsonWriter {
     fail(describe(value) + " cannot be written as JSON", "use text, numbers, lists and maps");
   }
 
-  [[gnu::noinline]] void write_real(double number) { out_.put(std::isfinite(number) ? shortest_text(number) : "null"); }
+  [[gnu::noinline]] void write_fraction(const Value& number) {
+    if (number.is_decimal()) return out_.put(number.as_decimal().text());
+    out_.put(std::isfinite(number.as_real()) ? shortest_text(number.as_real()) : "null");
+  }
 
   // Most keys and many values are short, and have nothing to escape.
   [[gnu::always_inline]] void write_text(const Value& text) {

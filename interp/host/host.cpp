@@ -46,6 +46,7 @@ int Host::run(const Value& name, HeldOutput* output) {
   Page page{page_, output, BindSets(heap())};
   std::shared_ptr<const Program> program;
   page.name = disk_.script(name, program, page.real_path).source->name();
+  if (!program->free_names.empty()) throw Error(program->free_names);
   check_cycle(page);
   const Finally leave([this, &page, folder = disk_.folder()] {
     page_ = page.outer;
@@ -92,7 +93,8 @@ void Host::warn_of_unmatched(Page& page) {
 void Host::include(Machine& machine, const Value& name, bool once) {
   std::shared_ptr<const Program> program;
   std::string real_path;
-  if (disk_.script(name, program, real_path).dialect != &machine.dialect()) {
+  const Dialect& dialect = *disk_.script(name, program, real_path).dialect;
+  if (&dialect != &machine.dialect() && (dialect.family.empty() || dialect.family != machine.dialect().family)) {
     fail(fmt::format("cannot include {}: it is in another language", quote(name.text())),
          "bind it with RUN to insert its output");
   }
@@ -100,12 +102,25 @@ void Host::include(Machine& machine, const Value& name, bool once) {
     if (real_path == page_->real_path || std::ranges::count(page_->included, real_path) > 0) return;
     page_->included.push_back(std::move(real_path));
   }
-  if (page_->include_depth == kMaxIncludeDepth) {
-    fail(fmt::format("files are included more than {} deep", kMaxIncludeDepth), "look for a file that includes itself");
-  }
+  check_include_depth();
   ++page_->include_depth;
+  const Finally leave([this] { --page_->include_depth; });
   machine.run(program);
-  --page_->include_depth;
+}
+
+void Host::render(Machine& machine, const std::shared_ptr<const Program>& program, const Value& values,
+                  PageWriter& writer) {
+  check_include_depth();
+  ++page_->include_depth;
+  const Finally leave([this] { --page_->include_depth; });
+  machine.render(program, values, writer);
+}
+
+void Host::check_include_depth() const {
+  if (page_->include_depth == kMaxIncludeDepth) {
+    fail(fmt::format("files are included or rendered more than {} deep", kMaxIncludeDepth),
+         "look for a file that includes or renders itself");
+  }
 }
 
 Value Host::run_page(const Value& name) {
@@ -145,14 +160,15 @@ void Host::sync() {
   flush();
 }
 
-Value Host::command(const Value& text) {
+Value Host::command(const Value& text, bool always_outside) {
   if (site().is_confined() && !site().settings().shell) {
     fail("commands are off for served pages", "set shell = true in scl.toml to allow system() and back quotes");
   }
   const CommandLine line = prepare_command(text);
   sync();
   workspace_.files_.distrust();
-  return make_text(heap(), run_command(heap(), line, std::string(disk_.folder())), text.has_outside());
+  return make_text(heap(), run_command(heap(), line, std::string(disk_.folder())),
+                   always_outside || text.has_outside());
 }
 
 }  // namespace scl

@@ -58,6 +58,9 @@ class Host {
   // begun is skipped.
   void include(Machine& machine, const Value& name, bool once = false);
 
+  // Runs a template in the machine, where it can call the page's functions.
+  void render(Machine& machine, const std::shared_ptr<const Program>& program, const Value& values, PageWriter& writer);
+
   // Runs a page of any language, with variables of its own, and returns its output.
   Value run_page(const Value& name);
 
@@ -65,7 +68,8 @@ class Host {
   std::string script_folder(const Source& script) const;
   std::string_view url_folder() const;
 
-  Value command(const Value& text);
+  // The output is outside text if the command holds any, or with `always_outside`.
+  Value command(const Value& text, bool always_outside = false);
 
   // A part of the run's state that a library keeps for itself, made on first use from this host.
   template <typename State>
@@ -93,6 +97,7 @@ class Host {
   };
 
   int run(const Value& name, HeldOutput* output);
+  void check_include_depth() const;
   void check_cycle(const Page& page) const;
   void warn_of_unmatched(Page& page);
   void sync();

@@ -28,6 +28,7 @@ void Workspace::tidy() noexcept {
     if (const auto& text = file->text) templates_.forget(text->value().buffer());
     if (file->program == nullptr) continue;
     images_.forget(file->program);
+    templates_.forget(file->program->plan.get());
     for (const ConstantText& literal : file->program->texts) templates_.forget(literal.value().buffer());
   }
 }

@@ -10,6 +10,8 @@
 
 namespace scl {
 
+class Error;
+
 struct NamedView {
   std::string_view name;
   std::string_view value;
@@ -35,6 +37,7 @@ struct Request {
   std::vector<NamedView> headers;  // names in any letter case, with `-` or `_`
   std::vector<Field> fields;       // of the query, then of the form
   std::vector<Upload> uploads;
+  const Error* failure = nullptr;  // while an error page runs for it
 
   // Repeated headers are joined.
   std::optional<std::string> header(std::string_view name) const;

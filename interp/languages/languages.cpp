@@ -20,7 +20,8 @@ Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool c
 }
 
 std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
-                                              bool compat) {
+                                              bool compat, const TemplateLoader* loader) {
+  if (loader != nullptr) return compile_template(std::move(source), *loader);
   Diagnostics diagnostics(*source);
   const Module module = lower_source(diagnostics, extension, compat);
   diagnostics.raise_if_any();

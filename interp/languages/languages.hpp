@@ -11,9 +11,10 @@ namespace scl {
 // Errors go to `diagnostics`, and the module then holds what could be made out. An unknown extension means SCL.
 Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool compat);
 
-// A Compiler, for a FileCache.
+// A Compiler, for a FileCache. With a loader, the source is a template.
 std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
-                                              bool compat);
+                                              bool compat, const TemplateLoader* loader = nullptr);
+std::shared_ptr<const Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load);
 
 Module lower_scl(Diagnostics& diagnostics, bool compat);
 Module lower_eval_program(Diagnostics& diagnostics);

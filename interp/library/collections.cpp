@@ -109,6 +109,12 @@ Value range(Call& call) {
 }
 
 Value contains(Call& call) {
+  if (call.dialect().strict && call[0].is_list() && !has_paged(call[1])) {
+    return Value::boolean(std::ranges::any_of(call.list(0).items, [&call](const Value& item) {
+      return call.dialect().compare(call.heap(), Operator::Equal, item, call[1]);
+    }));
+  }
+  if (call.dialect().strict && call[1].is_null()) return Value::boolean(false);
   const Value& wanted = escaped_argument(call, 1);
   if (call[0].is_map()) return Value::boolean(call.map(0).find(wanted) != nullptr);
   if (!call[0].is_list()) return Value::boolean(search(text_of(call, 0), wanted.text()) != kNowhere);

@@ -15,7 +15,9 @@ std::string decoded(Call& call) { return decode_file(std::string(text_of(call, 0
 Value from_json(Call& call) {
   const std::string_view text = text_of(call, 0);
   const bool needs_decoding = text.starts_with("\xEF\xBB\xBF") || !is_utf8(text);
-  return needs_decoding ? parse_json(call.heap(), valid_utf8(decoded(call))) : parse_json(call.heap(), text);
+  const bool exact = call.dialect().strict;
+  return needs_decoding ? parse_json(call.heap(), valid_utf8(decoded(call)), exact)
+                        : parse_json(call.heap(), text, exact);
 }
 
 Value to_json(Call& call) {

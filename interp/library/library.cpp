@@ -5,6 +5,8 @@ namespace scl {
 std::span<const LibraryArea> library_areas() {
   static const auto areas = std::to_array<LibraryArea>({
       {"Output", output_builtins()},
+      {"Templates", render_builtins()},
+      {"Values", value_builtins()},
       {"Pages", page_builtins()},
       {"Request", request_builtins()},
       {"Response", response_builtins()},

@@ -25,6 +25,8 @@ const Builtin& bind_builtin();  // set, then placeholder, value and Modifier for
 enum PathSetting : std::uint8_t { kReadPath, kWritePath, kLinkPath, kLastPageLink };
 constexpr std::array<std::string_view, 4> kPathSettingNames = {"$ReadPath", "$WritePath", "$LinkPath", "$LastPageLink"};
 
+std::span<const Builtin> render_builtins();
+std::span<const Builtin> value_builtins();
 std::span<const Builtin> page_builtins();
 std::span<const Builtin> output_builtins();
 std::span<const Builtin> request_builtins();

@@ -45,7 +45,18 @@ Value arg(Call& call) {
   return index < arguments.size() ? make_text(call.heap(), arguments[index]) : Value::null();
 }
 
-Value system(Call& call) { return call.host().command(escaped_argument(call, 0)); }
+Value system(Call& call) { return call.host().command(escaped_argument(call, 0), call.dialect().strict); }
+
+Value raise_failure(Call& call) {
+  const std::int64_t status = call.size() > 1 ? call.integer(1) : 500;
+  if (status < 400 || status > 599) call.wrong_type(1, "a number from 400 to 599");
+  throw Error({.message = std::string(text_of(call, 0))}, Fault::Fail, static_cast<int>(status));
+}
+
+Value last_error(Call& call) {
+  const Error* failure = call.host().request().failure;
+  return failure == nullptr ? Value::null() : error_as_value(call.heap(), *failure);
+}
 
 constexpr auto kOutputBuiltins = std::to_array<Builtin>({
     {.name = "echo",
@@ -74,6 +85,16 @@ constexpr auto kOutputBuiltins = std::to_array<Builtin>({
      .run = exit,
      .summary = "Ends the page, keeping its output. Under `scl run`, `status` is the exit status.",
      .procedure = true},
+    {.name = "fail",
+     .parameters = "message, [status]",
+     .run = raise_failure,
+     .summary = "Raises an error of the kind `fail`. If nothing catches it, the visitor gets the status, by default "
+                "500, and its error page.",
+     .procedure = true},
+    {.name = "last_error",
+     .parameters = "",
+     .run = last_error,
+     .summary = "In an error page, the error that led there, as `catch` would give it. Otherwise null."},
     {.name = "include",
      .parameters = "file",
      .run = include,

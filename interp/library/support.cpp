@@ -1,6 +1,8 @@
 #include "interp/library/support.hpp"
 
+#include "interp/base/paths.hpp"
 #include "interp/escaping/escaper.hpp"
+#include "interp/formats/json.hpp"
 #include "interp/host/host.hpp"
 
 namespace scl {
@@ -12,6 +14,7 @@ void escape_pages_in_argument(Call& call, std::size_t index) {
 Value with_path_prefix(Call& call, PathSetting setting, const Value& name) {
   const Value* prefix = call.machine().setting(setting);
   if (prefix == nullptr || (prefix->is_text() && prefix->size() == 0 && !prefix->has_outside())) return name;
+  if (setting != kLinkPath && starts_at_root(name.text())) return name;
   TextBuilder path(call.heap());
   path.add(call.to_text(*prefix));
   path.add(name);
@@ -44,11 +47,22 @@ std::optional<Value> as_number(const Value& value) {
 
 std::partial_ordering compare_numbers(const Value& left, const Value& right) {
   if (left.is_integer() && right.is_integer()) return left.as_integer() <=> right.as_integer();
+  if (left.is_decimal() || right.is_decimal()) {
+    const std::optional<Decimal> a = exact_number(left);
+    const std::optional<Decimal> b = exact_number(right);
+    if (a && b) return *a <=> *b;
+  }
   const auto wide = [](const Value& number) {
-    return number.is_real() ? static_cast<long double>(number.as_real())
-                            : static_cast<long double>(number.as_integer());
+    return number.is_integer() ? static_cast<long double>(number.as_integer())
+                               : static_cast<long double>(number.as_number());
   };
   return wide(left) <=> wide(right);
+}
+
+std::optional<Decimal> exact_number(const Value& value) {
+  if (value.is_integer() || value.is_decimal()) return value.as_decimal();
+  if (value.is_real()) return Decimal::parse(shortest_text(value.as_real()));
+  return value.is_text() ? Decimal::parse(value.text()) : std::nullopt;
 }
 
 Value keys_of(Heap& heap, const Map& map) {

@@ -3,6 +3,7 @@
 
 #include "interp/formats/regex.hpp"
 #include "interp/library/library.hpp"
+#include "interp/vm/decimal.hpp"
 
 namespace scl {
 
@@ -42,7 +43,10 @@ void each_match(const Heap& heap, const Regex& regex, std::string_view text, Vis
 // A number, if the value is one or is text that spells one.
 std::optional<Value> as_number(const Value& value);
 
-// Two numbers by size, exactly where both are integers.
+// The same exactly, where a real counts as its shortest text. Nothing also for a number that no decimal can hold.
+std::optional<Decimal> exact_number(const Value& value);
+
+// Two numbers by size, exactly unless both are reals.
 std::partial_ordering compare_numbers(const Value& left, const Value& right);
 
 // A list of a map's keys, or of its values.

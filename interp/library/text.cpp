@@ -12,10 +12,23 @@
 namespace scl {
 namespace {
 
+// In a strict file these functions work on the text as it is, and keep its marks.
+const Value& subject(Call& call) { return call.dialect().strict ? call.marked(0) : escaped_argument(call, 0); }
+
+Value part_of_subject(Call& call, std::size_t begin, std::size_t end) {
+  const Value& text = call[0];
+  if (!call.dialect().strict) return make_piece(call.heap(), text.blocks(begin, end), call.has_outside());
+  if (!text.has_outside()) return make_piece(call.heap(), text.blocks(begin, end), false);
+  if (begin == 0 && end == text.size()) return text;
+  TextBuilder part(call.heap(), end - begin);
+  part.add_part(text, begin, end);
+  return part.finish();
+}
+
 Value length(Call& call) {
   if (call[0].is_list()) return Value::count(call.list(0).items.size());
   if (call[0].is_map()) return Value::count(call.map(0).size());
-  const Value& text = escaped_argument(call, 0);
+  const Value& text = subject(call);
   return Value::count(characters_before(call.heap(), text, text.size()));
 }
 
@@ -39,22 +52,35 @@ std::size_t offset_of(Heap& heap, const Value& text, std::int64_t position) {
 }
 
 Value substring(Call& call) {
-  const Value& text = escaped_argument(call, 0);
+  const Value& text = subject(call);
   const std::size_t begin = offset_of(call.heap(), text, call.integer(1));
   const std::size_t end =
       call.size() > 2 ? std::max(begin, offset_of(call.heap(), text, call.integer(2))) : text.size();
-  return make_piece(call.heap(), text.blocks(begin, end), call.has_outside());
+  return part_of_subject(call, begin, end);
 }
 
 Value find(Call& call) {
-  const Value& text = escaped_argument(call, 0);
+  const Value& text = subject(call);
   const std::size_t from = call.size() > 2 ? offset_of(call.heap(), text, call.integer(2)) : 0;
   const std::size_t at = search(text.text(), text_of(call, 1), from);
   return at == kNowhere ? Value::integer(-1) : Value::count(characters_before(call.heap(), text, at));
 }
 
 Value replace(Call& call) {
-  return call.derived(replace_all(call.heap(), text_of(call, 0), text_of(call, 1), text_of(call, 2)));
+  if (!call.dialect().strict)
+    return call.derived(replace_all(call.heap(), text_of(call, 0), text_of(call, 1), text_of(call, 2)));
+  const Value& text = call.marked(0);
+  const std::string_view old = call.marked(1).text();
+  std::size_t at = old.empty() ? kNowhere : search(text.text(), old);
+  if (at == kNowhere) return text;
+  TextBuilder replaced(call.heap(), text.size());
+  std::size_t done = 0;
+  for (; at != kNowhere; at = search(text.text(), old, done = at + old.size())) {
+    replaced.add_part(text, done, at);
+    replaced.add(call.marked(2));
+  }
+  replaced.add_part(text, done, text.size());
+  return replaced.finish();
 }
 
 // `first` is the first of the ASCII letters that change.
@@ -84,7 +110,15 @@ Value upper_case(Call& call) { return change_case(call, 'a', ::towupper_l); }
 
 Value lower_case(Call& call) { return change_case(call, 'A', ::towlower_l); }
 
-Value strip_spaces(Call& call) { return call.derived(strip(text_of(call, 0))); }
+Value strip_spaces(Call& call) {
+  const Value& text = subject(call);
+  const std::string_view kept = strip(text.text());
+  if (call.dialect().strict && is_all_outside(text) && !has_paged(text)) {  // markup and JSON are still whole
+    return make_outside(call.heap(), kept, text.spans()[0].form);
+  }
+  const auto begin = static_cast<std::size_t>(kept.data() - text.text().data());
+  return part_of_subject(call, begin, begin + kept.size());
+}
 
 Value trim(Call& call) {
   std::string_view path = text_of(call, 0);
@@ -128,7 +162,7 @@ Value join(Call& call) {
     joined.add(call.to_text(item));
   }
   call.replace(0, joined.finish());
-  if (!call.has_outside()) return call[0];
+  if (!call.has_outside() || call.dialect().strict) return call[0];
   return call.derived(text_of(call, 0));
 }
 

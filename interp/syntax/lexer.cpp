@@ -76,7 +76,7 @@ class Lexer {
       at_ = skip_while(text_, at_, is_word);
       return TokenKind::Word;
     }
-    if (has(rules_.quotes, c)) return string(value);
+    if (has(rules_.quotes, c) || (c == '\'' && rules_.single_quotes)) return string(value);
     for (std::size_t pair = 0; pair < rules_.symbol_pairs.size(); pair += 3) {
       if (rules_.symbol_pairs.substr(pair, 2) == text_.substr(at_, 2)) {
         at_ += 2;
@@ -100,15 +100,22 @@ class Lexer {
 
   TokenKind string(std::string& value) {
     const char mark = text_[at_++];
+    const bool single = mark == '\'' && rules_.single_quotes;
     bool curly = false;
     while (at_ < text_.size() && (rules_.multiline_strings || is_within_line(peek()))) {
       std::size_t probe = at_;
       curly = curly || is_curly_quote(next_character(text_, probe));
       const char c = text_[at_++];
-      if (c == mark && (!rules_.doubled_quotes || peek() != mark)) return TokenKind::String;
+      if (c == mark && (single || !rules_.doubled_quotes || peek() != mark)) return TokenKind::String;
       if (c == mark) ++at_;
       if (c == '\r' && peek() == '\n') continue;  // a script means the same with either line end
-      value += c == '\\' && at_ < text_.size() ? escape() : c;
+      if (c != '\\' || at_ == text_.size()) {
+        value += c;
+      } else if (single) {
+        append_character(value, escape_in_single_quotes());
+      } else {
+        value += escape();
+      }
     }
     if (curly) return invalid("this string never ends: a curly quote cannot close it", kCurlyHint);
     return invalid("this string never ends", fmt::format("close it with {}", mark));
@@ -122,6 +129,26 @@ class Lexer {
                          R"(write \\ for a backslash)");
     }
     return '\\';
+  }
+
+  char32_t escape_in_single_quotes() {
+    const std::size_t backslash = at_ - 1;
+    if (has("nrt\\'", peek())) return static_cast<char32_t>(unescaped(text_[at_++]));
+    if (peek() != 'u' || peek(1) != '{') {
+      diagnostics_.error(SourceRange::between(backslash, at_ + 1), "unknown escape in a text",
+                         R"(in '...' the escapes are \n \r \t \\ \' and \u{E9}; in "..." a backslash is just itself)");
+      return U'\\';
+    }
+    char32_t character = 0;
+    for (at_ += 2; hex_value(peek()) >= 0 && character <= 0x10FFFF; ++at_) {
+      character = character * 16 + static_cast<char32_t>(hex_value(peek()));
+    }
+    const bool closed = at_ > backslash + 3 && peek() == '}';
+    if (closed) ++at_;
+    if (closed && character <= 0x10FFFF && (character < 0xD800 || character > 0xDFFF)) return character;
+    diagnostics_.error(SourceRange::between(backslash, at_), "this escape names no character",
+                       R"(write its code point in hexadecimal, such as \u{E9})");
+    return U'\uFFFD';
   }
 
   TokenKind stray() {

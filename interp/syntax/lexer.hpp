@@ -34,6 +34,7 @@ struct LexerRules {
   bool multiline_strings = true;
   std::string_view escapes{};  // the characters that may follow a backslash
   UnknownEscape unknown_escape = UnknownEscape::KeepsBackslash;
+  bool single_quotes = false;  // '...' is a string with the escapes \n \r \t \\ \' and \u{E9}, whatever is said above
 };
 
 // The tokens of a part of the source, ending in an End token. A `#!` first line is skipped.

@@ -25,10 +25,8 @@ struct BinaryRule {
 // The row for an operator that means what it means in C.
 constexpr BinaryRule usual(std::string_view spelling, int level) {
   if (spelling == "&&" || spelling == "||") return {spelling, level, spelling == "&&" ? NodeKind::And : NodeKind::Or};
-  constexpr auto kSpellings =
-      std::to_array<std::string_view>({"+", "-", "*", "/", "%", "&", "|", "==", "!=", "<", "<=", ">", ">="});
-  std::size_t op = 0;
-  while (kSpellings.at(op) != spelling) ++op;  // they are in the order of Operator
+  std::uint8_t op = 0;
+  while (spelling_of(static_cast<Operator>(op)) != spelling) ++op;
   return {spelling, level, NodeKind::Binary, static_cast<Operator>(op)};
 }
 

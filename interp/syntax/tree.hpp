@@ -20,17 +20,21 @@ struct Dialect;
 enum class NodeKind : std::uint8_t {
   Constant,      // none; `literal`
   Global,        // none; `name`
+  TopLevel,      // none; the variable `name` of the top level, whichever of its name a running function has
   Local,         // none; register `index` of the current call
   Function,      // none; the module's function `index`, as a value
   BuiltinValue,  // none; `builtin`, as a value
   IsUnset,       // a Global
-  Assign,        // a Global, Local or Index; the value
-  Declare,       // a Global, bound anew until the current scope ends; the value
+  OrNull,        // a variable, which gives null and not an error if it was never assigned
+  Assign,        // a variable or an Index; the value
+  Previous,      // none; in the value of an Assign to an Index whose `index` is 1, what that element was
+  Declare,       // a Global, bound anew until the current scope ends; the value, which may be unset if `index` is 1
   Own,           // a Global, declared unless the current call already has it
   Binary,        // left, right; `op`
   Not,           // operand
   And,           // left, right; short-circuit, gives a boolean
   Or,            // the same
+  Coalesce,      // left, right; the right only if the left is null
   Narrow,        // a number, cut to a 32-bit integer or float
   Concat,        // any number of parts
   Index,         // container, key
@@ -43,12 +47,21 @@ enum class NodeKind : std::uint8_t {
   If,            // condition, branch, condition, branch... and optionally a last branch
   While,         // condition, body, and optionally a step that `continue` also runs
   ForEach,       // collection, body, the variable for the value, and optionally one for the key
+  Try,           // body, the variable for the error, handler
+  Write,         // a constant text, and optionally a value for the hole `index`: the next piece of a rendered page
   Break,
   Continue,
   Return,  // the value
 };
 
-using Literal = std::variant<std::monostate, bool, std::int64_t, double, std::string>;
+// The text of an exact decimal, which must fit one.
+struct DecimalLiteral {
+  std::string text;
+
+  auto operator<=>(const DecimalLiteral&) const = default;
+};
+
+using Literal = std::variant<std::monostate, bool, std::int64_t, double, std::string, DecimalLiteral>;
 
 struct Node {
   NodeKind kind = NodeKind::Constant;
@@ -82,11 +95,18 @@ struct FunctionTree {
   std::uint32_t local_count = 0;      // a local's value is unspecified until it is assigned
   std::vector<std::string> bound{};   // if not empty: the global that each argument is bound to during the call
   Node body{};
+
+  // If the locals have names, reading one that has not been assigned is an error.
+  std::vector<std::string> local_names{};
+  const Source* source = nullptr;  // if it is not the module's own
 };
 
 struct Module {
   const Dialect* dialect = nullptr;
   std::vector<FunctionTree> functions{1};  // the first is the file's top level
+
+  // Names that the file reads and that nothing in it can define. They are errors unless another file includes it.
+  std::vector<Diagnostic> free_names{};
 };
 
 namespace tree {
@@ -95,7 +115,7 @@ template <typename... Children>
 Node make(NodeKind kind, SourceRange range, Children... children) {
   Node node{.kind = kind, .range = range};
   node.assigns = kind == NodeKind::Assign || kind == NodeKind::Declare || kind == NodeKind::Call ||
-                 kind == NodeKind::ForEach || kind == NodeKind::Scope;
+                 kind == NodeKind::ForEach || kind == NodeKind::Scope || kind == NodeKind::Try;
   node.children.reserve(sizeof...(children));
   (node.add(std::move(children)), ...);
   return node;

@@ -254,6 +254,12 @@ std::shared_ptr<const Template> TemplateCache::get(Heap& heap, const Value& text
   return variants.back();
 }
 
+std::shared_ptr<RenderingNotes> TemplateCache::notes_for(Heap& heap, const PagePlan& plan) {
+  std::shared_ptr<RenderingNotes>& notes = notes_[&plan];
+  if (notes == nullptr) notes = std::make_shared<RenderingNotes>(heap, plan);
+  return notes;
+}
+
 void TemplateCache::forget(const Buffer& text) {
   const auto taken = made_.extract(&text);
   if (taken.empty()) return;
@@ -262,6 +268,7 @@ void TemplateCache::forget(const Buffer& text) {
 
 void TemplateCache::clear() {
   made_.clear();
+  notes_.clear();
   bytes_ = 0;
 }
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "interp/escaping/landmarks.hpp"
+#include "interp/templates/rendering.hpp"
 #include "interp/vm/containers.hpp"
 #include "interp/vm/strings.hpp"
 
@@ -74,17 +75,22 @@ class Template {
   bool neutral_ = false;
 };
 
-// Remembers the templates made from constant text: literals and cached files.
+// Remembers the templates made from constant text: literals and cached files. It also keeps the notes on the templates
+// that render() runs.
 class TemplateCache {
  public:
   std::shared_ptr<const Template> get(Heap& heap, const Value& text, const Map* bindings);
 
-  // Must be called before a constant text is freed.
+  std::shared_ptr<RenderingNotes> notes_for(Heap& heap, const PagePlan& plan);
+
+  // Must be called before a constant text or a plan is freed.
+  void forget(const PagePlan* plan) { notes_.erase(plan); }
   void forget(const Buffer& text);
   void clear();
 
  private:
   std::unordered_map<const Buffer*, std::vector<std::shared_ptr<const Template>>> made_;
+  std::unordered_map<const PagePlan*, std::shared_ptr<RenderingNotes>> notes_;
   std::size_t bytes_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "interp/base/text.hpp"
+#include "interp/vm/decimal.hpp"
 #include "interp/vm/machine.hpp"
 
 namespace scl {
@@ -60,6 +61,10 @@ std::int64_t Call::integer(std::size_t index) const {
   if (value.is_integer()) return value.as_integer();
   if (value.is_real() && std::trunc(value.as_real()) == value.as_real() && std::abs(value.as_real()) < 0x1p63) {
     return static_cast<std::int64_t>(value.as_real());
+  }
+  if (value.is_decimal()) {
+    Value whole = Value::decimal(value.as_decimal().floor());
+    if (whole.is_integer() && std::is_eq(whole.as_decimal() <=> value.as_decimal())) return whole.as_integer();
   }
   if (value.is_text()) {
     if (const auto number = parse_integer(value.text())) return *number;

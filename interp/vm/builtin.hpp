@@ -24,7 +24,8 @@ enum class Use : std::uint8_t {
   FileToRead,
   FileToWrite,
   MayBeMissing,  // it names a file, or holds names of files, that the script does not count on being there
-  Template,
+  Template,      // of makepage
+  Rendered,      // the name of a template with logic
   Script,
   Sql,
   Failure,  // the message of a call that always fails

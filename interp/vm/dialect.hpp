@@ -1,5 +1,5 @@
 // What operations mean in one language. The machine handles integers, reals and booleans itself where all languages
-// agree, and asks the running program's dialect about everything else. An unset operand is passed on as it is.
+// agree, and asks the running function's dialect about everything else. An unset operand is passed on as it is.
 #pragma once
 
 #include <span>
@@ -34,6 +34,10 @@ struct Dialect {
   bool dynamic_scope = false;   // assigning to an unset global binds it until the current scope ends
   bool unset_is_error = false;  // reading an unset global fails; otherwise it gives null
   bool pads_arguments = false;  // missing arguments are null and extra ones dropped; otherwise both fail
+  bool strict = false;          // null is no text, fractions are exact, and text functions keep marks exactly
+
+  // Files of dialects with the same family, or else of the very same dialect, may include and call one another.
+  std::string_view family{};
 
   // Globals that start as empty text and that builtins reach by their position here.
   std::span<const std::string_view> settings{};

@@ -146,7 +146,7 @@ Value narrowed(const Value& number) {
 // What going through a value once may cost.
 [[gnu::always_inline]] inline std::int64_t cost_of(const Value& value) {
   constexpr std::size_t kItemsPerFuel = 4;
-  if (!value.is_container()) return value.size() / kBytesPerFuel;
+  if (!value.is_container()) return value.is_text() ? value.size() / kBytesPerFuel : 0;
   const std::size_t items = value.is_list() ? value.as_list().items.size() : value.as_map().size();
   return static_cast<std::int64_t>(1 + items / kItemsPerFuel);
 }
@@ -193,15 +193,14 @@ Value narrowed(const Value& number) {
     goto compare;                                                            \
   SCL_JUMP_IF((slots[at->a].as_integer() symbol slots[at->b].as_integer()) == (at->count != 0))
 
-[[gnu::flatten]] void Machine::execute() {  // NOLINT(readability-function-size)
-#define SCL_LABEL(name, a, b, c) &&name,    // NOLINT(bugprone-macro-parentheses): the address of a label
+[[gnu::flatten]] void Machine::execute(Frame* const entry) {  // NOLINT(readability-function-size)
+#define SCL_LABEL(name, a, b, c) &&name,  // NOLINT(bugprone-macro-parentheses): the address of a label
   static const std::array<const void*, kOpcodes.size()> kLabels = {SCL_OPCODES(SCL_LABEL)};
 #undef SCL_LABEL
 
-  Frame* const entry = stack_.top_;
   const Frame* const last_frame = stack_.frames_ + Stack::kFrames - 1;
   const Value* const registers_end = stack_.registers_ + Stack::kRegisters;
-  Frame* frame = entry;
+  Frame* frame = stack_.top_;
   const Instruction* at = frame->at;
   std::int64_t fuel = kFuel;
   Slots slots;
@@ -222,6 +221,9 @@ Move:
 Take:
   slots[at->a] = std::move(slots[at->b]);
   SCL_NEXT();
+Clear:
+  for (Value& value : std::span(slots.registers(at->a), static_cast<std::size_t>(at->b))) value.reset();
+  SCL_NEXT();
 Touch:
   frame->at = at;
   if (slots[at->a].is_unset()) bind(at->a, Value::null());
@@ -241,6 +243,16 @@ Require:
 IsUnset:
   slots[at->a] = Value::boolean(slots[at->b].is_unset());
   SCL_NEXT();
+ReadTopLevel:
+  frame->at = at;
+  if (const Value& value = top_level(at->b); !value.is_unset() || at->c == 0) [[likely]] {
+    copy(slots[at->a], value);
+    SCL_NEXT();
+  }
+  fail_unknown(at->b, "name");
+WriteTopLevel:
+  copy(top_level(at->a), slots[at->b]);
+  SCL_NEXT();
 OpenScope:
   slots[at->a] = Value::count(bindings_.size());
   SCL_NEXT();
@@ -256,8 +268,8 @@ AddInteger:
   }
   frame->at = at;
   fuel -= cost_of(slots[at->b]);
-  slots[at->a] =
-      dialect_.arithmetic(heap_, at->op, slots[at->b], Value::integer(at->op == Operator::Add ? at->c : -at->c));
+  slots[at->a] = frame->routine->dialect->arithmetic(heap_, at->op, slots[at->b],
+                                                     Value::integer(at->op == Operator::Add ? at->c : -at->c));
   SCL_NEXT();
 Subtract:
   SCL_ARITHMETIC(Subtract);
@@ -266,7 +278,7 @@ Multiply:
 Arithmetic:
   frame->at = at;
   fuel -= cost_of(slots[at->b]) + cost_of(slots[at->c]);
-  slots[at->a] = dialect_.arithmetic(heap_, at->op, slots[at->b], slots[at->c]);
+  slots[at->a] = frame->routine->dialect->arithmetic(heap_, at->op, slots[at->b], slots[at->c]);
   SCL_NEXT();
 Narrow:
   slots[at->a] = narrowed(slots[at->b]);
@@ -279,9 +291,15 @@ Append:
   }
 Concat:
   frame->at = at;
-  fuel -= static_cast<std::int64_t>(concatenate(heap_, dialect_, at, slots) / kBytesPerFuel);
+  fuel -= static_cast<std::int64_t>(concatenate(heap_, *frame->routine->dialect, at, slots) / kBytesPerFuel);
   at += at->b;
 Part:
+  SCL_NEXT();
+Write:
+  frame->at = at;
+  fuel -= cost_of(slots[at->b]);
+  at->c < 0 ? writer_->write(slots[at->a])
+            : writer_->write(slots[at->a], slots[at->b], static_cast<std::uint32_t>(at->c));
   SCL_NEXT();
 
 Jump:
@@ -291,7 +309,9 @@ JumpIf:
     SCL_JUMP_IF(slots[at->a].as_bool() == (at->count != 0));
   }
   frame->at = at;
-  SCL_JUMP_IF(dialect_.truth(slots[at->a]) == (at->count != 0));
+  SCL_JUMP_IF(frame->routine->dialect->truth(slots[at->a]) == (at->count != 0));
+JumpUnlessNull:
+  SCL_JUMP_IF(!slots[at->a].is_null());
 JumpEqual:
   SCL_COMPARISON(==);
 JumpLess:
@@ -308,7 +328,8 @@ JumpBelow:
   }
   frame->at = at;
   fuel -= cost_of(slots[at->a]);
-  SCL_JUMP_IF(dialect_.compare(heap_, at->op, slots[at->a], Value::integer(at->b - Threshold::of(at->op).added)) ==
+  SCL_JUMP_IF(frame->routine->dialect->compare(heap_, at->op, slots[at->a],
+                                               Value::integer(at->b - Threshold::of(at->op).added)) ==
               ((at->count != 0) != Threshold::of(at->op).opposite));
 JumpSameText:
   if (!slots[at->a].is_text() || !slots[at->b].is_text() || slots[at->a].size() == slots[at->b].size()) goto compare;
@@ -316,7 +337,7 @@ JumpSameText:
 compare:
   frame->at = at;
   fuel -= cost_of(slots[at->a]);
-  SCL_JUMP_IF(dialect_.compare(heap_, at->op, slots[at->a], slots[at->b]) == (at->count != 0));
+  SCL_JUMP_IF(frame->routine->dialect->compare(heap_, at->op, slots[at->a], slots[at->b]) == (at->count != 0));
 
 NewList:
   frame->at = at;
@@ -342,7 +363,7 @@ Get:
     SCL_NEXT();
   }
   fuel -= cost_of(slots[at->c]);
-  slots[at->a] = dialect_.get(heap_, slots[at->b], slots[at->c]);
+  slots[at->a] = frame->routine->dialect->get(heap_, slots[at->b], slots[at->c]);
   SCL_NEXT();
 Set:
   frame->at = at;
@@ -351,11 +372,13 @@ Set:
     SCL_NEXT();
   }
   fuel -= cost_of(slots[at->b]);
-  dialect_.set(heap_, slots[at->a], slots[at->b], slots[at->c].is_unset() ? Value::null() : slots[at->c]);
+  frame->routine->dialect->set(heap_, slots[at->a], slots[at->b],
+                               slots[at->c].is_unset() ? Value::null() : slots[at->c]);
   SCL_NEXT();
 Vivify:
   frame->at = at;
-  if (!slots[at->a].is_container() && dialect_.becomes_map(slots[at->a])) slots[at->a] = make_map(heap_);
+  if (!slots[at->a].is_container() && frame->routine->dialect->becomes_map(slots[at->a]))
+    slots[at->a] = make_map(heap_);
   SCL_NEXT();
 Descend:
   frame->at = at;

@@ -25,10 +25,11 @@ const Routine& Image::link(const std::shared_ptr<const Program>& program) {
   for (const CompiledFunction& function : program->functions) {
     routines_.push_back({function.parameter_count, function.register_count,
                          static_cast<std::uint32_t>(function.bound.size()), 0, function.code, function.bound, &function,
-                         program->source.get()});
+                         function.source, program->dialect});
     bytes_ += sizeof(Routine) + function.code.size() * sizeof(Instruction) + 64;
   }
   bytes_ += program->globals.size() * 2 * sizeof(Value);  // the vector may have twice the room that it needs
+  may_hide_variables_ = may_hide_variables_ || (!program->dialect->strict && program->functions.size() > 1);
   std::vector<Slot> moved;
   for (const GlobalEntry& entry : program->globals) {
     moved.push_back(entry.variable.empty() ? global_slot(globals_.size()) : variable(entry.variable));

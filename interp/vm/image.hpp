@@ -21,6 +21,7 @@ struct Routine {
   std::vector<Slot> bound{};
   const CompiledFunction* compiled = nullptr;
   const Source* source = nullptr;
+  const Dialect* dialect = nullptr;
 };
 
 class Image {
@@ -31,6 +32,9 @@ class Image {
 
   // The program's top level, linked on first use. This may move the globals.
   const Routine& link(const std::shared_ptr<const Program>& program);
+
+  // Whether any of its functions can hide a variable of the top level.
+  bool may_hide_variables() const { return may_hide_variables_; }
 
   bool has_linked(const std::shared_ptr<const Program>& program) const { return linked_.contains(program); }
   std::size_t footprint_bytes() const { return bytes_; }
@@ -49,6 +53,7 @@ class Image {
 
   const Dialect& dialect_;
   std::size_t bytes_ = sizeof(Image) + 1024;  // with what its empty containers allocate
+  bool may_hide_variables_ = false;
   std::vector<Value> globals_;
   std::vector<Slot> variables_;
   StringMap<Slot> slots_;

@@ -1,12 +1,9 @@
-// Everything of the machine but its dispatch loop.
+// Runs, calls and bindings: what the dispatch loop leaves to others while nothing goes wrong.
 #include "interp/vm/machine.hpp"
 
+#include "interp/base/system.hpp"
+
 namespace scl {
-namespace {
-
-constexpr std::size_t kMaxTraceLines = 20;
-
-}  // namespace
 
 Stack::Stack()
     : registers_(reinterpret_cast<Value*>(memory_.start())),
@@ -14,23 +11,11 @@ Stack::Stack()
       top_(frames_) {}
 
 Machine::Machine(Heap& heap, Stack& stack, Image& image, Host& host, Journal& journal)
-    : heap_(heap),
-      stack_(stack),
-      image_(image),
-      host_(host),
-      journal_(journal),
-      dialect_(image.dialect()),
-      below_(stack.top_),
-      bindings_(&heap) {}
+    : heap_(heap), stack_(stack), image_(image), host_(host), journal_(journal), below_(stack.top_), bindings_(&heap) {}
 
-Machine::~Machine() {
-  for (; stack_.top_ != below_; --stack_.top_) {
-    for (Value& value : std::span(stack_.top_->registers, stack_.top_->routine->register_count)) value.reset();
-  }
-  image_.reset();
-}
+Machine::~Machine() { image_.reset(); }
 
-void Machine::run(const std::shared_ptr<const Program>& program) {
+void Machine::run(const std::shared_ptr<const Program>& program, Value argument) {
   const Routine& routine = image_.link(program);
   const Frame& caller = *stack_.top_;
   Value* registers = caller.routine == nullptr ? stack_.registers_ : caller.registers + caller.routine->register_count;
@@ -40,13 +25,25 @@ void Machine::run(const std::shared_ptr<const Program>& program) {
   }
   Frame* entry = ++stack_.top_;
   *entry = {&routine, routine.code.data(), registers, bindings_.size()};
-  try {
-    execute();
-  } catch (Error& error) {
-    add_trace(error, entry);
-    if (heap_.has_just_turned_slow()) journal_.turned_slow(error.first().place);
-    throw;
+  if (routine.parameter_count > 0) registers[0] = std::move(argument);
+  const Finally leave([this, entry] { unwind_to(entry - 1); });
+  for (;;) {
+    try {
+      return execute(entry);
+    } catch (Error& error) {
+      add_trace(error, entry);
+      if (heap_.has_just_turned_slow()) journal_.turned_slow(error.first().place);
+      if (is_limit(error.fault()) || !catch_error(error, entry)) throw;
+    }
   }
+}
+
+void Machine::render(const std::shared_ptr<const Program>& program, const Value& values, PageWriter& writer) {
+  const Finally leave([this, outer = std::exchange(writer_, &writer), count = binding_count_] {
+    writer_ = outer;
+    unbind_to(count);
+  });
+  run(program, values);
 }
 
 SourceRef Machine::location() const {
@@ -56,7 +53,7 @@ SourceRef Machine::location() const {
 }
 
 Value* Machine::setting(std::size_t index) const {
-  return index < dialect_.settings.size() ? image_.globals() + index : nullptr;
+  return index < image_.dialect().settings.size() ? image_.globals() + index : nullptr;
 }
 
 void Machine::look_at_the_clock() {
@@ -82,7 +79,7 @@ Value Machine::call_other(const Instruction& call, const Value& callee, Value* a
 }
 
 void Machine::fit_arguments(const Routine& routine, Value* arguments, std::size_t count) const {
-  if (!dialect_.pads_arguments) {
+  if (!dialect().pads_arguments) {
     fail(fmt::format("{} takes {}, not {}", routine.compiled->name, count_of(routine.parameter_count, "argument"),
                      count),
          "give one argument for each parameter");
@@ -94,25 +91,25 @@ void Machine::fit_arguments(const Routine& routine, Value* arguments, std::size_
 // A loop walks the entries as they were at its start.
 void Machine::start_loop(Value* loop, Value collection) {
   if (!collection.is_list() && !collection.is_map()) {
-    if (dialect_.items == nullptr) fail("cannot loop over " + describe(collection), "give an array or a map");
-    collection = dialect_.items(heap_, collection);
+    if (dialect().items == nullptr) fail("cannot loop over " + describe(collection), "give an array or a map");
+    collection = dialect().items(heap_, collection);
   }
   loop[0] = collection.cell().references == 1 ? std::move(collection) : shallow_copy(heap_, collection);
   loop[1] = Value::integer(0);
 }
 
 Value Machine::descend(const Value& container, const Value& key) {
-  Value inner = dialect_.get(heap_, container, key);
-  if (dialect_.becomes_map(inner)) {
+  Value inner = dialect().get(heap_, container, key);
+  if (dialect().becomes_map(inner)) {
     inner = make_map(heap_);
-    dialect_.set(heap_, container, key, inner);
+    dialect().set(heap_, container, key, inner);
   }
   return inner;
 }
 
 void Machine::bind(Slot slot, Value value) {
   Value& variable = image_.globals()[slot_index(slot)];
-  bindings_.push_back({slot, std::move(variable)});
+  bindings_.push_back({slot, !stack_.top_->routine->compiled->name.empty(), std::move(variable)});
   ++binding_count_;
   variable = std::move(value);
 }
@@ -131,37 +128,18 @@ bool Machine::owns(Slot slot) const {
   return std::ranges::count(made, slot, &Binding::slot) + std::ranges::count(call->routine->bound, slot) > 0;
 }
 
-void Machine::fail_unknown(Slot slot, std::string_view what) const {
-  const std::string_view name = image_.name_of(slot);
-  std::vector<std::string_view> known = image_.names_in_use();
-  if (dialect_.builtin_names != nullptr) std::ranges::copy(dialect_.builtin_names(), std::back_inserter(known));
-  fail(fmt::format("unknown {} '{}'", what, name),
-       spelling_hint(name, known, "define it before this line runs, in a scope that is still open"));
-}
-
-void Machine::fail_too_deep() {
-  fail(fmt::format("calls are nested too deeply (the limit is {})", kMaxCallDepth),
-       "look for a recursion that never reaches its end");
-}
-
-// Adds the frames from the top down to `entry`. Those above were added by the run that they belong to.
-void Machine::add_trace(Error& error, const Frame* entry) const {
-  const auto place_of = [](const Frame& frame) {
-    const Routine& routine = *frame.routine;
-    return routine.source->place(routine.compiled->ranges[static_cast<std::size_t>(frame.at - routine.code.data())]);
-  };
-  Diagnostic& diagnostic = error.first();
-  const Frame* frame = stack_.top_;
-  for (const Frame* above = entry + 1; above <= stack_.top_ && frame == stack_.top_; ++above) {
-    if (above->routine->compiled->name.empty()) frame = above - 1;
+// The lowest call that has hidden the slot is keeping the top level's value aside.
+Value& Machine::find_top_level(Slot slot) {
+  std::size_t next = 0;
+  for (Frame* frame = below_ + 1; frame <= stack_.top_; ++frame) {
+    const std::vector<Slot>& bound = frame->routine->bound;
+    if (const auto found = std::ranges::find(bound, slot); found != bound.end())
+      return frame->registers[found - bound.begin()];
+    for (const std::size_t end = frame == stack_.top_ ? binding_count_ : frame[1].bindings; next < end; ++next) {
+      if (bindings_[next].slot == slot && bindings_[next].by_function) return bindings_[next].hidden;
+    }
   }
-  if (diagnostic.place.file.empty()) diagnostic.place = place_of(*frame);
-  for (; frame >= entry && frame[-1].routine != nullptr; --frame) {
-    if (diagnostic.stack.size() == kMaxTraceLines) diagnostic.stack.push_back({"(more calls)", {}});
-    if (diagnostic.stack.size() > kMaxTraceLines) return;
-    const std::string& name = frame->routine->compiled->name;
-    diagnostic.stack.push_back({name.empty() ? frame->routine->source->name() : name, place_of(frame[-1])});
-  }
+  return image_.globals()[slot_index(slot)];
 }
 
 }  // namespace scl

@@ -6,6 +6,7 @@
 #include "interp/base/journal.hpp"
 #include "interp/vm/builtin.hpp"
 #include "interp/vm/image.hpp"
+#include "interp/vm/page_writer.hpp"
 
 namespace scl {
 
@@ -38,6 +39,9 @@ class Stack {
   Frame* top_;
 };
 
+// What `catch` and last_error() give: a map of the error's kind, message, file and line.
+Value error_as_value(Heap& heap, const Error& error);
+
 class Machine {
  public:
   Machine(Heap& heap, Stack& stack, Image& image, Host& host, Journal& journal);
@@ -46,10 +50,17 @@ class Machine {
   ~Machine();  // drops every value of the run
 
   // Runs the program's top level in the current scope, so a builtin may call it to include a file.
-  // An Error leaves with its place and call stack, and the machine is then of no further use.
-  void run(const std::shared_ptr<const Program>& program);
+  // An Error that the program does not catch leaves with its place and call stack.
+  void run(const std::shared_ptr<const Program>& program, Value argument = {});
 
-  const Dialect& dialect() const { return dialect_; }
+  // Runs a template, whose first register gets `values`. Its variables end with it.
+  void render(const std::shared_ptr<const Program>& program, const Value& values, PageWriter& writer);
+
+  // That of the running function.
+  const Dialect& dialect() const { return *stack_.top_->routine->dialect; }
+
+  // Whether a script is ready to catch an error that is thrown now.
+  bool is_trying() const;
 
   // The running instruction.
   SourceRef location() const;
@@ -62,10 +73,14 @@ class Machine {
 
   struct Binding {
     Slot slot;
+    bool by_function;  // and not by the top level of a file
     Value hidden;
   };
 
-  void execute();
+  void execute(Frame* entry);
+  bool catch_error(const Error& error, const Frame* entry);
+  void unwind_to(const Frame* kept) noexcept;
+  static const Catcher* catcher_in(const Frame& frame);
   void look_at_the_clock();
   Value call_builtin(const Builtin& builtin, Value* arguments, std::size_t count);
   std::int64_t call_quick(const Builtin& builtin, Value* arguments, std::size_t count, Value& target);
@@ -77,6 +92,10 @@ class Machine {
   void bind(Slot slot, Value value);
   void unbind_to(std::size_t count);
   bool owns(Slot slot) const;
+  Value& top_level(Slot slot) {
+    return image_.may_hide_variables() ? find_top_level(slot) : image_.globals()[slot_index(slot)];
+  }
+  Value& find_top_level(Slot slot);
 
   [[noreturn]] void fail_unknown(Slot slot, std::string_view what) const;
   [[noreturn]] static void fail_too_deep();
@@ -87,7 +106,7 @@ class Machine {
   Image& image_;
   Host& host_;
   Journal& journal_;
-  const Dialect& dialect_;
+  PageWriter* writer_ = nullptr;
   Frame* below_;  // the top frame when this machine began
   std::pmr::vector<Binding> bindings_;
   std::size_t binding_count_ = 0;  // its size, without a division at each call

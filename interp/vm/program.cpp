@@ -17,10 +17,24 @@ std::string slot_name(const Program& program, Slot slot) {
   return value.is_integer() ? std::to_string(value.as_integer()) : describe(value);
 }
 
+// Its `op` and its `count`, where it has a use for them.
+std::string details_of(const Instruction& instruction) {
+  const Opcode code = instruction.code;
+  std::string details;
+  if (code == Opcode::Arithmetic || code == Opcode::AddInteger || code == Opcode::JumpBelow) {
+    details += fmt::format(" op={}", spelling_of(instruction.op));
+  }
+  const bool tests = code == Opcode::JumpIf || (code >= Opcode::JumpEqual && code <= Opcode::JumpSameText);
+  if (tests || (code >= Opcode::Call && code <= Opcode::CallBuiltin))
+    details += fmt::format(" count={}", instruction.count);
+  return details;
+}
+
 }  // namespace
 
 std::size_t Program::footprint_bytes() const {
   std::size_t bytes = 2 * source->text().size() + globals.size() * (sizeof(GlobalEntry) + sizeof(ConstantText));
+  for (const auto& other : other_sources) bytes += 2 * other->text().size();
   for (const CompiledFunction& function : functions) {
     bytes += function.code.size() * (sizeof(Instruction) + sizeof(SourceRange));
   }
@@ -40,8 +54,11 @@ std::string disassemble(const Program& program) {
         if (role == Role::Jump) out += fmt::format(" ->{}", at + operands[i]);
         if (role == Role::Number) out += fmt::format(" {}", operands[i]);
       }
-      out += '\n';
+      out += details_of(instruction) + '\n';
       ++at;
+    }
+    for (const Catcher& catcher : function.catchers) {
+      out += fmt::format("    catch {} to {} ->{}\n", catcher.begin, catcher.end - 1, catcher.handler);
     }
   }
   return out;

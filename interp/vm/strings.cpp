@@ -88,9 +88,9 @@ void TextBuilder::copy_spans(const Value& text) {
   buffer.paged = buffer.paged || text.buffer().paged;
 }
 
-void TextBuilder::add_outside(std::string_view text, Form form) {
+void TextBuilder::add_outside(std::string_view text, Form form, LandmarkId landmark) {
   reserve(text.size());
-  add_span({0, static_cast<std::uint32_t>(text.size()), form, false});
+  add_span({0, static_cast<std::uint32_t>(text.size()), form, false, landmark});
   add_bytes(text);
 }
 

@@ -151,7 +151,8 @@ class TextBuilder {
     neutral_ = neutral_ && text.find('<') == std::string_view::npos;
   }
 
-  void add_outside(std::string_view text, Form form = Form::Plain);
+  // A landmark other than the first is for a caller who answers for the text's effect on the page in finish().
+  void add_outside(std::string_view text, Form form = Form::Plain, LandmarkId landmark = kAtRest);
 
   // Bytes `begin` to `end` of the text, with the marks among them.
   void add_part(const Value& text, std::size_t begin, std::size_t end);

@@ -15,11 +15,25 @@ namespace scl {
 
 class Heap;
 struct Builtin;
+struct Decimal;
 struct List;
 class Map;
 struct Routine;
 
-enum class Kind : std::uint8_t { Unset, Null, Bool, Integer, Real, Function, Builtin, Text, List, Map, Object };
+enum class Kind : std::uint8_t {
+  Unset,
+  Null,
+  Bool,
+  Integer,
+  Decimal,
+  Real,
+  Function,
+  Builtin,
+  Text,
+  List,
+  Map,
+  Object
+};
 
 // What is known about a piece of outside text.
 enum class Form : std::uint8_t {
@@ -27,6 +41,7 @@ enum class Form : std::uint8_t {
   Json,     // a whole JSON value
   Encoded,  // percent-encoded
   Markup,   // a balanced, harmless HTML fragment that we generated from it
+  Xml,      // the same for XML
 };
 
 // The number by which a thread knows one state of the HTML scanner (see escaping/landmarks.hpp).
@@ -109,6 +124,7 @@ class Value {
   static Value integer(std::int64_t value) { return {Kind::Integer, static_cast<std::uint64_t>(value)}; }
   static Value count(std::size_t value) { return {Kind::Integer, value}; }
   static Value real(double value) { return {Kind::Real, std::bit_cast<std::uint64_t>(value)}; }
+  static Value decimal(Decimal number);  // an integer, if it has no places and fits one
   static Value function(const Routine* routine) { return {Kind::Function, std::bit_cast<std::uint64_t>(routine)}; }
   static Value builtin(const Builtin* builtin) { return {Kind::Builtin, std::bit_cast<std::uint64_t>(builtin)}; }
 
@@ -133,7 +149,8 @@ class Value {
   bool is_bool() const { return is(Kind::Bool); }
   bool is_integer() const { return is(Kind::Integer); }
   bool is_real() const { return is(Kind::Real); }
-  bool is_number() const { return is_integer() || is_real(); }
+  bool is_decimal() const { return kind() == Kind::Decimal; }
+  bool is_number() const { return is_integer() || is_real() || is_decimal(); }
   bool is_function() const { return is(Kind::Function); }
   bool is_text() const { return kind() == Kind::Text; }
   bool is_list() const { return kind() == Kind::List; }
@@ -145,7 +162,11 @@ class Value {
   bool as_bool() const { return bits_ != 0; }
   std::int64_t as_integer() const { return static_cast<std::int64_t>(bits_); }
   double as_real() const { return std::bit_cast<double>(bits_); }
-  double as_number() const { return is_real() ? as_real() : static_cast<double>(as_integer()); }
+  Decimal as_decimal() const;  // of a decimal or an integer
+  double as_number() const {
+    if (is_decimal()) return nearest_real();
+    return is_real() ? as_real() : static_cast<double>(as_integer());
+  }
   const Routine& as_function() const { return *std::bit_cast<const Routine*>(bits_); }
   const Builtin& as_builtin() const { return *std::bit_cast<const Builtin*>(bits_); }
   List& as_list() const { return *std::bit_cast<List*>(bits_); }
@@ -184,13 +205,15 @@ class Value {
  private:
   friend class TextBuilder;
 
-  // The head: kind (4 bits), flags (4), span count (24), size (32).
+  // The head: kind (4 bits), flags (4), span count (24), size (32). In place of a size, a decimal has its
+  // places (8) and the top of its digits (24).
   static constexpr std::uint64_t kKindBits = 0x0F;
   static constexpr std::uint64_t kSizeBits = 0xFFFFFFFF00000000;
   static constexpr std::uint64_t kCounted = 0x10;
   static constexpr std::uint64_t kNeutral = 0x20;
 
   Value(Kind kind, std::uint64_t bits) : head_(static_cast<std::uint64_t>(kind)), bits_(bits) {}
+  double nearest_real() const;
   bool is(Kind kind) const { return head_ == static_cast<std::uint64_t>(kind); }
 
   void lengthen(std::uint32_t size, bool still_neutral) {

@@ -27,21 +27,36 @@ TEST_CASE("a loop that builds a string takes one append and one jump a round") {
   8 Part $s
   9 Part '<b>'
  10 Part $i
- 11 AddInteger $i $i 1
- 12 JumpBelow $i 9 ->7
+ 11 AddInteger $i $i 1 op=+
+ 12 JumpBelow $i 9 ->7 op=< count=1
  13 Return null
 )");
 }
 
 TEST_CASE("a function that calls only itself keeps its parameters in registers, and returns $Return directly") {
   CHECK_THAT(bytecode_of("function #f($n) $Return = #f($n - 1) + #f($n - 2);"), Catch::EndsWith(R"(#f:
-  0 AddInteger r1 r0 -1
-  1 Call r1 #f r1
-  2 AddInteger r2 r0 -2
-  3 Call r2 #f r2
+  0 AddInteger r1 r0 -1 op=-
+  1 Call r1 #f r1 count=1
+  2 AddInteger r2 r0 -2 op=-
+  3 Call r2 #f r2 count=1
   4 Add r1 r1 r2
   5 Return r1
   6 Return null
+)"));
+}
+
+TEST_CASE("a strict function's variables are registers, and a try has no instruction before its error") {
+  CHECK_THAT(bytecode_of("strict; function #f($a) { try { $b = #g($a); } catch $b { } return $b; }"),
+             Catch::EndsWith(R"(#f:
+  0 Clear r1 2
+  1 Move r3 r0
+  2 Call r2 #g r3 count=1
+  3 Jump ->5
+  4 Take r2 r3
+  5 Require r2
+  6 Return r2
+  7 Return null
+    catch 1 to 2 ->4
 )"));
 }
 

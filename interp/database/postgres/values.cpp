@@ -3,6 +3,7 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"
 #include "interp/formats/json.hpp"
+#include "interp/vm/decimal.hpp"
 #include "interp/vm/strings.hpp"
 
 namespace scl {
@@ -27,6 +28,8 @@ PostgresParameters::PostgresParameters(std::span<const Value> values) {
     const std::size_t start = texts_.size();
     if (value.is_text()) {
       texts_ += value.text();
+    } else if (value.is_decimal()) {
+      texts_ += value.as_decimal().text();
     } else if (!value.is_null()) {
       texts_ += value.is_real() ? shortest_text(value.as_real()) : std::to_string(value.as_integer());
     }

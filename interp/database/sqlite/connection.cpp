@@ -25,7 +25,7 @@ bool changes_connection(const std::string& pragma, const char* argument) {
 
 int bind_value(sqlite3_stmt* statement, int index, const Value& value) {
   if (value.is_null()) return sqlite3_bind_null(statement, index);
-  if (value.is_real()) return sqlite3_bind_double(statement, index, value.as_real());
+  if (value.is_real() || value.is_decimal()) return sqlite3_bind_double(statement, index, value.as_number());
   if (!value.is_text()) return sqlite3_bind_int64(statement, index, value.as_integer());
   const std::string_view text = value.text();
   return is_utf8(text) && !has(text, '\0')

@@ -16,6 +16,7 @@ Value text_for(Heap& heap, const Value& value) {
   if (value.is_null()) return null.value();
   if (value.is_bool()) return value.as_bool() ? yes.value() : no.value();
   if (value.is_real()) return make_text(heap, shortest_text(value.as_real()));
+  if (value.is_decimal()) return make_text(heap, value.as_decimal().text());
   if (!value.is_integer()) return make_outside(heap, write_json(heap, value).text, Form::Json);
   TextBuilder digits(heap, 20);
   digits.add(value.as_integer());
@@ -32,7 +33,7 @@ std::int64_t operand(Heap& heap, Operator op, const Value& value) {
   if (const auto number = as_integer(heap, value)) return *number;
   std::string hint = op == Operator::Add ? "join texts with '.', not '+'" : "arithmetic takes whole numbers";
   if (value.is_null()) hint = "a variable that was never set, and whatever is absent, is null";
-  if (as_number(value)) hint = "arithmetic is on 64-bit whole numbers: count in cents, or let the database compute";
+  if (as_number(value)) hint = "start the file with strict; to compute with decimals";
   fail(fmt::format("cannot {} {}: it is not a whole number", verb_for(op), describe(value)), hint);
 }
 
@@ -66,6 +67,7 @@ bool truth(const Value& value) {
   switch (value.kind()) {
     case Kind::Bool:
     case Kind::Integer: return value.as_integer() != 0;
+    case Kind::Decimal: return value.as_decimal().digits != 0;
     case Kind::Real: return value.as_real() != 0;
     case Kind::Text: return !is_one_of(value.text(), {"", "0", "false", "null"});
     case Kind::List: return !value.as_list().items.empty();
@@ -133,6 +135,7 @@ constexpr Dialect dialect_with(bool (*is_true)(const Value&)) {
           .items = words,
           .builtin_names = library_names,
           .dynamic_scope = true,
+          .family = "scl",
           .settings = kPathSettingNames};
 }
 

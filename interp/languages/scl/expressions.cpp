@@ -1,6 +1,8 @@
 #include "interp/base/text.hpp"
 #include "interp/languages/scl/parser.hpp"
 #include "interp/library/library.hpp"
+#include "interp/vm/decimal.hpp"
+#include "interp/vm/page_writer.hpp"
 
 namespace scl {
 namespace {
@@ -24,11 +26,14 @@ constexpr auto kOperators = std::to_array<BinaryRule>({
     usual("%", 5),
 });
 
-// Digits are text. Those that an integer would print the same are kept as one.
-Node number(const Token& token) {
-  const std::optional<std::int64_t> value = parse_integer(token.text);
-  return value && std::to_string(*value) == token.text ? tree::integer(*value, token.range)
-                                                       : tree::text(token.text, token.range);
+// What stands before `??` may be missing, and so may the variable of which it is an element.
+void allow_missing(Node& node) {
+  if (node.kind == NodeKind::Index) {
+    allow_missing(node.children[0]);
+  } else if (node.kind == NodeKind::Global) {
+    const SourceRange range = node.range;
+    node = tree::make(NodeKind::OrNull, range, std::move(node));
+  }
 }
 
 bool takes_bind_set(const Builtin& builtin, std::size_t position) {
@@ -37,13 +42,36 @@ bool takes_bind_set(const Builtin& builtin, std::size_t position) {
 
 }  // namespace
 
-Node SclParser::expression(int min_level) {
+// expression = fallback ["?" expression ":" expression]
+Node SclParser::expression() {
   const Nested nested(*this);
+  Node condition = fallback();
+  if (at("|")) abandon(peek().range, "there are no filters", "call a function: write upper($name) for name | upper");
+  if (!at("?")) return condition;
+  const SourceRange range = advance().range;
+  if (at(":")) unexpected("a value", "for a default, write $a ?? $b");
+  Node chosen = expression();
+  expect(":", "write: condition ? value : other value");
+  return tree::make(NodeKind::If, range, std::move(condition), std::move(chosen), expression());
+}
+
+// fallback = binary {"??" binary}
+Node SclParser::fallback() {
+  Node left = binary(0);
+  if (!at("??")) return left;
+  const Nested nested(*this);
+  const SourceRange range = advance().range;
+  allow_missing(left);
+  return tree::make(NodeKind::Coalesce, range, std::move(left), fallback());
+}
+
+// binary = unary {operator unary}, by the levels of kOperators
+Node SclParser::binary(int min_level) {
   Node left = unary();
   while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
     const SourceRange range = advance().range;
-    const Operator op = compat_ && rule->op == Operator::Divide ? Operator::Remainder : rule->op;
-    left = tree::combine(rule->kind, op, range, std::move(left), expression(rule->level + 1));
+    const Operator op = compat_ && !strict_ && rule->op == Operator::Divide ? Operator::Remainder : rule->op;
+    left = tree::combine(rule->kind, op, range, std::move(left), binary(rule->level + 1));
     if (rule->level == kComparisonLevel && binary_rule(kOperators, kComparisonLevel) != nullptr) {
       abandon(peek().range, "comparisons cannot be chained", "join them with &&, or use parentheses");
     }
@@ -51,6 +79,7 @@ Node SclParser::expression(int min_level) {
   return left;
 }
 
+// unary = "!" unary | ["-"] primary {element}
 Node SclParser::unary() {
   const SourceRange start = peek().range;
   if (accept("!")) {
@@ -59,24 +88,57 @@ Node SclParser::unary() {
   }
   const bool negated = accept("-");
   if (negated && at("-")) unexpected("a value", "write -(-5)");
-  if (negated && peek().kind == TokenKind::Number) {
+  if (negated && peek().kind == TokenKind::Number && !at_decimal()) {
     if (const auto value = parse_integer("-" + std::string(peek().text)))
       return tree::integer(*value, start.to(advance().range));
   }
   Node node = primary();
-  while (at("[")) {
-    const Token& opener = advance();
-    Node key = expression();
-    expect_closing("]", opener);
-    node = tree::make(NodeKind::Index, since(opener.range), std::move(node), std::move(key));
-  }
+  while (at("[") || at("->")) node = element(std::move(node));
   if (!negated) return node;
   return tree::combine(NodeKind::Binary, Operator::Subtract, start, tree::integer(0, start), std::move(node));
 }
 
+// element = "[" expression "]" | "->" word
+Node SclParser::element(Node container) {
+  const Token& opener = advance();
+  Node key;
+  if (opener.text == "->") {
+    const Token& name = expect(TokenKind::Word, "a name", "for any other key, write it in brackets: $row[$key]");
+    key = tree::text(name.text, name.range);
+  } else {
+    key = expression();
+    expect_closing("]", opener);
+  }
+  return tree::make(NodeKind::Index, since(opener.range), std::move(container), std::move(key));
+}
+
+// Without `strict;` the point joins two texts, so the lexer gives a decimal as three tokens.
+bool SclParser::at_decimal() const {
+  return strict_ && at(".", 1) && peek(2).kind == TokenKind::Number && peek(2).range.begin == peek().range.end + 1;
+}
+
+// number = digits ["." digits]. Digits are text, but those that an integer would print the same are kept as one.
+Node SclParser::number() {
+  const bool decimal = at_decimal();
+  const Token& token = advance();
+  if (decimal) {
+    advance();
+    const SourceRange range = token.range.to(advance().range);
+    const std::string text(diagnostics().source().text(range));
+    if (!Decimal::parse(text))
+      abandon(range, fmt::format("a decimal may have at most {} digits", kMaxDecimalDigits), "round it");
+    return tree::constant(DecimalLiteral{text}, range);
+  }
+  const std::optional<std::int64_t> value = parse_integer(token.text);
+  return value && std::to_string(*value) == token.text ? tree::integer(*value, token.range)
+                                                       : tree::text(token.text, token.range);
+}
+
+// primary = number | text | command | variable | collection | function call | builtin call | "(" expression ")"
+//         | "true" | "false" | "null"
 Node SclParser::primary() {
   const Token& token = peek();
-  if (token.kind == TokenKind::Number) return number(advance());
+  if (token.kind == TokenKind::Number) return number();
   if (token.kind == TokenKind::String)
     return token.text.starts_with('`') ? command() : tree::text(advance().value, token.range);
   if (at("$")) return variable();
@@ -98,13 +160,20 @@ std::string_view SclParser::name_after(std::string_view sigil, std::string_view 
   return expect(TokenKind::Word, "a name", hint).text;
 }
 
+// variable = "$" word
 Node SclParser::variable() {
   const SourceRange start = peek().range;
   const std::string_view name = name_after("$", "a variable");
+  if (template_variables_ != nullptr) {
+    return tree::global(*template_variables_->insert(fmt::format("{}${}", kTemplateVariableMark, name)).first,
+                        since(start));
+  }
   if (name != "Return" || !context_.result) return tree::global("$" + std::string(name), since(start));
   return tree::local(*context_.result, since(start));
 }
 
+// collection = "[" [expression {"," expression}] "]" | "[" ":" "]" | "[" entry {"," entry} "]"
+// entry = expression ":" expression
 Node SclParser::collection() {
   const Token& opener = advance();
   if (accept(":")) {
@@ -122,6 +191,7 @@ Node SclParser::collection() {
   return node;
 }
 
+// function call = "#" word "(" [expression {"," expression}] ")"
 Node SclParser::function_call() {
   const SourceRange start = peek().range;
   const std::string name = "#" + std::string(name_after("#", "a function"));
@@ -131,6 +201,7 @@ Node SclParser::function_call() {
   return node;
 }
 
+// command = text in back quotes
 Node SclParser::command() {
   const Token& token = advance();
   return tree::call(*find_library_function("system"), token.range, tree::text(token.value, token.range));
@@ -140,15 +211,27 @@ void SclParser::bare_word() {
   const Token& word = peek();
   std::string hint = fmt::format("a variable is ${}; text and file names go in double quotes", word.text);
   if (previous().text == ";" || previous().text == "}" || previous().text == "{" || &previous() == &word) {
-    hint =
-        spelling_hint(word.text, {"if", "else", "while", "foreach", "function", "bind", "return", "break", "continue"},
-                      fmt::format("assign with ${0} = ...; run a program with system(\"{0} ...\");", word.text));
+    hint = spelling_hint(word.text,
+                         {"if", "else", "while", "foreach", "function", "bind", "return", "break", "continue", "try",
+                          "global", "strict"},
+                         fmt::format("assign with ${0} = ...; run a program with system(\"{0} ...\");", word.text));
   }
-  const Builtin* builtin = at(".", 1) ? nullptr : find_library_function(word.text);
-  if (builtin != nullptr) hint = "call it as " + builtin->signature();
+  const Builtin* builtin = at(".", 1) || at("=", 1) ? nullptr : find_library_function(word.text);
+  if (template_variables_ != nullptr) {
+    const bool has_key = at(".", 1) && peek(2).kind == TokenKind::Word;
+    hint = fmt::format("a variable starts with $: write ${}{}{}", word.text, has_key ? "->" : "",
+                       has_key ? peek(2).text : "");
+    if (at("|", 1) && peek(2).kind == TokenKind::Word) hint = fmt::format("write {}(${})", peek(2).text, word.text);
+    if (word.text == "not") hint = "write !";
+  } else if (builtin != nullptr) {
+    hint = "call it as " + builtin->signature();
+  }
+  if (strict_ && previous().text == "." && &previous() != &word)
+    hint = fmt::format("an entry of a map is $row->{}; '.' joins texts", word.text);
   abandon(word.range, "unexpected word " + quote(word.text), hint);
 }
 
+// builtin call = word "(" [expression {"," expression}] ")", where a bare word may name a bind set
 Node SclParser::builtin_call(bool as_statement) {
   if (!at("(", 1)) bare_word();
   const Token& name = advance();

@@ -28,7 +28,9 @@ bool return_directly(Node& last, std::uint32_t result) {
 bool calls_only(const Node& node, std::string_view name) {
   if (node.kind == NodeKind::Function) return false;
   if (node.kind == NodeKind::Call && node.children[0].text() != name) return false;
-  if (node.kind == NodeKind::CallBuiltin && node.builtin->first == Use::Script) return false;
+  if (node.kind == NodeKind::CallBuiltin &&
+      (node.builtin->first == Use::Script || node.builtin->first == Use::Rendered))
+    return false;
   return std::ranges::all_of(node.children, [name](const Node& child) { return calls_only(child, name); });
 }
 
@@ -48,18 +50,27 @@ bool are_private(std::span<const std::string> parameters, const Node& body, std:
 
 }  // namespace
 
+void give_body(FunctionTree& function, std::uint32_t result, Node start, Node body) {
+  const SourceRange range = function.range;
+  const bool always_returns = return_directly(body, result);
+  const bool is_parameter = result < function.parameter_count;
+  const bool uses_result = is_parameter || mentions(body, result);
+  function.body = std::move(start);
+  if (uses_result && !is_parameter) {
+    function.local_count = std::max(function.local_count, result + 1);
+    function.body.add(tree::assign(tree::local(result, range), tree::constant({}, range)));
+  }
+  function.body.add(std::move(body));
+  if (uses_result && !always_returns)
+    function.body.add(tree::make(NodeKind::Return, range, tree::local(result, range)));
+}
+
 void lower_function(FunctionTree& function, std::span<const std::string> parameters, Node body, bool compat) {
   const SourceRange range = function.range;
   const auto count = static_cast<std::uint32_t>(parameters.size());
   const auto result = static_cast<std::uint32_t>(std::ranges::find(parameters, "$Return") - parameters.begin());
-  const bool always_returns = return_directly(body, result);
-  const bool uses_result = result < count || mentions(body, result);
   function.parameter_count = count;
-  function.body = tree::make(NodeKind::Block, range);
-  if (uses_result && result == count) {
-    function.local_count = count + 1;
-    function.body.add(tree::assign(tree::local(result, range), tree::constant({}, range)));
-  }
+  Node start = tree::make(NodeKind::Block, range);
   if (!compat && are_private(parameters, body, function.name)) {
     keep_in_registers(body, parameters);
   } else if (!compat && result == count) {
@@ -68,13 +79,11 @@ void lower_function(FunctionTree& function, std::span<const std::string> paramet
     // A parameter hides an outer variable of its name. In 2003 it was assigned to that variable.
     for (std::uint32_t at = 0; at < count; ++at) {
       if (at == result) continue;
-      function.body.add(tree::make(compat ? NodeKind::Assign : NodeKind::Declare, range,
-                                   tree::global(parameters[at], range), tree::local(at, range)));
+      start.add(tree::make(compat ? NodeKind::Assign : NodeKind::Declare, range, tree::global(parameters[at], range),
+                           tree::local(at, range)));
     }
   }
-  function.body.add(std::move(body));
-  if (uses_result && !always_returns)
-    function.body.add(tree::make(NodeKind::Return, range, tree::local(result, range)));
+  give_body(function, result, std::move(start), std::move(body));
 }
 
 }  // namespace scl

@@ -11,4 +11,7 @@ namespace scl {
 // globals. `function` has its name and range, and gets the rest.
 void lower_function(FunctionTree& function, std::span<const std::string> parameters, Node body, bool compat);
 
+// Makes the function run the block `start` and then `body`, and return the local `result` unless it returns otherwise.
+void give_body(FunctionTree& function, std::uint32_t result, Node start, Node body);
+
 }  // namespace scl

@@ -1,48 +1,70 @@
-// Parses SCL straight into the shared tree. Variables are the globals `$name`, and functions the globals `#name`.
+// Parses SCL straight into the shared tree. Variables are the globals `$name`, and functions the globals `#name`;
+// functions.hpp then moves a function's own variables into registers.
+//
+// In the grammar above each function, [x] is optional, {x} repeats, and | separates choices.
 #pragma once
+
+#include <set>
 
 #include "interp/syntax/parser.hpp"
 
 namespace scl {
 
-class SclParser : Parser {
+class SclParser : protected Parser {
  public:
   SclParser(Diagnostics& diagnostics, bool compat);
 
   Module parse_file();
+
+ protected:
+  // For the inside of one tag of a template. The variables that it names are added to `variables`.
+  SclParser(Diagnostics& diagnostics, SourceRange part, std::set<std::string>& variables);
+
+  Node expression();
+  Node variable();
+  Node assignment();
 
  private:
   // What the function being parsed has so far.
   struct Context {
     std::optional<std::uint32_t> result{};  // the local that is $Return; none at the top level
     int loops = 0;
+    std::vector<std::string> globals{};  // named by `global`
   };
 
   Node statements(SourceRange start, bool braced);
+  Node block();
   Node statement();
   Node simple_statement();
   Node conditional();
   Node loop_body();
   Node for_each();
+  Node attempt();
+  Node global_names();
   Node function_definition();
   Node jump();
   Node bind();
   Node binding(const Node& set);
 
-  Node expression(int min_level = 0);
+  Node fallback();
+  Node binary(int min_level);
   Node unary();
+  Node element(Node container);
   Node primary();
-  Node variable();
+  Node number();
   Node collection();
   Node function_call();
   Node builtin_call(bool as_statement);
   Node command();
+  bool at_decimal() const;
   [[noreturn]] void bare_word();
   std::string_view name_after(std::string_view sigil, std::string_view what);
 
   Module module_;
   Context context_;
-  bool compat_;
+  bool compat_ = false;
+  bool strict_ = false;
+  std::set<std::string>* template_variables_ = nullptr;
 };
 
 }  // namespace scl

@@ -4,19 +4,29 @@
 #include "interp/languages/scl/dialect.hpp"
 #include "interp/languages/scl/functions.hpp"
 #include "interp/languages/scl/parser.hpp"
+#include "interp/languages/scl/strict_scope.hpp"
 #include "interp/library/library.hpp"
 #include "interp/templates/bind_sets.hpp"
 
 namespace scl {
 namespace {
 
-constexpr LexerRules kRules = {.symbols = "$#(){}[];:,.=+-*/%<>!",
-                               .symbol_pairs = "== != <= >= && ||",
+constexpr LexerRules kRules = {.symbols = "$#(){}[];:,.=+-*/%<>!?|",
+                               .symbol_pairs = "== != <= >= && || -> ?? += -= *= .=",
                                .slash_comments = true,
                                .block_comments = true,
                                .quotes = "\"`",
-                               .doubled_quotes = true};
+                               .doubled_quotes = true,
+                               .single_quotes = true};
 
+constexpr auto kUpdates = std::to_array<BinaryRule>({
+    {"+=", 0, NodeKind::Binary, Operator::Add},
+    {"-=", 0, NodeKind::Binary, Operator::Subtract},
+    {"*=", 0, NodeKind::Binary, Operator::Multiply},
+    {".=", 0, NodeKind::Concat},
+});
+
+constexpr const char* kTryForm = "write: try { ... } catch $error { ... }";
 constexpr const char* kBindForm = "write: bind NAME { Placeholder : \"file.html\"; }";
 
 }  // namespace
@@ -26,28 +36,43 @@ Module lower_scl(Diagnostics& diagnostics, bool compat) { return SclParser(diagn
 SclParser::SclParser(Diagnostics& diagnostics, bool compat)
     : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules), compat_(compat) {}
 
+SclParser::SclParser(Diagnostics& diagnostics, SourceRange part, std::set<std::string>& variables)
+    : Parser(diagnostics, part, kRules), strict_(true), template_variables_(&variables) {}
+
+// file = ["strict" ";"] {statement}
 Module SclParser::parse_file() {
-  module_.dialect = &scl_dialect(compat_);
+  strict_ = at("strict") && at(";", 1);
+  if (strict_) advance();
+  module_.dialect = strict_ ? &strict_dialect() : &scl_dialect(compat_);
   Node body = statements({}, false);
   module_.functions[0].body = std::move(body);
+  if (strict_) finish_strict_file(module_, diagnostics());
   return std::move(module_);
 }
 
 Node SclParser::statements(SourceRange start, bool braced) {
-  Node block = tree::make(NodeKind::Block, start);
-  each_statement(braced, [&] { block.add(statement()); });
-  return block;
+  Node all = tree::make(NodeKind::Block, start);
+  each_statement(braced, [&] { all.add(statement()); });
+  return all;
 }
 
+// block = "{" {statement} "}"
+Node SclParser::block() {
+  const Token& opener = expect("{", "put braces round the statements");
+  Node node = statements(opener.range, true);
+  expect_closing("}", opener);
+  return node;
+}
+
+// statement = ";" | block | conditional | for each | "while" expression statement | attempt | function definition |
+// bind
+//           | (jump | simple statement) ";"
 Node SclParser::statement() {
   const Nested nested(*this);
   const Token& first = peek();
   if (accept(";")) return tree::make(NodeKind::Block, first.range);
-  if (accept("{")) {
-    Node block = statements(first.range, true);
-    expect_closing("}", first);
-    return block;
-  }
+  if (at("{")) return block();
+  if (at("try")) return attempt();
   if (at("if")) return conditional();
   if (at("foreach")) return for_each();
   if (at("function")) return function_definition();
@@ -61,17 +86,66 @@ Node SclParser::statement() {
   return node;
 }
 
+// simple statement = global names | builtin call | function call | command | assignment
 Node SclParser::simple_statement() {
+  if (at("global")) return global_names();
+  if (at("strict"))
+    abandon(peek().range, "'strict;' must be the first statement of its file",
+            "move it to the top, with its semicolon");
+  if (at("catch")) abandon(peek().range, "this 'catch' has no 'try'", kTryForm);
   if (at("else")) abandon(peek().range, "this 'else' has no 'if'", "put braces round the statements of the 'if'");
   if (peek().kind == TokenKind::Word) return builtin_call(true);
   if (at("#")) return function_call();
   if (peek().kind == TokenKind::String && peek().text.starts_with('`')) return command();
   if (!at("$")) unexpected("a statement", at("/") ? "a comment starts with //" : "");
-  Node target = unary();
-  expect("=", "a statement that starts with a variable assigns to it: $name = value;");
-  return tree::assign(std::move(target), expression());
+  return assignment();
 }
 
+// assignment = variable {element} ("=" | "+=" | "-=" | "*=" | ".=") expression
+Node SclParser::assignment() {
+  Node target = unary();
+  const BinaryRule* update = binary_rule(kUpdates, 0);
+  if (update == nullptr) {
+    expect("=", "a statement that starts with a variable assigns to it: $name = value;");
+    return tree::assign(std::move(target), expression());
+  }
+  const SourceRange range = advance().range;
+  const bool of_element = target.kind == NodeKind::Index;
+  Node value = tree::make(update->kind, range, of_element ? tree::make(NodeKind::Previous, target.range) : target);
+  value.op = update->op;
+  Node operand = expression();
+  if (update->kind == NodeKind::Concat && operand.kind == NodeKind::Concat) {
+    for (Node& part : operand.children) value.add(std::move(part));
+  } else {
+    value.add(std::move(operand));
+  }
+  Node node = tree::assign(std::move(target), std::move(value));
+  node.index = of_element ? 1 : 0;
+  return node;
+}
+
+// attempt = "try" block "catch" variable block
+Node SclParser::attempt() {
+  const SourceRange start = advance().range;
+  Node body = block();
+  expect("catch", kTryForm);
+  if (!at("$")) unexpected("a variable", kTryForm);
+  Node error = variable();
+  return tree::make(NodeKind::Try, start, std::move(body), std::move(error), block());
+}
+
+// global names = "global" variable {"," variable}
+Node SclParser::global_names() {
+  const SourceRange start = advance().range;
+  if (!strict_)
+    abandon(start, "'global' is for strict files", "here a function can already assign its callers' variables");
+  do {
+    context_.globals.push_back("$" + std::string(name_after("$", "a variable")));
+  } while (accept(","));
+  return tree::make(NodeKind::Block, start);
+}
+
+// conditional = "if" expression ["then"] statement ["else" statement]
 Node SclParser::conditional() {
   Node node = tree::make(NodeKind::If, peek().range);
   while (accept("if")) {
@@ -92,6 +166,7 @@ Node SclParser::loop_body() {
   return statement();
 }
 
+// for each = "foreach" variable ["," variable] "in" expression statement
 Node SclParser::for_each() {
   const SourceRange start = advance().range;
   const char* form = "write: foreach $item in $list, or foreach $key, $value in $map";
@@ -106,6 +181,7 @@ Node SclParser::for_each() {
   return node;
 }
 
+// function definition = "function" "#" word "(" [variable {"," variable}] ")" statement
 Node SclParser::function_definition() {
   advance();
   const SourceRange start = peek().range;
@@ -119,13 +195,19 @@ Node SclParser::function_definition() {
   const auto result = static_cast<std::uint32_t>(std::ranges::find(parameters, "$Return") - parameters.begin());
   const Context outer = std::exchange(context_, {.result = result});
   const Finally restore([&] { context_ = outer; });
-  lower_function(function, parameters, statement(), compat_);
+  Node body = statement();
+  if (strict_) {
+    lower_strict_function(function, parameters, context_.globals, std::move(body), diagnostics());
+  } else {
+    lower_function(function, parameters, std::move(body), compat_);
+  }
   const SourceRange range = function.range;
   Node name = tree::global(function.name, range);
   module_.functions.push_back(std::move(function));
   return tree::make(NodeKind::Declare, range, std::move(name), tree::function(module_.functions.size() - 1, range));
 }
 
+// jump = "return" [expression] | "break" | "continue"
 Node SclParser::jump() {
   const Token& word = advance();
   if (word.text != "return") {
@@ -138,18 +220,20 @@ Node SclParser::jump() {
                     context_.result ? tree::local(*context_.result, word.range) : tree::constant({}, word.range));
 }
 
+// bind = "bind" word "{" {binding} "}"
 Node SclParser::bind() {
   const SourceRange start = advance().range;
   const Token& name = expect(TokenKind::Word, "the name of a bind set", kBindForm);
   const Node set = tree::text(name.text, name.range);
   const Token& opener = expect("{", kBindForm);
-  Node block = tree::make(NodeKind::Block, start);
-  each_statement(true, [&] { block.add(binding(set)); });
+  Node all = tree::make(NodeKind::Block, start);
+  each_statement(true, [&] { all.add(binding(set)); });
   expect_closing("}", opener);
-  if (block.children.empty()) block.add(tree::call(bind_builtin(), start, set));
-  return block;
+  if (all.children.empty()) all.add(tree::call(bind_builtin(), start, set));
+  return all;
 }
 
+// binding = (word | "*" word | text) ":" expression {":" modifier} ";"
 Node SclParser::binding(const Node& set) {
   const SourceRange start = peek().range;
   std::string placeholder = peek().value;

@@ -1,0 +1,62 @@
+#include "interp/check/template_checker.hpp"
+
+#include <map>
+
+#include "interp/base/encoding.hpp"
+#include "interp/base/paths.hpp"
+#include "interp/base/system.hpp"
+#include "interp/files/file_cache.hpp"
+#include "interp/languages/languages.hpp"
+
+namespace scl {
+namespace {
+
+std::unique_ptr<const Source> template_source(const std::string& path) {
+  const std::optional<std::string> bytes = read_file(path);
+  if (!bytes) fail("there is no template " + quote(path), "names start at templates/");
+  if (bytes->size() > kMaxSourceBytes)
+    fail(fmt::format("{} has more than {} MB", path, kMaxSourceBytes / kMegabyte), "split it");
+  return std::make_unique<const Source>(path, decode_file(*bytes));
+}
+
+}  // namespace
+
+bool looks_like_template(const std::string& path) {
+  const std::string text = decode_file(read_file(path).value_or(""));
+  return !has(text, '\0') && (has(text, "{%") || has(text, "{{ $") || has(text, "{{$"));
+}
+
+std::vector<Diagnostic> check_templates(const std::string& folder, const std::set<std::string>& rendered,
+                                        const std::set<std::string>& others) {
+  std::map<std::string, std::vector<Diagnostic>> errors;
+  std::set<std::string> included;
+  std::set<std::string> all = others;
+  all.insert(rendered.begin(), rendered.end());
+  for (const std::string& path : all) {
+    try {
+      compile_template(template_source(path), [&](std::string_view name) {
+        const std::string other = normalise_path(join_path(folder, "../" + template_file_name(name).substr(2)));
+        if (other != path) included.insert(other);
+        return template_source(other);
+      });
+    } catch (Error& error) {
+      if (error.first().place.file.empty()) error.first().place.file = path;
+      errors[path] = error.diagnostics();
+    }
+  }
+  std::vector<Diagnostic> found;
+  std::set<std::string> seen;
+  for (const bool only_roots : {true, false}) {  // layouts that use each other have no root
+    for (const auto& [path, diagnostics] : errors) {
+      if (only_roots ? included.contains(path) && !rendered.contains(path)
+                     : errors.size() < all.size() || !found.empty())
+        continue;
+      for (const Diagnostic& one : diagnostics) {
+        if (seen.insert(to_string(one.place) + one.message).second) found.push_back(one);
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace scl

@@ -1,0 +1,166 @@
+#include "interp/templates/page_states.hpp"
+
+#include <utility>
+
+#include "interp/base/text.hpp"
+#include "interp/base/url.hpp"
+
+namespace scl {
+namespace {
+
+constexpr std::size_t kMaxStates = 64;
+
+// In or between the names of a tag.
+bool is_among_names(const HtmlScanner& scanner) {
+  if (scanner.position().spot != PositionKind::Forbidden || scanner.in_content()) return false;
+  HtmlScanner after = scanner;
+  after.feed("x");
+  return after.in_tag() && !after.in_value();
+}
+
+// Two states are in the same position if this is the same. At a hole, the query of a URL differs from its path.
+std::string position_in_words(const HtmlScanner& scanner, bool for_hole) {
+  if (is_among_names(scanner)) return "in a tag";
+  const PagePosition position = scanner.position();
+  std::string words;
+  switch (position.spot) {
+    case PositionKind::Text:
+      return scanner.at_rest() || scanner.is_xml() ? "between elements" : "inside <svg> or <math>";
+    case PositionKind::EscapableText: return "in a <title> or <textarea>";
+    case PositionKind::Comment:
+    case PositionKind::Directive: return "in a comment";
+    case PositionKind::Attribute: words = "in the text"; break;
+    case PositionKind::Url:
+    case PositionKind::Descriptor:
+      words = for_hole && position.url_part == UrlPart::Query ? "in a URL's query" : "in a URL";
+      break;
+    case PositionKind::ScriptValue: words = "in a script"; break;
+    case PositionKind::ScriptString:
+    case PositionKind::ScriptTemplate: words = "in a string of a script"; break;
+    case PositionKind::StyleValue: words = "in a style"; break;
+    case PositionKind::StyleString: words = "in a string of a style"; break;
+    default: words = fmt::format("in {}", position.description.empty() ? "other text" : position.description);
+  }
+  if (!position.in_attribute) return words;
+  return words + (scanner.quote() == '\0' ? " of an unquoted attribute"
+                                          : fmt::format(" of an attribute in {0}...{0}", scanner.quote()));
+}
+
+std::string line_of(SourceRef branch, SourceRef seen_from) {
+  const FileLocation place = branch.place();
+  return branch.source == seen_from.source ? fmt::format("line {}", place.line)
+                                           : fmt::format("line {} of {}", place.line, place.file);
+}
+
+HoleKind kind_of_hole(const HtmlScanner& scanner, SourceRef origin) {
+  const PagePosition position = scanner.position();
+  switch (position.spot) {
+    case PositionKind::Text: return HoleKind::Markup;
+    case PositionKind::Url:
+    case PositionKind::Directive: return HoleKind::Url;
+    case PositionKind::ScriptValue: return HoleKind::Script;
+    case PositionKind::Forbidden: break;
+    default: return HoleKind::Enclosed;
+  }
+  if (is_among_names(scanner)) return HoleKind::InTag;
+  throw Error({.place = origin.place(),
+               .message = fmt::format("a value cannot go in {}", position.description),
+               .hint = "no escaping is safe there; choose among your own texts with {% if %}, or put {% verbatim %} "
+                       "round a {{ }} that is not ours"});
+}
+
+// In a srcset, the author's commas and spaces separate the URLs.
+std::string kept_in_url(const PagePosition& position) {
+  std::string kept(kUrlPunctuation);
+  if (position.url_delimiters == ",") return position.unquoted ? kept : kept + ' ';
+  std::erase_if(kept, [&](char c) { return has(position.url_delimiters, c); });
+  return kept;
+}
+
+}  // namespace
+
+PageStates::PageStates(PageRules rules) {
+  if (rules != PageRules::None) states_.push_back({HtmlScanner(rules == PageRules::Xml)});
+}
+
+bool PageStates::add(State state) {
+  state.scanner.forget_the_past();
+  if (std::ranges::find(states_, state) != states_.end()) return false;
+  states_.push_back(std::move(state));
+  return true;
+}
+
+void PageStates::feed(std::string_view text) {
+  for (State& state : std::exchange(states_, {})) {
+    std::size_t at = 0;
+    for (; state.moved && at < text.size(); state.moved = state.scanner.in_content())
+      state.scanner.feed(text.substr(at++, 1));
+    state.scanner.feed(text.substr(at));
+    add(std::move(state));
+  }
+}
+
+void PageStates::pass_hole(SourceRef origin, PagePlan& plan) {
+  Hole& hole = plan.holes.emplace_back(Hole{.origin = origin});
+  if (states_.empty()) return;
+  check_agreement(origin, true);
+  hole.state = states_[0].scanner;
+  hole.kind = kind_of_hole(hole.state, origin);
+  hole.certain = states_.size() == 1 && !states_[0].moved;
+  hole.at_rest = hole.state.at_rest();
+  if (hole.kind == HoleKind::Url) hole.kept_in_url = kept_in_url(hole.state.position());
+  for (State& state : std::exchange(states_, {})) {
+    const PagePosition position = state.scanner.position();
+    if (position.delicate || position.decides_role || state.scanner.is_on_edge()) plan.stays_put = false;
+    const bool steady = position.spot <= PositionKind::Attribute && !position.unquoted;
+    // What stands in for the value: digits, but a letter where a tag's name must begin.
+    state.scanner.feed(hole.kind == HoleKind::InTag && !state.scanner.in_tag() ? "x" : "0");
+    state.moved = state.scanner.in_content() && (state.moved || !steady);
+    add(std::move(state));
+  }
+}
+
+void PageStates::blame(SourceRef branch) {
+  for (State& state : states_) state.branch = branch;
+}
+
+bool PageStates::join(const PageStates& other, SourceRef meeting) {
+  bool grew = false;
+  for (const State& state : other.states_) grew = add(state) || grew;
+  check_agreement(meeting, false);
+  if (states_.size() > kMaxStates) {
+    throw Error({.place = meeting.place(),
+                 .message = "the branches and loops here can leave the page in too many different states",
+                 .hint = "close in each branch or round the brackets and elements that it opens"});
+  }
+  return grew;
+}
+
+bool PageStates::operator==(const PageStates& other) const {
+  return std::ranges::is_permutation(states_, other.states_);
+}
+
+void PageStates::check_agreement(SourceRef at, bool for_hole) const {
+  for (const State& state : std::span(states_).subspan(states_.empty() ? 0 : 1)) {
+    const std::string first = position_in_words(states_[0].scanner, for_hole);
+    const std::string second = position_in_words(state.scanner, for_hole);
+    if (first == second) continue;
+    throw Error({.place = at.place(),
+                 .message = fmt::format("the position here is not fixed: it is {} by way of {}, but {} by way of {}",
+                                        first, line_of(states_[0].branch, at), second, line_of(state.branch, at)),
+                 .hint = "close in each branch or round the tags, quotes and scripts that it opens"});
+  }
+}
+
+void PageStates::check_end(SourceRef end) const {
+  for (const State& state : states_) {
+    if (state.scanner.is_xml() ? state.scanner.position().spot == PositionKind::Text : state.scanner.at_rest())
+      continue;
+    throw Error(
+        {.place = end.place(),
+         .message = "the template ends " + position_in_words(state.scanner, false),
+         .hint = "close it; a part of a tag or a script can be used with {% include %}, but not rendered alone"});
+  }
+}
+
+}  // namespace scl

@@ -1,0 +1,48 @@
+// The states that the scanner may be in at one point of a template, whichever branches ran before it.
+//
+// Branches seldom end in the very same state: `<p{% if $a %} hidden{% end %}` ends in a tag's name or an attribute's.
+// So all of them are kept, and mostly become one again a few bytes on. What must agree is the position: where branches
+// meet, and again at each hole. These functions throw an Error where it does not.
+#pragma once
+
+#include "interp/templates/page_plan.hpp"
+
+namespace scl {
+
+class PageStates {
+ public:
+  explicit PageStates(PageRules rules);
+
+  void feed(std::string_view text);
+
+  // Passes a {{ }}, and adds its hole to the plan.
+  void pass_hole(SourceRef origin, PagePlan& plan);
+
+  // Notes the line that an error should name for these states, as that of the branch which led to them.
+  void blame(SourceRef branch);
+
+  // Adds the states of another branch that ends at `meeting`. Returns whether any of them was new.
+  bool join(const PageStates& other, SourceRef meeting);
+
+  bool operator==(const PageStates& other) const;
+  std::size_t size() const { return states_.size(); }
+
+  // A page must end between elements, as it may be put in another.
+  void check_end(SourceRef end) const;
+
+ private:
+  struct State {
+    HtmlScanner scanner;
+    bool moved = false;  // a value in this attribute or element may have led elsewhere in it
+    SourceRef branch{};
+
+    bool operator==(const State& other) const { return scanner == other.scanner && moved == other.moved; }
+  };
+
+  bool add(State state);
+  void check_agreement(SourceRef at, bool for_hole) const;
+
+  std::vector<State> states_;  // none if the template is no markup
+};
+
+}  // namespace scl
