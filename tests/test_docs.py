@@ -1,7 +1,7 @@
 """The manual's examples run, and its tables and links are current.
 
-A fenced block in one of our languages is run, and the `output` block after it is what it prints. `file=NAME` makes it
-a part of the tutorial's site instead, and `page=TARGET` a site's only page.
+A fenced block in one of our languages is run, and the `output` block after it is what it prints. `file=NAME` makes a
+block one of the page's files instead: those lie beside its examples, and make the README's and the tutorial's sites.
 """
 
 import re
@@ -21,37 +21,36 @@ def blocks(page):
     return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```$", page.read_text(), re.M | re.S)
 
 
+def files_of(page):
+    return {role[5:]: code for _, role, code in blocks(page) if role.startswith("file=")}
+
+
 EXAMPLES = [
-    pytest.param(language, code, after, id=f"{page.name}-{number}")
+    pytest.param(page, language, code, after, id=f"{page.name}-{number}")
     for page in PAGES
     for number, ((language, role, code), after) in enumerate(zip(blocks(page), blocks(page)[1:] + [None]))
     if language in EXTENSIONS and not role
 ]
 
 
-@pytest.mark.parametrize("language, code, after", EXAMPLES)
-def test_example(tmp_path, language, code, after):
+@pytest.mark.parametrize("page, language, code, after", EXAMPLES)
+def test_example(tmp_path, page, language, code, after):
     name = f"example.{EXTENSIONS[language]}"
-    run = scl(name, cwd=write_files(tmp_path, {name: code}))
+    run = scl(name, cwd=write_files(tmp_path, {**files_of(page), name: code}))
     assert (("output", "", run.stdout), run.stderr) == (after, "")
 
 
 def test_the_readme_page(stage):
-    ((target, code),) = [(role[5:], code) for _, role, code in blocks(PAGES[0]) if role.startswith("page=")]
-    client, _ = stage.dev_server(stage.site({"public/index.scl": code}))
-    assert "<h1>Hello, Ada</h1>" in client.get(target).text
-    assert (
-        '<a href="?name=%3C%26">&lt;&amp;</a> (1)<li><a href="?name=Ada">Ada</a> (1)'
-        in client.get("/?name=%3C%26").text
-    )
+    client, _ = stage.dev_server(stage.site(files_of(PAGES[0])))
+    assert "<h1>Hello, Ada</h1>" in client.get("/?name=Ada").text
+    page = client.get("/?name=%3C%26").text
+    assert '<a href="?name=%3C%26">&lt;&amp;</a> (1)\n  <p><a href="?name=Ada">Ada</a> (1)' in page
 
 
 @pytest.mark.parametrize("gateway", ["scl-serve", "nginx"])
 def test_the_tutorial(stage, gateway):
     assert scl("new", site := stage.path("guests")).returncode == 0
-    write_files(
-        site, {role[5:]: code for _, role, code in blocks(REPOSITORY / "docs/tutorial.md") if role.startswith("file=")}
-    )
+    write_files(site, files_of(REPOSITORY / "docs/tutorial.md"))
     assert scl("check", site).returncode == 0
     client, _ = stage.serve(site, gateway)
     assert client.get("/hello?name=%3Cb%3EAda").text == "<p>Hello, &lt;b&gt;Ada</p>\n"
