@@ -15,7 +15,7 @@ if(SCL_TESTS)
 endif()
 
 if(SCL_FUZZ)
-  foreach(target languages forms multipart csv markup fastcgi shell sql http)
+  foreach(target languages templates forms multipart csv markup fastcgi shell sql http)
     add_executable(fuzz-${target} fuzz/main.cpp)
     target_compile_definitions(fuzz-${target} PRIVATE SCL_FUZZ_TARGET=${target})
     target_link_libraries(fuzz-${target} PRIVATE fuzz_targets -fsanitize=fuzzer)

@@ -28,14 +28,20 @@ class Sandbox final : Journal {
   Sandbox& operator=(const Sandbox&) = delete;
   ~Sandbox() override { std::filesystem::remove_all(folder_); }
 
-  void run(std::string_view script, std::string_view extension) {
-    const std::string path = fmt::format("{}/page.{}", folder_, extension);
-    insist(replace_file(path, script, false) != Written::Failed, "the script is written");
+  std::string put(std::string_view name, std::string_view content) {
+    std::string path = join_path(folder_, name);
+    insist(replace_file(path, content, false) != Written::Failed, "the file is written");
+    return path;
+  }
+
+  // Returns the page, or nothing if it failed.
+  std::string run(std::string_view script, std::string_view extension) {
+    const std::string path = put(fmt::format("page.{}", extension), script);
     Request request;
     request.script_url = "/page";
-    request.fields = {{"x", "<'\"&/ x"}};
+    request.fields = {{"x", "<'\"&/ x"}, {"tag", "\"'--></title></script><their-tag>"}};
     Response response;
-    accepts([&] { Host(workspace_, *this, request, response).serve(path); });
+    return accepts([&] { Host(workspace_, *this, request, response).serve(path); }) ? response.body : "";
   }
 
  private:
@@ -83,6 +89,16 @@ void languages(std::string_view input) {
     });
     if (sound) sandbox.run(input, extension);
   }
+}
+
+// The byte 1 ends the template a.html, and what follows is the template b.
+void templates(std::string_view input) {
+  static Sandbox sandbox;
+  const bool may_trust = has(input, "raw") || has(input, "their-tag");
+  sandbox.put("templates/a.html", take_until(input, '\x01'));
+  sandbox.put("templates/b", input);
+  const std::string page = sandbox.run(R"(print(render("a.html", ["v": param("tag"), "l": [1, param("x")]]));)", "scl");
+  insist(may_trust || !has(page, "<their-tag"), "outside text opens no tag");
 }
 
 void forms(std::string_view input) {

@@ -7,6 +7,7 @@
 namespace scl::fuzz {
 
 void languages(std::string_view input);
+void templates(std::string_view input);
 void forms(std::string_view input);
 void multipart(std::string_view input);
 void csv(std::string_view input);
