@@ -35,7 +35,7 @@ def main() -> None:
     if "soak" in parts:
         served.soak()
     if options.chart:
-        options.chart.write_text(chart([one for one in comparisons if one.peer != "Fixed bytes"]))  # that is no peer
+        options.chart.write_text(chart(comparisons))
 
 
 main()

@@ -1,4 +1,4 @@
-// The limit for any FastCGI backend: one wait, one read and one write of prepared bytes for each request.
+// The least CPU that any FastCGI backend can take: one wait, one read and one write of prepared bytes for each request.
 // usage: fixed-responder SOCKET FOLDER, where the folder has a file of the body for each script name.
 #include <sys/epoll.h>
 #include <sys/socket.h>

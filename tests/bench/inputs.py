@@ -4,11 +4,12 @@ import json
 import random
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
 from tests.support.processes import REPOSITORY
-from tests.support.servers import Stage
+from tests.support.servers import Postgres, Stage
 
 QUERY = "?name=%3CAda%20%26%20%22Co%22%3E"
 KINDS = ("Tea", "Jam & honey", "Rope", "Charts", "Lamps", "Oilskins", "Books", "Crème fraîche", "Knives", "Flags")
@@ -115,3 +116,14 @@ def make_site(stage: Stage) -> Path:
             database.executemany(f"insert into {name} values ({', '.join('?' * len(rows[0]))})", rows)
         database.commit()
     return site
+
+
+def make_postgres(stage: Stage) -> tuple[str, str]:
+    """Starts a server with the table of notes. Returns its URL, and the same in PDO's form."""
+    server = Postgres(stage)
+    url = server.new_database()
+    columns, rows = tables(Prose())["notes"]
+    values = ", ".join(f"({number}, $${message}$$)" for number, message in rows)
+    sql = f"create table notes (id integer primary key, {columns}); insert into notes values {values}"
+    subprocess.run(["psql", "-q", url, "-c", sql], check=True)
+    return url, f"pgsql:host=127.0.0.1;port={server.port};user=scl;dbname={url.rpartition('/')[2]}"

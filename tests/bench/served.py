@@ -2,17 +2,22 @@
 
 import re
 import subprocess
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from statistics import median
 
-from tests.bench.inputs import QUERY, make_site
+from tests.bench.inputs import QUERY, make_postgres, make_site
 from tests.bench.report import Comparison, figure, table
 from tests.support.http import Client
 from tests.support.processes import BIN, Server, children_of, free_port
 from tests.support.servers import IS_ROOT, Stage, replaced, write_files
 
 CONNECTIONS = 32
+
+# Two limits, each of which does a part of any FastCGI server's work and no more. The first is none for the request rate:
+# it sleeps between requests, and nginx pays for waking it.
+CPU_LIMIT = "Stored bytes over FastCGI"
+RATE_LIMIT = "nginx alone"
 PHP_AT_ITS_BEST = [
     "opcache.enable=1",
     "opcache.jit=tracing",
@@ -24,7 +29,8 @@ PHP_AT_ITS_BEST = [
 
 # The name of each page, what it is, and how many times less CPU than PHP-FPM it should take.
 PAGES = {
-    "shop": ("Shop of 60 products", 3.0),
+    "shop": ("Shop of 60 products, by makepage", 3.0),
+    "rendered": ("The shop, by render", 3.5),
     "comments": ("50 comments, by concatenation", 2.0),
     "api": ("JSON API of 200 rows", 2.0),
     "totals": ("43 KB of JSON, summed", 2.0),
@@ -32,6 +38,7 @@ PAGES = {
     "words": ("5,000 words, counted", 1.0),
     "page": ("5 KB page", 6.0),
     "rows": ("12 SQLite rows", 5.0),
+    "postgres": ("12 PostgreSQL rows", 2.0),
     "table": ("500 × 10 table", 3.0),
     "fib": ("fib(22), by return", 0.5),
     "fib2003": ("fib(22), by $Return", 0.5),
@@ -48,61 +55,72 @@ class System:
 
 @dataclass
 class Turn:
-    requests: int
+    requests: float
     per_second: float
     p99_ms: float
     cpu_us: float
     memory_mb: float
 
 
-def php_flags() -> list[str]:
-    return [
-        "-n",
-        *(
-            word
-            for setting in ["zend_extension=opcache", "extension=pdo", "extension=pdo_sqlite", *PHP_AT_ITS_BEST]
-            for word in ("-d", setting)
-        ),
-    ]
+def php_flags(extensions: str) -> list[str]:
+    settings = ["zend_extension=opcache", *(f"extension={name}" for name in extensions.split()), *PHP_AT_ITS_BEST]
+    return ["-n", *(word for setting in settings for word in ("-d", setting))]
 
 
-def start_php(stage: Stage) -> Server:
+def start_php(stage: Stage, extensions: str, variables: str = "") -> Server:
     """A child for each connection, as a kept connection holds one."""
     socket, config = stage.path("sock"), stage.path("php-fpm.conf")
-    pool = f"listen = {socket}\nlisten.mode = 0666\npm = static\npm.max_children = {CONNECTIONS + 2}\n"
+    pool = f"listen = {socket}\nlisten.mode = 0666\npm = static\npm.max_children = {CONNECTIONS + 2}\n{variables}"
     config.write_text(f"[global]\nerror_log = /dev/stderr\n[bench]\n{pool}" + "user = root\n" * IS_ROOT)
-    return stage.start(["/usr/sbin/php-fpm8.2", "-F", "-R", "-y", config, *php_flags()], socket)
+    return stage.start(["/usr/sbin/php-fpm8.2", "-F", "-R", "-y", config, *php_flags(extensions)], socket)
 
 
-def start_systems(stage: Stage, site: Path, baseline: Path | None) -> list[System]:
-    backends = {"SCL": stage.pool(site), "PHP-FPM": start_php(stage)}
+def start_backends(stage: Stage, site: Path, page: str, baseline: Path | None) -> dict[str, Server]:
+    """The FastCGI servers that have this page."""
+    flags: list[str] = []
+    if page == "postgres":
+        url, dsn = make_postgres(stage)
+        flags = ["--database", url]
+        backends = {"PHP-FPM": start_php(stage, "pdo pdo_pgsql", f'env[BENCH_DSN] = "{dsn}"\n')}
+    else:
+        backends = {"PHP-FPM": start_php(stage, "pdo pdo_sqlite")}
+    if (site / f"public/{page}.twig.php").exists():
+        backends["Twig"] = start_php(stage, "pdo pdo_sqlite ctype mbstring")
+    backends = {"SCL": stage.pool(site, *flags), **backends}
     if baseline:
         stage.bin = baseline.resolve()
-        backends["SCL baseline"] = stage.pool(site)
-    limit = stage.path("sock")
-    backends["Fixed bytes"] = stage.start([BIN / "fixed-responder", limit, site / "expected"], limit)
-    ports = {name: free_port() for name in [*backends, "Lua in nginx"]}
+        backends["SCL baseline"] = stage.pool(site, *flags)
+    socket = stage.path("sock")
+    backends[CPU_LIMIT] = stage.start([BIN / "fixed-responder", socket, site / "expected"], socket)
+    return backends
 
+
+def start_systems(stage: Stage, site: Path, page: str, baseline: Path | None) -> list[System]:
+    backends = start_backends(stage, site, page, baseline)
+    locations = {RATE_LIMIT: f"root {site}/expected; open_file_cache max=4;"}
+    if (site / f"public/{page}.lua").exists():
+        locations["Lua in nginx"] = f"content_by_lua_file {site}/public/{page}.lua;"
     shipped = (stage.config / "nginx/snippets/scl-fastcgi.conf").read_text()
-    blocks = []
+    blocks = ["keepalive_requests 1000000; default_type text/html;"]
     for number, (name, server) in enumerate(backends.items()):
-        rules = replaced(shipped, {"fastcgi_pass scl;": f"fastcgi_pass backend{number};"})
-        if name == "PHP-FPM":
-            rules = replaced(rules, {"ssi on;": "fastcgi_param SCRIPT_FILENAME $document_root$uri;"})
+        locations[name] = replaced(shipped, {"fastcgi_pass scl;": f"fastcgi_pass backend{number};"})
+        if name in ("PHP-FPM", "Twig"):
+            locations[name] = replaced(
+                locations[name], {"ssi on;": "fastcgi_param SCRIPT_FILENAME $document_root$uri;"}
+            )
         blocks.append(
             f"upstream backend{number} {{ server unix:{server.address}; keepalive 64; keepalive_requests 100000; }}"
         )
-        blocks.append(f"server {{ listen 127.0.0.1:{ports[name]}; root {site}/public; location / {{ {rules} }} }}")
-    lua = "".join(f"location = /{page}.lua {{ content_by_lua_file {site}/public/{page}.lua; }}" for page in PAGES)
-    blocks.append(
-        f"server {{ listen 127.0.0.1:{ports['Lua in nginx']}; root {site}/public; default_type text/html; {lua} }}"
-    )
+    ports = {name: free_port() for name in [*backends, *locations]}
+    for name, port in ports.items():
+        blocks.append(f"server {{ listen 127.0.0.1:{port}; root {site}/public; location / {{ {locations[name]} }} }}")
     modules = "".join(f"load_module /usr/lib/nginx/modules/{name}_module.so;" for name in ("ndk_http", "ngx_http_lua"))
-    backends["Lua in nginx"] = stage.nginx_with(
-        "keepalive_requests 1000000;\n" + "\n".join(blocks), ports["SCL"], modules
-    )
-    extensions = {"PHP-FPM": "php", "Lua in nginx": "lua"}
-    return [System(name, Client(ports[name]), extensions.get(name, "scl"), server) for name, server in backends.items()]
+    nginx = stage.nginx_with("\n".join(blocks), ports["SCL"], modules)
+    extensions = {"PHP-FPM": "php", "Twig": "twig.php", "Lua in nginx": "lua"}
+    return [
+        System(name, Client(port), extensions.get(name, "scl"), backends.get(name, nginx))
+        for name, port in ports.items()
+    ]
 
 
 def processes_of(server: Server) -> list[Path]:
@@ -157,38 +175,35 @@ def check_same_page(site: Path, systems: list[System], page: str) -> None:
             )
 
 
-def compare(pages: list[str], rounds: int, seconds: int, baseline: Path | None) -> list[Comparison]:
-    comparisons, rows = [], []
+def measure(page: str, rounds: int, seconds: int, baseline: Path | None) -> dict[str, Turn]:
+    """For each system, the median of each figure over its turns."""
     with Stage() as stage:
         site = make_site(stage)
-        everyone = start_systems(stage, site, baseline)
-        for page in pages:
-            title, target = PAGES[page]
-            systems = [one for one in everyone if (site / f"public/{page}.{one.extension}").exists()]
-            check_same_page(site, systems, page)
-            for system in systems:
-                take_turn(system, page, 1)  # warms caches and JIT compilers
-            turns = [{one.name: take_turn(one, page, seconds) for one in systems} for _ in range(rounds)]
+        systems = start_systems(stage, site, page, baseline)
+        check_same_page(site, systems, page)
+        for system in systems:
+            take_turn(system, page, 1)  # warms caches and JIT compilers
+        turns = [{one.name: take_turn(one, page, seconds) for one in systems} for _ in range(rounds)]
+    columns = {name: zip(*(astuple(turn[name]) for turn in turns)) for name in turns[0]}
+    return {name: Turn(*(float(median(column)) for column in columns[name])) for name in columns}
 
-            def typical(name: str, field: str) -> float:
-                return float(median(getattr(turn[name], field) for turn in turns))
 
-            rows += [
-                [
-                    title,
-                    one.name,
-                    *(figure(typical(one.name, field)) for field in ("per_second", "p99_ms", "cpu_us", "memory_mb")),
-                ]
-                for one in systems
-            ]
-            comparisons.append(
-                Comparison(
-                    f"{title}, CPU", "µs", typical("SCL", "cpu_us"), "PHP-FPM", typical("PHP-FPM", "cpu_us"), target
-                )
-            )
-            if page == "page":
-                ours, limit = (1e6 / typical(name, "per_second") for name in ("SCL", "Fixed bytes"))
-                comparisons.append(Comparison(f"{title}, 1 ÷ request rate", "µs", ours, "Fixed bytes", limit, 0.8))
+def compare(pages: list[str], rounds: int, seconds: int, baseline: Path | None) -> list[Comparison]:
+    comparisons, rows = [], []
+    for page in pages:
+        title, target = PAGES[page]
+        results = measure(page, rounds, seconds, baseline)
+        ours, cpu_limit, rate_limit = results["SCL"], results.pop(CPU_LIMIT), results.pop(RATE_LIMIT)
+        if ours.cpu_us < cpu_limit.cpu_us or ours.per_second > rate_limit.per_second:
+            raise RuntimeError(f"{page} beat a limit, so the machine is too busy to measure on: {ours}")
+        for name, one in results.items():
+            rows.append([title, name, *map(figure, (one.per_second, one.p99_ms, one.cpu_us, one.memory_mb))])
+        rows.append([title, "The limits", figure(rate_limit.per_second), "", figure(cpu_limit.cpu_us), ""])
+        comparisons += [
+            Comparison(title, "µs", ours.cpu_us, peer, results[peer].cpu_us, target)
+            for peer in ("PHP-FPM", "Twig")
+            if peer in results
+        ]
     print(table("Page | System | Requests/s | p99, ms | CPU, µs | Memory, MB", rows))
     return comparisons
 
@@ -198,10 +213,10 @@ def soak() -> None:
     with Stage() as stage:
         site = make_site(stage)
         client, pool = stage.serve(site, "nginx")
-        rows, total = [], 0
+        rows, total = [], 0.0
         for _ in range(60):
             total += take_turn(System("SCL", client, "scl", pool), "page", 5).requests
-            rows.append([f"{total:,}", figure(memory_mb(pool, "Rss"))])
+            rows.append([f"{total:,.0f}", figure(memory_mb(pool, "Rss"))])
             if total >= 1_000_000 + int(rows[0][0].replace(",", "")):
                 break
     print(
