@@ -61,6 +61,9 @@ Value sort(Call& call) {
       work = 0;
       call.heap().check_time();
     }
+    if (left.key.is_integer() && right.key.is_integer()) {
+      return std::pair(left.key.as_integer(), left.position) < std::pair(right.key.as_integer(), right.position);
+    }
     if (left.key.is_text() != right.key.is_text()) return right.key.is_text();
     const std::partial_ordering order =
         left.key.is_text() ? left.key.text() <=> right.key.text() : compare_numbers(left.key, right.key);

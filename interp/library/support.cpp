@@ -1,11 +1,25 @@
 #include "interp/library/support.hpp"
 
+#include <cmath>
+
 #include "interp/base/paths.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/host/host.hpp"
 
 namespace scl {
+namespace {
+
+// Most reals are prices, and those need no trip through their text.
+std::optional<Decimal> decimal_of(double real) {
+  const std::int64_t cents =
+      std::abs(real) < 1e12 ? static_cast<std::int64_t>(real * 100 + (real < 0 ? -0.5 : 0.5)) : 0;
+  if (static_cast<double>(cents) / 100 != real) return Decimal::parse(shortest_text(real));
+  if (cents % 10 != 0) return Decimal{cents, 2};
+  return cents % 100 != 0 ? Decimal{cents / 10, 1} : Decimal{cents / 100, 0};
+}
+
+}  // namespace
 
 void escape_pages_in_argument(Call& call, std::size_t index) {
   call.replace(index, escape_pages(call.heap(), call.marked(index)));
@@ -61,7 +75,7 @@ std::partial_ordering compare_numbers(const Value& left, const Value& right) {
 
 std::optional<Decimal> exact_number(const Value& value) {
   if (value.is_integer() || value.is_decimal()) return value.as_decimal();
-  if (value.is_real()) return Decimal::parse(shortest_text(value.as_real()));
+  if (value.is_real()) return decimal_of(value.as_real());
   return value.is_text() ? Decimal::parse(value.text()) : std::nullopt;
 }
 

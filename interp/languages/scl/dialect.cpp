@@ -51,7 +51,13 @@ Value arithmetic(Heap& heap, Operator op, const Value& left, const Value& right)
 }
 
 bool compare(Heap& heap, Operator op, const Value& left, const Value& right) {
-  if (is_equality(op) && left.is_text() && right.is_text()) return left.has_text_of(right) == (op == Operator::Equal);
+  if (is_equality(op) && right.is_text()) {
+    if (left.is_text()) return left.has_text_of(right) == (op == Operator::Equal);
+    if (left.is_null()) return (right.text() == "null") == (op == Operator::Equal);
+    if (left.is_integer() && (right.size() == 0 || is_letter(right.text()[0]))) return op == Operator::NotEqual;
+  }
+  if (is_equality(op) && right.is_null() && (left.is_null() || left.is_integer()))
+    return left.is_null() == (op == Operator::Equal);
   if (!is_equality(op)) {
     const std::optional<Value> a = as_number(left);
     const std::optional<Value> b = a ? as_number(right) : std::nullopt;
@@ -88,7 +94,7 @@ bool is_nothing(const Value& value) { return value.is_null() || (value.is_text()
 
 Value get(Heap& heap, const Value& container, const Value& key) {
   if (container.is_map()) {
-    const Value* found = container.as_map().find(text_for(heap, key));
+    const Value* found = key.is_text() ? container.as_map().find(key) : container.as_map().find(text_for(heap, key));
     return found == nullptr ? Value::null() : *found;
   }
   if (is_nothing(container)) return Value::null();
