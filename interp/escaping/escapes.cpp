@@ -33,7 +33,7 @@ std::size_t copy_wide(Appender& out, std::string_view text, std::size_t at, bool
   while (at < text.size() && !is_ascii(text[at])) {
     const std::size_t begin = at;
     const char32_t character = next_character(text, at);
-    if (character != kBadByte && !(in_script && (character == U'\u2028' || character == U'\u2029'))) continue;
+    if (character != kBadByte && (!in_script || (character != U'\u2028' && character != U'\u2029'))) continue;
     out.put(text.substr(copied, begin - copied));
     character == kBadByte ? out.put(kReplacementCharacter) : append_unicode_escape(out, character);
     copied = at;
@@ -75,7 +75,7 @@ void append_entities(Appender& out, BlockText text) {
   static constexpr auto kEntities = [] {
     std::array<Entity, '>' + 1> table{};
     for (const char c : {'\0', '&', '<', '>', '"', '\''}) {
-      Entity& entity = table[static_cast<std::size_t>(c)];
+      Entity& entity = table[static_cast<unsigned char>(c)];
       entity.size = static_cast<std::uint8_t>(entity_for(c).copy(entity.bytes.data(), entity.bytes.size()));
     }
     return table;
@@ -83,7 +83,7 @@ void append_entities(Appender& out, BlockText text) {
   transcribe(
       out, text, false, [](ByteBlock block) { return (block <= 0) | (block == '"') | special_in_page(block); },
       [&out](char c) {
-        const Entity& entity = kEntities[static_cast<std::size_t>(c)];
+        const Entity& entity = kEntities[static_cast<unsigned char>(c)];
         std::memcpy(out.room(sizeof entity), &entity, sizeof entity);
         out.advance(entity.size);
       });

@@ -241,14 +241,16 @@ std::unique_ptr<const Source> FileCache::read_include(LoadedFile& file, std::str
   }
   const bool may_run = entry.type == FileType::File && entry.zone == Zone::ReadOnly;
   const std::shared_ptr<const LoadedFile> text = may_run ? read(entry, FileForm::Text, kMaxSourceBytes) : nullptr;
-  if (text == nullptr || !text->text) {
+  static const LoadedFile nothing;
+  const std::optional<ConstantText>& content = (text != nullptr ? *text : nothing).text;
+  if (!content) {
     fail(fmt::format("cannot use {} as a template", quote(name)),
          fmt::format("it must be a file of at most {} MB, in the site and in no writable folder",
                      kMaxSourceBytes / kMegabyte));
   }
   file.settled = file.settled && text->settled;
   file.included.emplace_back(entry.path, text->identity);
-  return std::make_unique<const Source>(name_from_root(site_, entry), std::string(text->text->value().text()));
+  return std::make_unique<const Source>(name_from_root(site_, entry), std::string(content->value().text()));
 }
 
 void FileCache::convert(LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const {

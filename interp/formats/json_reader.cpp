@@ -128,7 +128,7 @@ class JsonReader {
     const std::size_t number = (halves[0] + halves[1] * 31 + name.size()) * 0x9E3779B97F4A7C15U >> 56;
     Value& known = keys_[number];
     const bool same = known.size() == name.size() && known.is_text() &&
-                      (name.size() <= kBlockBytes ? first_of(load_block(known.text().data()) != start) >= name.size()
+                      (name.size() <= kBlockBytes ? first_of(known.blocks().block_at(0) != start) >= name.size()
                                                   : known.text() == name.view());
     if (!same) known = make_outside(heap_, name.view());
     return number;

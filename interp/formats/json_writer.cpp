@@ -63,7 +63,7 @@ class JsonWriter {
   // Most keys and many values are short, and have nothing to escape.
   [[gnu::always_inline]] void write_text(const Value& text) {
     json_.has_outside |= text.has_outside();
-    const ByteBlock block = load_block(text.text().data());
+    const ByteBlock block = text.blocks().block_at(0);
     const std::size_t size = text.size();
     if (first_of(special_in_json(block)) < size || text.buffer().paged) return write_any_text(text);
     char* const target = out_.room(kBlockBytes + 2);
@@ -121,7 +121,7 @@ JsonText write_json(Heap& heap, const Value& value) {
 
 // For numbers of everyday sizes, fmt gives the same text more slowly.
 std::string shortest_text(double number) {
-  if (!(std::abs(number) >= 1e-4 && std::abs(number) < 1e15)) return fmt::format("{}", number);
+  if (std::isnan(number) || std::abs(number) < 1e-4 || std::abs(number) >= 1e15) return fmt::format("{}", number);
   std::array<char, 32> digits{};
   return {digits.data(), std::to_chars(digits.begin(), digits.end(), number, std::chars_format::fixed).ptr};
 }

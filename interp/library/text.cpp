@@ -38,7 +38,7 @@ bool length_directly(Value& result, const Value& value, const Value& /*the same*
     length = value.as_list().items.size();
   } else if (value.is_map()) {
     length = value.as_map().size();
-  } else if (!value.is_text() || value.buffer().paged || first_of(load_block(value.text().data())) < length) {
+  } else if (!value.is_text() || value.buffer().paged || first_of(value.blocks().block_at(0)) < length) {
     return false;
   }
   result = Value::count(length);

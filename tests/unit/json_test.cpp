@@ -24,7 +24,7 @@ rc::Gen<std::string> documents(int depth) {
   const auto strings = rc::gen::map(text_of({"a", "b", "é", "\\n", "\\\"", "\\\\", "\\/", "\\u00e9", "\\u0061",
                                              "\\u0000", "\\uD83D\\uDE00", "more than sixteen bytes"}),
                                     [](const std::string& inside) { return '"' + inside + '"'; });
-  const auto scalars =
+  auto scalars =
       rc::gen::oneOf(strings, rc::gen::element<std::string>("0", "-0", "12", "-1.5", "1e3", "2.5E-7", "1e-999",
                                                             "-9223372036854775808", "true", "false", "null"));
   if (depth == 0) return scalars;

@@ -162,7 +162,7 @@ class TemplateCompiler {
       make_function(caller, tag, target, *made);
     }
     made->is_recursive = made->is_recursive || !made->after;
-    if (made->after) states = *made->after;
+    if (const std::optional<PageStates>& after = made->after) states = *after;
     return tree::make(NodeKind::Call, tag, tree::function(made->function, tag));
   }
 

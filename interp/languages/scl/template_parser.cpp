@@ -152,8 +152,8 @@ class TemplateReader {
 
   void add_branch(TemplateTag tag, SourceRange range) {
     const bool plain = tag.kind == TemplateTag::Kind::Else;
-    if (open_.empty() || has_else_.back() ||
-        !(open_.back().kind == ItemKind::If || (plain && open_.back().kind == ItemKind::Loop))) {
+    const ItemKind outer = open_.empty() ? ItemKind::Text : open_.back().kind;
+    if ((outer != ItemKind::If && (outer != ItemKind::Loop || !plain)) || has_else_.back()) {
       return diagnostics_.error(range, "this 'else' has no 'if' of its own",
                                 "look for an {% end %} too many or too few above it");
     }
