@@ -12,7 +12,8 @@ std::unique_ptr<Database> open_database(Heap& heap, const Site& site) {
       case Driver::Postgres: return open_postgres(heap, url);
     }
   }
-  fail("the 'database' setting names no database", "write sqlite:data/site.db or postgresql://user@host/name");
+  fail(Fault::Database, "the 'database' setting names no database",
+       "write sqlite:data/site.db or postgresql://user@host/name");
 }
 
 }  // namespace scl

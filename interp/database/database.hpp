@@ -37,7 +37,7 @@ std::unique_ptr<Database> open_postgres(Heap& heap, const std::string& url);
 // Throws an Error unless there is one value for each mark.
 inline void check_value_count(std::size_t marks, std::size_t values) {
   if (marks == values) return;
-  fail(fmt::format("the SQL has {} but got {}", count_of(marks, "? mark"), count_of(values, "value")),
+  fail(Fault::Database, fmt::format("the SQL has {} but got {}", count_of(marks, "? mark"), count_of(values, "value")),
        "give one value for each ?, which needs no quotes round it; SQL with values holds one statement");
 }
 

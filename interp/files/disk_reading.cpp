@@ -41,10 +41,12 @@ FileEntry& Disk::readable(const Value& name) {
   if (entry.type == FileType::File || (entry.type == FileType::Special && !site_.is_confined())) return entry;
   if (entry.type == FileType::Missing) fail_missing(name, entry);
   const std::string start = "cannot read " + quote(name.text());
-  if (entry.zone == Zone::Private) fail(start + ": the settings, the secret and the database are closed to pages");
+  if (entry.zone == Zone::Private)
+    fail(Fault::File, start + ": the settings, the secret and the database are closed to pages");
   if (entry.zone == Zone::Outside)
-    fail(start + ": it is outside the site", "move or copy the file into the site's folder");
-  fail(start + (entry.type == FileType::Folder ? ": it is a folder" : ": it is not a regular file"), "name a file");
+    fail(Fault::File, start + ": it is outside the site", "move or copy the file into the site's folder");
+  fail(Fault::File, start + (entry.type == FileType::Folder ? ": it is a folder" : ": it is not a regular file"),
+       "name a file");
 }
 
 void Disk::fail_missing(const Value& name, const FileEntry& entry) {
@@ -56,7 +58,7 @@ void Disk::fail_missing(const Value& name, const FileEntry& entry) {
     const std::vector<std::string>& names = cache_.load(parent, FileForm::Listing)->names;
     neighbours.assign(names.begin(), names.end());
   }
-  fail(message,
+  fail(Fault::File, message,
        spelling_hint(base_name(name.text()), neighbours,
                      site_.is_confined() ? "file names are relative to the folder of the page that was asked for"
                                          : "file names are relative to the working folder"));
@@ -96,7 +98,8 @@ Value Disk::read_bytes(const Value& name) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
   const std::optional<std::string> bytes = file ? read_all(file.get(), heap_.available()) : std::nullopt;
   if (!bytes)
-    fail(fmt::format("cannot read {}: {}", quote(name.text()), system_message()), "check the file's permissions");
+    fail(Fault::File, fmt::format("cannot read {}: {}", quote(name.text()), system_message()),
+         "check the file's permissions");
   return make_text(heap_, *bytes, is_outside(path));
 }
 
@@ -109,12 +112,13 @@ Disk::Stream Disk::open(const Value& name) {
 
 const LoadedFile& Disk::runnable(const Value& name, FileEntry& entry, FileForm form) {
   if (entry.zone == Zone::Writable) {
-    fail(fmt::format("cannot run {}: it is in a writable folder", quote(name.text())),
+    fail(Fault::File, fmt::format("cannot run {}: it is in a writable folder", quote(name.text())),
          "keep scripts outside the folders that the 'writable' setting names");
   }
   const LoadedFile* file = cache_.load(entry, form, kMaxSourceBytes);
   if (file == nullptr) {
-    fail(fmt::format("cannot run {}: a script may have at most {} MB", quote(name.text()), kMaxSourceBytes / kMegabyte),
+    fail(Fault::File,
+         fmt::format("cannot run {}: a script may have at most {} MB", quote(name.text()), kMaxSourceBytes / kMegabyte),
          "move its data into files that it reads");
   }
   return *file;

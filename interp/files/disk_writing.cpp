@@ -8,7 +8,7 @@ namespace {
 
 [[noreturn]] void fail_writing(const Value& name) {
   const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
-  fail(fmt::format("cannot write {}: {}", quote(name.text()), system_message()),
+  fail(Fault::File, fmt::format("cannot write {}: {}", quote(name.text()), system_message()),
        full ? "the file is as it was; free some space"
             : "check the name, and the permissions of the file and its folder");
 }
@@ -18,7 +18,8 @@ namespace {
 std::string Disk::writable_path(const Value& name) {
   check_name(name, NameUse::Write);
   if (name.size() == 0 || name.text().ends_with('/')) {
-    fail(fmt::format("cannot write {}: it is not the name of a file", quote(name.text())), "add a file name");
+    fail(Fault::File, fmt::format("cannot write {}: it is not the name of a file", quote(name.text())),
+         "add a file name");
   }
   std::string path =
       starts_at_root(name.text()) ? join_path(site_.root(), name.text().substr(2)) : join_path(folder_, name.text());
@@ -27,9 +28,10 @@ std::string Disk::writable_path(const Value& name) {
   if (!real) fail_writing(name);
   const std::string start = "cannot write " + quote(name.text());
   const Zone zone = site_.zone_of(*real);
-  if (zone == Zone::Private) fail(start + ": the settings, the secret and the database are closed to pages");
+  if (zone == Zone::Private)
+    fail(Fault::File, start + ": the settings, the secret and the database are closed to pages");
   if (zone != Zone::Writable) {
-    fail(start + ": it is not in a writable folder",
+    fail(Fault::File, start + ": it is not in a writable folder",
          "names are relative to the page, so from public/ write to ../data/NAME; the 'writable' setting lists the "
          "folders");
   }
@@ -94,7 +96,8 @@ void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& 
   const LockedFile file(heap_, path, false);
   if (file) heap_.require(static_cast<std::size_t>(file.status().st_size));
   std::optional<std::string> before = file ? file.content() : std::nullopt;
-  if (!before) fail(fmt::format("cannot read {}: {}", quote(name.text()), system_message()), "write the file first");
+  if (!before)
+    fail(Fault::File, fmt::format("cannot read {}: {}", quote(name.text()), system_message()), "write the file first");
   replace(name, path, change(make_text(heap_, decode_file(std::move(*before)))), origin);
 }
 

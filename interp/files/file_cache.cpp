@@ -196,7 +196,7 @@ const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t m
 
 std::shared_ptr<const LoadedFile> FileCache::read(const FileEntry& entry, FileForm form, std::size_t max_bytes) const {
   const auto unreadable = [&] {
-    fail(fmt::format("cannot read {}: {}", quote(site_.display_name(entry.real_path)), system_message()),
+    fail(Fault::File, fmt::format("cannot read {}: {}", quote(site_.display_name(entry.real_path)), system_message()),
          "check the file's permissions");
   };
   Descriptor input(::open(entry.real_path.c_str(), O_RDONLY | O_CLOEXEC | (site_.is_confined() ? O_NOFOLLOW : 0)));

@@ -50,7 +50,7 @@ std::string_view name_problem(const Value& name, NameUse use) {
 void check_name(const Value& name, NameUse use) {
   const std::string_view problem = name_problem(name, use);
   if (problem.empty()) return;
-  fail(fmt::format("cannot use {} as a file name: {}", quote(name.text()), problem),
+  fail(Fault::File, fmt::format("cannot use {} as a file name: {}", quote(name.text()), problem),
        use == NameUse::Run
            ? "choose among your own names with 'if' or a map"
            : "write the folder and the extension yourself, and test the rest with exists() or matches()");

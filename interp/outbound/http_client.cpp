@@ -148,7 +148,8 @@ HttpClient::Hop HttpClient::transfer(const OutgoingRequest& request, void* url, 
     if (hop.untrusted) return hop;
     heap_.require(hop.body.size());
     const std::string reason = detail[0] != '\0' ? detail.data() : curl().curl_easy_strerror(result);
-    fail(fmt::format("cannot fetch {}: {}", quote_without_password(request.url),
+    fail(Fault::Network,
+         fmt::format("cannot fetch {}: {}", quote_without_password(request.url),
                      hop.body.size() > hop.max_bytes ? fmt::format("it is larger than {} MB", kMaxBodyBytes / kMegabyte)
                                                      : reason),
          "check the address, and that its server is up");
@@ -172,13 +173,15 @@ std::string HttpClient::send(OutgoingRequest request) {
     const std::unique_ptr<CURLU, decltype(&::curl_url_cleanup)> url(curl().curl_url(), curl().curl_url_cleanup);
     if (has(request.url, '\0') || curl().curl_url_set(url.get(), CURLUPART_URL, request.url.c_str(), 0) != CURLUE_OK ||
         !is_one_of(part_of(url.get(), CURLUPART_SCHEME), {"http", "https"})) {
-      fail(fmt::format("cannot fetch {}: it is not an http or https address", quote_without_password(request.url)),
+      fail(Fault::Network,
+           fmt::format("cannot fetch {}: it is not an http or https address", quote_without_password(request.url)),
            "give a whole address, such as https://example.com/, with spaces encoded");
     }
     const std::string host = part_of(url.get(), CURLUPART_HOST);
     const std::string port = part_of(url.get(), CURLUPART_PORT);
     if (!site_.allows_host(host, port)) {
-      fail(fmt::format("cannot fetch {}: the host {} is not allowed", quote_without_password(request.url), quote(host)),
+      fail(Fault::Network,
+           fmt::format("cannot fetch {}: the host {} is not allowed", quote_without_password(request.url), quote(host)),
            "add it to the 'allow_hosts' setting");
     }
     const std::string origin = fmt::format("{}://{}:{}", part_of(url.get(), CURLUPART_SCHEME), host, port);
@@ -196,7 +199,8 @@ std::string HttpClient::send(OutgoingRequest request) {
       request.body.reset();
     }
   }
-  fail(fmt::format("cannot fetch {}: more than {} redirects", quote_without_password(request.url), kMaxRedirects),
+  fail(Fault::Network,
+       fmt::format("cannot fetch {}: more than {} redirects", quote_without_password(request.url), kMaxRedirects),
        "fetch the final address directly");
 }
 

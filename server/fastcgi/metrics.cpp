@@ -10,7 +10,9 @@ void Metrics::count(int status, std::int64_t duration_us, const Outcome& outcome
   add(total_us_, static_cast<std::uint64_t>(duration_us));
   add(cache_hits_, outcome.cache.hits);
   if (outcome.cache.misses > 0) add(cache_misses_, outcome.cache.misses);
-  if (outcome.error) add(by_fault_.at(static_cast<std::size_t>(outcome.error->fault())), 1);
+  if (!outcome.error) return;
+  const Fault fault = outcome.error->fault();
+  add(by_fault_.at(is_limit(fault) ? (fault == Fault::Timeout ? 1 : 2) : 0), 1);
 }
 
 std::string Metrics::render(Scheduler::Load load, EventLoop::Holdings holdings, std::uint64_t dropped_log_lines) const {

@@ -34,7 +34,7 @@ bool run_detached(Action action) noexcept {
 bool may_misplace_password(const std::string& url) {
   constexpr std::int64_t kPorts = 65536;
   const LibpqOwned<PQconninfoOption> options(libpq().PQconninfoParse(url.c_str(), nullptr));
-  if (options == nullptr) fail("the 'database' setting is not a valid PostgreSQL URL", kUrlForm);
+  if (options == nullptr) fail(Fault::Database, "the 'database' setting is not a valid PostgreSQL URL", kUrlForm);
   for (const PQconninfoOption* option = options.get(); option->keyword != nullptr; ++option) {
     if (std::string_view(option->keyword) == "port" && option->val != nullptr) {
       for (const std::string_view port : split(option->val, ",")) {
@@ -113,7 +113,9 @@ LibpqOwned<PGconn> PostgresDialer::connect(const Heap& heap) {
     connection = await(heap);
   }
   if (pq.PQstatus(connection.get()) != CONNECTION_OK) {
-    if (doubtful) fail("cannot reach the database; the reason is withheld, as it may quote the password", kUrlForm);
+    if (doubtful)
+      fail(Fault::Database, "cannot reach the database; the reason is withheld, as it may quote the password",
+           kUrlForm);
     fail_to_reach(connection.get());
   }
   pq.PQsetnonblocking(connection.get(), 1);
@@ -140,7 +142,7 @@ void cancel_and_close(LibpqOwned<PGconn> connection) noexcept {
 
 void fail_to_reach(const PGconn* connection) {
   std::string_view message = libpq().PQerrorMessage(connection);
-  fail(fmt::format("cannot reach the database: {}", take_line(message)),
+  fail(Fault::Database, fmt::format("cannot reach the database: {}", take_line(message)),
        "check the 'database' setting, and that PostgreSQL is running");
 }
 

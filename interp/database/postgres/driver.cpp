@@ -94,7 +94,7 @@ class Postgres final : public Database {
   const NumberedSql& numbered(std::string_view text) {
     const auto found = texts_.find(text);
     if (found != texts_.end()) return found->second;
-    if (has(text, '\0')) fail("SQL cannot hold a NUL byte", "pass the data as a ? value");
+    if (has(text, '\0')) fail(Fault::Database, "SQL cannot hold a NUL byte", "pass the data as a ? value");
     const char* standard = pq_.PQparameterStatus(connection_.get(), "standard_conforming_strings");
     const bool backslashes = standard != nullptr && std::string_view(standard) == "off";
     NumberedSql sql = number_marks(text, backslashes ? SqlDialect::PostgresWithBackslashes : SqlDialect::Postgres);
@@ -106,13 +106,16 @@ class Postgres final : public Database {
   }
 
   static std::int64_t accepted(const PostgresAnswer& answer) {
-    if (answer.refusal) fail("the database refused: " + answer.refusal->message);
-    return answer.changed;
+    if (!answer.refusal) return answer.changed;
+    constexpr std::string_view kIntegrityClass = "23";
+    fail(answer.refusal->code.starts_with(kIntegrityClass) ? Fault::Constraint : Fault::Database,
+         "the database refused: " + answer.refusal->message);
   }
 
   PostgresAnswer exchange(std::span<const std::string> preface, const NumberedSql& sql, std::span<const Value> values,
                           const Value& rows) {
-    if (connection_ == nullptr) fail("the connection to the database was given up after an earlier error");
+    if (connection_ == nullptr)
+      fail(Fault::Database, "the connection to the database was given up after an earlier error");
     try {
       return exchange_with_postgres(heap_, connection_.get(), preface, sql, values, rows);
     } catch (...) {

@@ -42,7 +42,7 @@ class PostgresExchange {
       }
     }
     finish_pipeline();
-    if (!sendable) fail("PostgreSQL cannot keep a NUL byte in text", "use a bytea column");
+    if (!sendable) fail(Fault::Database, "PostgreSQL cannot keep a NUL byte in text", "use a bytea column");
     return std::move(answer_);
   }
 
@@ -96,7 +96,8 @@ class PostgresExchange {
 
   void take(PGresult* result) {
     const ExecStatusType status = pq_.PQresultStatus(result);
-    if (status == PGRES_COPY_IN || status == PGRES_COPY_OUT) fail("COPY is not supported", "use insert or select");
+    if (status == PGRES_COPY_IN || status == PGRES_COPY_OUT)
+      fail(Fault::Database, "COPY is not supported", "use insert or select");
     if (status == PGRES_FATAL_ERROR) return note_refusal(result);
     const bool ours = finished_ < preface_.size();
     if (!ours) rows_.add(result);

@@ -43,7 +43,8 @@ SqliteConnection::SqliteConnection(Heap& heap, const Site& site) : heap_(heap), 
                                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, nullptr);
   connection_.reset(opened);
   if (result != SQLITE_OK) {
-    fail(fmt::format("cannot open the database {}: {}", quote(site.display_name(site.sqlite_path())),
+    fail(Fault::Database,
+         fmt::format("cannot open the database {}: {}", quote(site.display_name(site.sqlite_path())),
                      sqlite3_errstr(result)),
          "the server's user must be able to write to the file and its folder");
   }
@@ -141,7 +142,8 @@ int SqliteConnection::authorise(void* context, int action, const char* first, co
 void SqliteConnection::raise() const {
   heap_.check_time();
   if (sqlite3_errcode(connection_.get()) == SQLITE_TOOBIG) heap_.out_of_memory();
-  fail(fmt::format("the database refused: {}", sqlite3_errmsg(connection_.get())));
+  fail(sqlite3_errcode(connection_.get()) == SQLITE_CONSTRAINT ? Fault::Constraint : Fault::Database,
+       fmt::format("the database refused: {}", sqlite3_errmsg(connection_.get())));
 }
 
 // SQLite prepares a statement again by itself, but how its values are compared depends on the columns' types too.
@@ -167,7 +169,7 @@ SqliteStatement SqliteConnection::prepare(std::string_view& rest) {
 }
 
 void SqliteConnection::prepare_and_run(std::string_view sql, std::span<const Value> values, const Value& rows) {
-  if (has(sql, '\0')) fail("SQL cannot hold a NUL byte", "pass the data as a ? value");
+  if (has(sql, '\0')) fail(Fault::Database, "SQL cannot hold a NUL byte", "pass the data as a ? value");
   std::string_view rest = sql;
   std::vector<SqliteRead> reads;
   const auto prepare_noting_reads = [&] {

@@ -190,7 +190,8 @@ std::string SqliteMender::render(TokenRange range, std::string_view plan) const 
     if (static_cast<Mend>(plan[at]) == Mend::None || !range.holds(comparisons_[at].whole)) continue;
     add_insertions(at, plan, insertions);
     if ((added_bytes += insertions.back().after.size()) > most_bytes) {
-      fail("the SQL nests too many comparisons with ? marks", "write cast(? as numeric) or cast(? as text) in them");
+      fail(Fault::Database, "the SQL nests too many comparisons with ? marks",
+           "write cast(? as numeric) or cast(? as text) in them");
     }
   }
   std::ranges::stable_sort(insertions, {}, [](const Insertion& one) { return one.range.size(); });

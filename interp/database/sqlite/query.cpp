@@ -52,7 +52,7 @@ const SqliteQuery::Form& SqliteQuery::form_for(std::span<const Value> values) {
   sqlite3* connection = sqlite3_db_handle(written_.statement.get());
   Form form{try_to_prepare(connection, mender_->rewrite(plan).c_str())};
   if (form.statement == nullptr) {
-    fail(fmt::format("the database refused: {}", sqlite3_errmsg(connection)),
+    fail(Fault::Database, fmt::format("the database refused: {}", sqlite3_errmsg(connection)),
          "if the SQL is sound, write cast(? as numeric) or cast(? as text) where it compares a value");
   }
   const int columns = sqlite3_column_count(form.statement.get());
