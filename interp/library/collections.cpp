@@ -27,21 +27,21 @@ Value keys(Call& call) {
   return positions;
 }
 
+// The entry of an item that the call's second argument names.
+const Value& entry_of(Call& call, std::string_view function, const Value& item) {
+  if (!item.is_list() && !item.is_map())
+    fail(fmt::format("{} with a key needs a list of maps, but the list holds {}", function, describe(item)));
+  if (item.is_list()) return checked_element(item, call.integer(1));
+  if (const Value* found = item.as_map().find(call.marked(1))) return *found;
+  std::vector<std::string_view> known;
+  for (const Map::Entry& entry : item.as_map().entries()) known.push_back(entry.key.is_text() ? entry.key.text() : "");
+  fail(fmt::format("{} found an item without the key {}", function, quote(call[1].text())),
+       spelling_hint(call[1].text(), known, "give every item that key"));
+}
+
 // Numbers come before texts, so that the order is total whatever the mix.
 Value sort_key(Call& call, const Value& item) {
-  const Value* key = &item;
-  if (call.size() > 1) {
-    if (!item.is_list() && !item.is_map())
-      fail("sort with a key needs a list of maps, but the list holds " + describe(item));
-    key = item.is_map() ? item.as_map().find(call.marked(1)) : &checked_element(item, call.integer(1));
-    if (key == nullptr) {
-      std::vector<std::string_view> known;
-      for (const Map::Entry& entry : item.as_map().entries())
-        known.push_back(entry.key.is_text() ? entry.key.text() : "");
-      fail("sort found an item without the key " + quote(call[1].text()),
-           spelling_hint(call[1].text(), known, "give every item that key"));
-    }
-  }
+  const Value* key = call.size() > 1 ? &entry_of(call, "sort", item) : &item;
   const std::optional<Value> number = as_number(*key);
   return number && !std::isnan(number->as_number()) ? *number : call.to_text(*key);
 }
@@ -133,6 +133,50 @@ bool contains_directly(Value& result, const Value& map, const Value& key) {
   return true;
 }
 
+Value remove_entry(Call& call) {
+  if (call[0].is_list()) {
+    auto& items = call[0].as_list().items;
+    const auto size = std::ssize(items);
+    const std::int64_t position = call.integer(1);
+    if (position >= -size && position < size) items.erase((position < 0 ? items.end() : items.begin()) + position);
+    return call[0];
+  }
+  if (!call[0].is_map()) call.wrong_type(0, "a list or a map");
+  Map& map = call[0].as_map();
+  // Only SHIL has keys that are no text.
+  std::size_t at = call[1].is_number() || call[1].is_bool() ? map.position(call[1]) : map.size();
+  if (at == map.size()) at = map.position(call.marked(1));
+  if (at < map.size()) map.erase(at);
+  return call[0];
+}
+
+Value slice(Call& call) {
+  const auto& items = call.list(0).items;
+  const auto size = std::ssize(items);
+  const auto bound = [&](std::size_t index) {
+    const std::int64_t position = call.integer(index);
+    return std::clamp<std::int64_t>(position < 0 ? position + size : position, 0, size);
+  };
+  const std::int64_t from = bound(1);
+  const std::int64_t to = call.size() > 2 ? std::max(from, bound(2)) : size;
+  Value part = make_list(call.heap());
+  part.as_list().items.assign(items.begin() + from, items.begin() + to);
+  return part;
+}
+
+Value group_by(Call& call) {
+  Value groups = make_map(call.heap());
+  Map& map = groups.as_map();
+  for (const Value& item : call.list(0).items) {
+    call.heap().check_time();
+    const Value key = call.to_text(entry_of(call, "group_by", item));
+    const std::size_t at = map.position(key);
+    if (at == map.size()) map.add(key, make_list(call.heap()));
+    push(map.entries()[at].value, item);
+  }
+  return groups;
+}
+
 constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
     {.name = "push",
      .parameters = "list, item",
@@ -162,6 +206,21 @@ constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
      .summary = "Whether a list has the item, a map has it as a key, or a text has it as a part.",
      .quick = true,
      .direct = contains_directly},
+    {.name = "remove",
+     .parameters = "collection, key",
+     .run = remove_entry,
+     .summary = "Takes a key out of a map, or the item at a position out of a list, if it is there. It gives that map "
+                "or list."},
+    {.name = "slice",
+     .parameters = "list, from, [to]",
+     .run = slice,
+     .summary = "A new list of the items from position `from` up to, not including, `to`. A negative position counts "
+                "from the end.",
+     .quick = true},
+    {.name = "group_by",
+     .parameters = "list, key",
+     .run = group_by,
+     .summary = "A map with a list for each text that the items have under the key, in the order of first appearance."},
 });
 
 }  // namespace
