@@ -39,7 +39,8 @@ foreach(row
     nlohmann-json=nlohmann-json3-dev
     RE2=libre2-dev
     SQLite=libsqlite3-dev
-    toml++=libtomlplusplus-dev)
+    toml++=libtomlplusplus-dev
+    utf8proc=libutf8proc-dev)
   string(REGEX MATCH "(.*)=(.*)" row ${row})
   file(REAL_PATH /usr/share/doc/${CMAKE_MATCH_2}/copyright notice)
   if(NOT EXISTS ${notice})

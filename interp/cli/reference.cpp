@@ -16,8 +16,10 @@ std::string shown(const std::vector<std::string>& list) {
 }
 
 void print_functions() {
+  std::string_view title;  // an area may have several tables in a row
   for (const LibraryArea& area : library_areas()) {
-    fmt::print("\n## {}\n\n| Function | What it does |\n|---|---|\n", area.title);
+    if (std::exchange(title, area.title) != area.title)
+      fmt::print("\n## {}\n\n| Function | What it does |\n|---|---|\n", area.title);
     for (const Builtin& builtin : area.builtins) {
       fmt::print("| `{}{}` | {} |\n", builtin.signature(), builtin.procedure ? ";" : "", builtin.summary);
     }

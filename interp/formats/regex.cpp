@@ -58,7 +58,9 @@ bool Regex::find(std::string_view text, std::size_t from, std::span<std::string_
     groups[0] = {whole.data(), whole.size()};
     return matched;
   }
-  std::array<re2::StringPiece, 10> found;
+  std::array<re2::StringPiece, 10> few;
+  std::vector<re2::StringPiece> many(groups.size() > few.size() ? groups.size() : 0);
+  const std::span<re2::StringPiece> found = many.empty() ? std::span<re2::StringPiece>(few) : many;
   if (!compiled_->Match(text, from, text.size(), RE2::UNANCHORED, found.data(), static_cast<int>(groups.size()))) {
     return false;
   }

@@ -33,7 +33,7 @@ class Regex {
   // The first match that starts at or after `from`, as a part of `text`.
   std::optional<std::string_view> find(std::string_view text, std::size_t from = 0) const;
 
-  // The same, where groups[0] is the whole match. There are at most ten groups, and no more than the pattern has.
+  // The same, where groups[0] is the whole match. There are no more groups than the pattern has.
   bool find(std::string_view text, std::size_t from, std::span<std::string_view> groups) const;
   std::size_t group_count() const;
 

@@ -11,6 +11,7 @@ std::span<const LibraryArea> library_areas() {
       {"Request", request_builtins()},
       {"Response", response_builtins()},
       {"Text", text_builtins()},
+      {"Text", text_form_builtins()},
       {"Collections", collection_builtins()},
       {"Files", file_builtins()},
       {"Data", data_builtins()},

@@ -7,6 +7,7 @@
 
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
+#include "interp/site/base64.hpp"
 
 namespace scl {
 namespace {
@@ -31,13 +32,6 @@ std::string random_bytes(std::size_t count) {
   return bytes;
 }
 
-std::string base64(std::string_view bytes) {
-  std::string text(sodium_base64_encoded_len(bytes.size(), kBase64), '\0');
-  sodium_bin2base64(text.data(), text.size(), bytes_in(bytes), bytes.size(), kBase64);
-  text.pop_back();
-  return text;
-}
-
 auto key_from(std::string_view secret) {
   start_sodium();
   std::array<unsigned char, crypto_aead_xchacha20poly1305_ietf_KEYBYTES> key{};
@@ -56,7 +50,7 @@ std::size_t cost_in(std::string_view hash, std::string_view name) {
 
 }  // namespace
 
-std::string random_token() { return base64(random_bytes(32)); }
+std::string random_token() { return encode_base64(random_bytes(32), Base64::Url); }
 
 std::string seal(std::string_view content, std::int64_t expiry, std::string_view secret) {
   std::string plain;
@@ -67,7 +61,7 @@ std::string seal(std::string_view content, std::int64_t expiry, std::string_view
   crypto_aead_xchacha20poly1305_ietf_encrypt(bytes_of(box) + kNonceBytes, nullptr, bytes_in(plain), plain.size(),
                                              bytes_in(kVersion), kVersion.size(), nullptr, bytes_in(box),
                                              key_from(secret).data());
-  return std::string(kVersion) + base64(box);
+  return std::string(kVersion) + encode_base64(box, Base64::Url);
 }
 
 std::optional<std::string> unseal(std::string_view token, std::int64_t now, std::string_view secret) {
