@@ -17,6 +17,7 @@ std::span<const LibraryArea> library_areas() {
       {"Data", data_builtins()},
       {"Database", database_builtins()},
       {"Login", login_builtins()},
+      {"Secrets", secret_builtins()},
       {"Web", web_builtins()},
   });
   return areas;

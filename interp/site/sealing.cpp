@@ -3,6 +3,7 @@
 #include <sodium.h>
 
 #include <array>
+#include <bit>
 #include <charconv>
 
 #include "interp/base/error.hpp"
@@ -51,6 +52,42 @@ std::size_t cost_in(std::string_view hash, std::string_view name) {
 }  // namespace
 
 std::string random_token() { return encode_base64(random_bytes(32), Base64::Url); }
+
+std::uint64_t random_up_to(std::uint64_t most) {
+  start_sodium();
+  const std::uint64_t mask = most == 0 ? 0 : ~std::uint64_t{0} >> std::countl_zero(most);
+  for (std::uint64_t number = 0;;) {
+    randombytes_buf(&number, sizeof number);
+    if ((number & mask) <= most) return number & mask;
+  }
+}
+
+std::string sha256(std::string_view bytes) {
+  std::string digest(crypto_hash_sha256_BYTES, '\0');
+  crypto_hash_sha256(bytes_of(digest), bytes_in(bytes), bytes.size());
+  return digest;
+}
+
+std::string hmac_sha256(std::string_view key, std::string_view bytes) {
+  std::string digest(crypto_auth_hmacsha256_BYTES, '\0');
+  crypto_auth_hmacsha256_state state;
+  crypto_auth_hmacsha256_init(&state, bytes_in(key), key.size());
+  crypto_auth_hmacsha256_update(&state, bytes_in(bytes), bytes.size());
+  crypto_auth_hmacsha256_final(&state, bytes_of(digest));
+  return digest;
+}
+
+std::string to_hex(std::string_view bytes) {
+  std::string text(2 * bytes.size() + 1, '\0');
+  sodium_bin2hex(text.data(), text.size(), bytes_in(bytes), bytes.size());
+  text.pop_back();
+  return text;
+}
+
+// Digests have one length, whatever the lengths of the texts.
+bool equal_in_secret(std::string_view left, std::string_view right) {
+  return sodium_memcmp(sha256(left).data(), sha256(right).data(), crypto_hash_sha256_BYTES) == 0;
+}
 
 std::string seal(std::string_view content, std::int64_t expiry, std::string_view secret) {
   std::string plain;

@@ -1,4 +1,4 @@
-// What we use of libsodium: random tokens, sealed cookies and password hashes.
+// What we use of libsodium: random values, digests, sealed cookies and password hashes.
 #pragma once
 
 #include <cstdint>
@@ -10,6 +10,17 @@ namespace scl {
 
 // 256 random bits, in URL-safe base64.
 std::string random_token();
+
+// Any number from 0 to `most`, each as likely as the others.
+std::uint64_t random_up_to(std::uint64_t most);
+
+// These two give 32 bytes.
+std::string sha256(std::string_view bytes);
+std::string hmac_sha256(std::string_view key, std::string_view bytes);
+std::string to_hex(std::string_view bytes);
+
+// Its time tells nothing of where the two differ.
+bool equal_in_secret(std::string_view left, std::string_view right);
 
 // Format 1 is "v1." and then, in unpadded URL-safe base64: a 24-byte nonce, and the XChaCha20-Poly1305 encryption of
 // the expiry (eight bytes, big-endian seconds since 1970) and the content. The key is the BLAKE2b-256 hash of the
