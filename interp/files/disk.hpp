@@ -48,6 +48,9 @@ class Disk {
   // Makes no folders, and answers false if the system refuses.
   bool try_append(const Value& name, const Value& text, SourceRef origin, bool always_markup = false);
 
+  // False if there was no such file. A link is removed, and not what it leads to.
+  bool remove(const Value& name);
+
   // Replaces a file with a function of its text, losing no concurrent append.
   void rewrite(const Value& name, const std::function<Value(const Value&)>& change, SourceRef origin);
 
@@ -56,6 +59,7 @@ class Disk {
   FileEntry& readable(const Value& name);
   const LoadedFile& runnable(const Value& name, FileEntry& entry, FileForm form);
   Value content(FileEntry& entry, FileForm form);
+  std::string path_of(std::string_view name) const;
   std::string writable_path(const Value& name);
   bool is_outside(std::string_view real_path) const;
   std::string bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, SourceRef origin);

@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/escaping/escaper.hpp"
@@ -15,14 +17,17 @@ namespace {
 
 }  // namespace
 
+std::string Disk::path_of(std::string_view name) const {
+  return starts_at_root(name) ? join_path(site_.root(), name.substr(2)) : join_path(folder_, name);
+}
+
 std::string Disk::writable_path(const Value& name) {
   check_name(name, NameUse::Write);
   if (name.size() == 0 || name.text().ends_with('/')) {
     fail(Fault::File, fmt::format("cannot write {}: it is not the name of a file", quote(name.text())),
          "add a file name");
   }
-  std::string path =
-      starts_at_root(name.text()) ? join_path(site_.root(), name.text().substr(2)) : join_path(folder_, name.text());
+  std::string path = path_of(name.text());
   if (!site_.is_confined()) return path;
   const std::optional<std::string> real = resolve_path(path);
   if (!real) fail_writing(name);
@@ -89,6 +94,34 @@ void Disk::append(const Value& name, const Value& text, SourceRef origin, bool a
       !try_append(name, text, origin, always_markup)) {
     fail_writing(name);
   }
+}
+
+bool Disk::remove(const Value& name) {
+  check_name(name, NameUse::Read);
+  const std::string start = "cannot delete " + quote(name.text());
+  const std::string_view last = base_name(name.text());
+  if (is_one_of(last, {"", ".", ".."})) fail(Fault::File, start + ": it is not the name of a file", "add a file name");
+  std::string path = path_of(name.text());
+  if (site_.is_confined()) {
+    const std::optional<std::string> folder = resolve_path(std::string(folder_of(path)));
+    path = folder ? join_path(*folder, last) : normalise_path(path);
+    const Zone zone = site_.zone_of(path);
+    if (zone == Zone::Private)
+      fail(Fault::File, start + ": the settings, the secret and the database are closed to pages");
+    if (zone != Zone::Writable) {
+      fail(Fault::File, start + ": it is not in a writable folder", "the 'writable' setting lists the folders");
+    }
+    if (!folder) return false;
+  }
+  // Among concurrent pages, a rewrite that is under way must not bring the file back.
+  const std::optional<LockedFile> lock =
+      site_.is_confined() ? std::make_optional<LockedFile>(heap_, path, false) : std::nullopt;
+  memory_.forget(path);
+  cache_.distrust();  // a link may have led to a file that the cache would not look at again
+  if (::unlink(path.c_str()) == 0) return true;
+  if (errno == ENOENT || errno == ENOTDIR) return false;
+  fail(Fault::File, fmt::format("{}: {}", start, system_message()),
+       "name a file, and check the permissions of its folder");
 }
 
 void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& change, SourceRef origin) {

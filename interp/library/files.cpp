@@ -27,6 +27,10 @@ Value erase(Call& call) {
   return Value::null();
 }
 
+Value delete_file(Call& call) {
+  return Value::boolean(call.host().disk().remove(with_path_prefix(call, kWritePath, call.marked(0))));
+}
+
 Value append(Call& call) {
   call.host().disk().append(with_path_prefix(call, kWritePath, call.marked(1)), call.marked(0), call.location());
   return Value::null();
@@ -117,6 +121,12 @@ constexpr auto kFilesBuiltins = std::to_array<Builtin>({
      .summary = "Empties the file, or makes an empty one.",
      .procedure = true,
      .last = Use::FileToWrite},
+    {.name = "delete",
+     .parameters = "file",
+     .run = delete_file,
+     .summary =
+         "Removes the file, and gives whether it was there. In Eval, `delete` is the language's own, for objects.",
+     .first = Use::MayBeMissing},
     {.name = "link",
      .parameters = "url, label, file",
      .run = link,
