@@ -18,6 +18,7 @@ std::span<const LibraryArea> library_areas() {
       {"Database", database_builtins()},
       {"Login", login_builtins()},
       {"Secrets", secret_builtins()},
+      {"Site", site_builtins()},
       {"Web", web_builtins()},
   });
   return areas;

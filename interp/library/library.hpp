@@ -39,6 +39,7 @@ std::span<const Builtin> data_builtins();
 std::span<const Builtin> database_builtins();
 std::span<const Builtin> login_builtins();
 std::span<const Builtin> secret_builtins();
+std::span<const Builtin> site_builtins();
 std::span<const Builtin> web_builtins();
 
 }  // namespace scl

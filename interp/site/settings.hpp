@@ -15,6 +15,19 @@ namespace scl {
 
 constexpr std::string_view kSettingsFile = "scl.toml";
 
+// An entry of the [site] table, or an item of one. A date or a time is kept as text.
+struct SiteEntry {
+  struct List {
+    std::vector<SiteEntry> items;
+  };
+  struct Table {
+    std::vector<SiteEntry> entries;
+  };
+
+  std::string name;  // empty for an item of a list
+  std::variant<std::string, bool, std::int64_t, double, List, Table> value;
+};
+
 struct Settings {
   std::string database = "sqlite:data/site.db";
   std::string secret;
@@ -47,6 +60,8 @@ struct Settings {
   std::int64_t slow_ms = 0;
   std::string health_path;
   std::string metrics_path;
+
+  std::vector<SiteEntry> site;  // the author's own, which no row describes
 
   std::size_t max_body_bytes() const { return static_cast<std::size_t>(max_body_mb) * kMegabyte; }
 };

@@ -2,6 +2,8 @@
 #define TOML_ENABLE_FORMATTERS 0
 #include <toml++/toml.h>
 
+#include <sstream>
+
 #include "interp/base/encoding.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/paths.hpp"
@@ -73,6 +75,39 @@ void apply_node(Settings& settings, const SettingRow& row, const toml::node& nod
   validate(settings, row, origin);
 }
 
+SiteEntry site_entry(std::string_view name, const toml::node& node);
+
+// In the order in which they were written.
+std::vector<SiteEntry> site_entries(const toml::table& table) {
+  std::vector<std::pair<std::string_view, const toml::node*>> written;
+  for (const auto& [key, node] : table) written.emplace_back(key.str(), &node);
+  std::ranges::sort(written, [](const auto& left, const auto& right) {
+    return left.second->source().begin < right.second->source().begin;
+  });
+  std::vector<SiteEntry> entries;
+  entries.reserve(written.size());
+  for (const auto& [name, node] : written) entries.push_back(site_entry(name, *node));
+  return entries;
+}
+
+SiteEntry site_entry(std::string_view name, const toml::node& node) {
+  SiteEntry entry{std::string(name), {}};
+  node.visit([&entry]<typename Node>(const Node& typed) {
+    if constexpr (toml::is_table<Node>) {
+      entry.value = SiteEntry::Table{site_entries(typed)};
+    } else if constexpr (toml::is_array<Node>) {
+      SiteEntry::List list;
+      for (const toml::node& item : typed) list.items.push_back(site_entry("", item));
+      entry.value = std::move(list);
+    } else if constexpr (toml::is_date<Node> || toml::is_time<Node> || toml::is_date_time<Node>) {
+      entry.value = (std::ostringstream() << typed.get()).str();
+    } else {
+      entry.value = typed.get();
+    }
+  });
+  return entry;
+}
+
 const SettingRow& row_named(std::string_view key, const FileLocation& origin) {
   std::vector<std::string_view> keys;
   for (const SettingRow& row : setting_rows()) {
@@ -81,7 +116,9 @@ const SettingRow& row_named(std::string_view key, const FileLocation& origin) {
   }
   throw Error({.place = origin,
                .message = "unknown setting " + quote(key),
-               .hint = spelling_hint(key, keys, "settings are top-level keys; 'scl-fcgi --help' lists them")});
+               .hint = spelling_hint(
+                   key, keys,
+                   "settings are top-level keys, and 'scl-fcgi --help' lists them; your own entries go under [site]")});
 }
 
 void apply_file(Settings& settings, const std::string& path) {
@@ -95,7 +132,11 @@ void apply_file(Settings& settings, const std::string& path) {
   try {
     for (const auto& [key, node] : toml::parse(text)) {
       const FileLocation origin = place_of(key.source());
-      apply_node(settings, row_named(key.str(), origin), node, origin);
+      if (key.str() == "site" && node.is_table()) {
+        settings.site = site_entries(*node.as_table());
+      } else {
+        apply_node(settings, row_named(key.str(), origin), node, origin);
+      }
     }
   } catch (const toml::parse_error& problem) {
     const bool curly = has(text, "\u201C") || has(text, "\u201D");
