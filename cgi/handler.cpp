@@ -125,6 +125,7 @@ std::optional<Refusal> Handler::admit(const Variables& variables, std::string_vi
   request_.query = variables.query;
   request_.body = body.substr(0, length);
   request_.port = variables.port;
+  request_.client = variables.client;
   request_.secure = variables.secure;
   request_.included = variables.included;
   if (is_cross_origin(request_, settings.trusted_origins)) {

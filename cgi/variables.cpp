@@ -51,6 +51,7 @@ Variables Variables::read(std::span<const NamedView> all, std::vector<NamedView>
     if (name == "SCRIPT_NAME") result.script_name = value;
     if (name == "PATH_INFO") result.path_info = value;
     if (name == "SERVER_PORT") result.port = value;
+    if (name == "REMOTE_ADDR") result.client = value;
     if (name == "CONTENT_LENGTH") length = value;
     if (name == "CONTENT_TYPE") type = value;
     if (name == "DOCUMENT_PATH_INFO") parent_path_info = value;

@@ -23,6 +23,7 @@ struct Variables {
   std::string_view script_name;
   std::string_view path_info;
   std::string_view port;
+  std::string_view client;
   std::optional<std::size_t> content_length;  // absent for a chunked body
   bool secure = false;
   bool included = false;

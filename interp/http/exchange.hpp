@@ -31,7 +31,8 @@ struct Request {
   std::string_view path_info;
   std::string_view query;
   std::string_view body;
-  std::string_view port;  // of the front server
+  std::string_view port;    // of the front server
+  std::string_view client;  // the visitor's address
   bool secure = false;
   bool included = false;           // a server-side include of another page
   std::vector<NamedView> headers;  // names in any letter case, with `-` or `_`

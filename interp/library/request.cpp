@@ -1,5 +1,6 @@
 // What the visitor sent. All of it is outside text, and what is absent is null.
 #include "interp/host/host.hpp"
+#include "interp/http/media_types.hpp"
 #include "interp/library/support.hpp"
 
 namespace scl {
@@ -56,7 +57,41 @@ Value upload(Call& call) {
   file.as_map().set("type", make_outside(call.heap(), found->type));
   file.as_map().set("content", make_outside(call.heap(), found->content));
   file.as_map().set("size", Value::count(found->content.size()));
+  file.as_map().set("detected_type", make_text(call.heap(), detect_media_type(found->content)));
   return file;
+}
+
+Value client_address(Call& call) {
+  const std::string_view address = call.host().request().client;
+  return address.empty() ? Value::null() : make_outside(call.heap(), address);
+}
+
+// The steps of a path that is empty or starts with a slash. A final slash makes no difference.
+std::vector<std::string_view> steps_of_path(std::string_view path) {
+  if (path.ends_with('/')) path.remove_suffix(1);
+  return path.empty() ? std::vector<std::string_view>() : split(path.substr(1), "/");
+}
+
+Value route(Call& call) {
+  const std::string_view wanted_method = text_of(call, 0);
+  const std::string_view pattern = text_of(call, 1);
+  if (!is_http_token(wanted_method)) call.wrong_type(0, R"(a method such as "GET", or "*" for any)");
+  if (!pattern.empty() && !pattern.starts_with('/')) call.wrong_type(1, R"(a path such as "/articles/:slug")");
+  const Request& request = call.host().request();
+  if (wanted_method != "*" && !equals_ignoring_case(wanted_method, request.method)) return Value::null();
+  const std::vector<std::string_view> wanted = steps_of_path(pattern);
+  const std::vector<std::string_view> steps = steps_of_path(request.path_info);
+  const bool takes_rest = !wanted.empty() && wanted.back().starts_with('*');
+  if (takes_rest ? steps.size() < wanted.size() : steps.size() != wanted.size()) return Value::null();
+  Value parts = make_map(call.heap());
+  for (std::size_t at = 0; at < wanted.size(); ++at) {
+    const bool is_rest = takes_rest && at + 1 == wanted.size();
+    const bool named = is_rest || wanted[at].starts_with(':');
+    if (named ? steps[at].empty() : steps[at] != wanted[at]) return Value::null();
+    const std::string_view part(steps[at].begin(), (is_rest ? steps.back() : steps[at]).end());
+    if (named) parts.as_map().set(wanted[at].substr(1), make_outside(call.heap(), part));
+  }
+  return parts;
 }
 
 constexpr auto kRequestBuiltins = std::to_array<Builtin>({
@@ -94,7 +129,19 @@ constexpr auto kRequestBuiltins = std::to_array<Builtin>({
     {.name = "upload",
      .parameters = "name, [n]",
      .run = upload,
-     .summary = "The field's file, or its file `n` from 0: a map of `name`, `type`, `content` and `size` in bytes.",
+     .summary = "The field's file, or its file `n` from 0: a map of `name`, `type`, `content`, `size` in bytes, and "
+                "`detected_type`, which is judged from the content.",
+     .from_request = true},
+    {.name = "route",
+     .parameters = "method, pattern",
+     .run = route,
+     .summary = "A map of the parts of `path_info()` that a pattern such as `/articles/:slug` names; null if the "
+                "method or the path differs.",
+     .from_request = true},
+    {.name = "client_address",
+     .parameters = "",
+     .run = client_address,
+     .summary = "The visitor's IP address, as the front server gives it.",
      .from_request = true},
 });
 

@@ -5,6 +5,7 @@
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/flags/arguments.hpp"
+#include "interp/http/media_types.hpp"
 #include "server/dev/error_page.hpp"
 #include "server/dev/includes.hpp"
 #include "server/dev/static_files.hpp"
@@ -148,6 +149,7 @@ Response Front::run_page(Visit& visit, std::string_view path, std::string_view q
   std::vector<NamedView> variables = {{"REQUEST_METHOD", request.method},
                                       {"SCRIPT_NAME", path},
                                       {"QUERY_STRING", query},
+                                      {"REMOTE_ADDR", request.client},
                                       {"SERVER_PROTOCOL", included ? "INCLUDED" : "HTTP/1.1"}};
   for (std::size_t at = 0; at < names.size(); ++at) {
     if (!has(request.headers[at].name, '_'))

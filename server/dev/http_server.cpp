@@ -94,6 +94,15 @@ class RewrittenStream final : public httplib::Stream {
   std::string pending_;
 };
 
+std::string address_of_peer(int socket) {
+  sockaddr_storage address{};
+  socklen_t size = sizeof address;
+  std::array<char, NI_MAXHOST> text{};
+  if (::getpeername(socket, reinterpret_cast<sockaddr*>(&address), &size) == 0)
+    ::getnameinfo(reinterpret_cast<sockaddr*>(&address), size, text.data(), text.size(), nullptr, 0, NI_NUMERICHOST);
+  return text.data();
+}
+
 void copy_response(HttpResponse from, httplib::Response& to) {
   to.status = from.response.status;
   if (from.file != nullptr && from.length > 0) {
@@ -157,7 +166,7 @@ class HttpServer::Server final : public httplib::Server {
   bool process_and_close_socket(socket_t socket) override {
     const Descriptor owner(socket);
     RewrittenStream stream(socket, svr_sock_);
-    HttpRequest request;
+    HttpRequest request{.client = address_of_peer(socket)};
     if (!stream.rewrite_head(request)) return false;
     current() = &request;
     bool closed = false;

@@ -12,6 +12,7 @@ namespace scl::dev {
 struct HttpRequest {
   std::string method{};
   std::string target{};
+  std::string client{};  // its address
   std::vector<Field> headers{};
   std::string body{};  // cut off just past the limit
 

@@ -6,53 +6,10 @@
 #include "interp/base/paths.hpp"
 #include "interp/files/file_cache.hpp"
 #include "interp/formats/dates.hpp"
+#include "interp/http/media_types.hpp"
 
 namespace scl::dev {
 namespace {
-
-constexpr auto kMediaTypes = std::to_array<std::pair<std::string_view, std::string_view>>({
-    {"html", "text/html"},
-    {"htm", "text/html"},
-    {"shtml", "text/html"},
-    {"css", "text/css; charset=utf-8"},
-    {"js", "text/javascript; charset=utf-8"},
-    {"mjs", "text/javascript; charset=utf-8"},
-    {"txt", "text/plain; charset=utf-8"},
-    {"md", "text/markdown; charset=utf-8"},
-    {"csv", "text/csv; charset=utf-8"},
-    {"vtt", "text/vtt"},
-    {"ics", "text/calendar"},
-    {"xml", "text/xml"},
-    {"xhtml", "application/xhtml+xml"},
-    {"rss", "application/rss+xml"},
-    {"atom", "application/atom+xml"},
-    {"json", "application/json"},
-    {"map", "application/json"},
-    {"webmanifest", "application/manifest+json"},
-    {"wasm", "application/wasm"},
-    {"pdf", "application/pdf"},
-    {"zip", "application/zip"},
-    {"gz", "application/gzip"},
-    {"png", "image/png"},
-    {"jpg", "image/jpeg"},
-    {"jpeg", "image/jpeg"},
-    {"gif", "image/gif"},
-    {"svg", "image/svg+xml"},
-    {"webp", "image/webp"},
-    {"avif", "image/avif"},
-    {"ico", "image/x-icon"},
-    {"bmp", "image/bmp"},
-    {"woff", "font/woff"},
-    {"woff2", "font/woff2"},
-    {"ttf", "font/ttf"},
-    {"otf", "font/otf"},
-    {"mp3", "audio/mpeg"},
-    {"ogg", "audio/ogg"},
-    {"wav", "audio/wav"},
-    {"m4a", "audio/mp4"},
-    {"mp4", "video/mp4"},
-    {"webm", "video/webm"},
-});
 
 bool is_withheld(std::string_view name) {
   return is_script_name(name) || name.ends_with('~') || name.ends_with('#') ||
@@ -96,12 +53,6 @@ std::optional<std::string> find_static_file(const Site& site, std::string_view p
     if (is_file(file) && real_path(file) == file && site.zone_of(file) >= Zone::ReadOnly) return file;
   }
   return std::nullopt;
-}
-
-std::string_view media_type_of(std::string_view path) {
-  const auto* found =
-      std::ranges::find(kMediaTypes, extension_of(path), &std::pair<std::string_view, std::string_view>::first);
-  return found == kMediaTypes.end() ? "application/octet-stream" : found->second;
 }
 
 HttpResponse serve_static_file(const std::string& real_path, const HttpRequest& request) {

@@ -12,8 +12,6 @@ namespace scl::dev {
 // The real path of the file for a decoded URL path. A folder's is its index.html or index.shtml.
 std::optional<std::string> find_static_file(const Site& site, std::string_view path);
 
-std::string_view media_type_of(std::string_view path);
-
 // The response for a GET or HEAD, with validators, conditions and a single byte range.
 HttpResponse serve_static_file(const std::string& real_path, const HttpRequest& request);
 
