@@ -1,5 +1,6 @@
 #include "cgi/handler.hpp"
 
+#include "cgi/api_paths.hpp"
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/host/host.hpp"
@@ -28,11 +29,23 @@ std::optional<Error> attempt(Journal& journal, Action action) {
   return failure;
 }
 
+Refusal from_another_site() {
+  return {403,
+          "This request came from another site. To allow that, list its origin in trusted_origins, or its path in "
+          "api_paths."};
+}
+
+void refuse(const Refusal& refusal, Response& response, Journal& journal) {
+  journal.warn({}, "refused: " + refusal.reason);
+  set_plain_page(response, refusal.status, refusal.reason);
+}
+
 }  // namespace
 
 Outcome Handler::handle(std::span<const NamedView> variables, std::string_view body, Response& response,
                         Journal& journal) {
   request_.headers.clear();
+  request_.without_cookies = false;
   response.clear();
   const Variables read = Variables::read(variables, request_.headers);
   Outcome outcome{.head_only = read.method == "HEAD"};
@@ -41,10 +54,7 @@ Outcome Handler::handle(std::span<const NamedView> variables, std::string_view b
     const Settings& settings = workspace_for(read.root(), journal).site().settings();
     has_site = true;
     allowed_ms_.store(settings.timeout_ms, std::memory_order_relaxed);
-    if (const std::optional<Refusal> refusal = admit(read, body, settings)) {
-      journal.warn({}, "refused: " + refusal->reason);
-      return set_plain_page(response, refusal->status, refusal->reason);
-    }
+    if (const std::optional<Refusal> refusal = admit(read, body, settings)) return refuse(*refusal, response, journal);
     answer(read, response, journal, outcome);
   });
   Workspace* workspace = has_site ? visited_.front().workspace.get() : nullptr;
@@ -128,10 +138,17 @@ std::optional<Refusal> Handler::admit(const Variables& variables, std::string_vi
   request_.client = variables.client;
   request_.secure = variables.secure;
   request_.included = variables.included;
-  if (is_cross_origin(request_, settings.trusted_origins)) {
-    return Refusal{403, "This request came from another site. To allow that, list its origin in trusted_origins."};
-  }
+  if (settings.api_paths.empty() && is_cross_origin(request_, settings.trusted_origins)) return from_another_site();
   return decode_fields(request_);
+}
+
+// Whether an API page is asked for is known only once the route is. False if the request may not go on.
+bool Handler::apply_api_paths(Workspace& workspace) {
+  const Site& site = workspace.site();
+  if (site.settings().api_paths.empty()) return true;
+  const ApiStanding standing = api_standing(workspace.files(), site, path_, route_);
+  if (standing != ApiStanding::Outside) request_.without_cookies = true;
+  return standing == ApiStanding::Listed || !is_cross_origin(request_, site.settings().trusted_origins);
 }
 
 void Handler::respond(Workspace& workspace, const Variables& variables, Response& response, Journal& journal,
@@ -139,6 +156,10 @@ void Handler::respond(Workspace& workspace, const Variables& variables, Response
   const std::string& root = workspace.site().document_root();
   variables.find_path(root, path_, url_prefix_);
   find_route(workspace.files(), root, path_, route_);
+  if (!apply_api_paths(workspace)) {
+    workspace.tidy();
+    return refuse(from_another_site(), response, journal);
+  }
   if (route_.kind == Route::Kind::Page) return run_page(workspace, response, journal);
   workspace.tidy();
   if (route_.kind == Route::Kind::Folder) {

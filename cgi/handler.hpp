@@ -41,6 +41,7 @@ class Handler {
   bool has_lost_release(Journal& journal);
   void allow_another_run(const Workspace& workspace);
   std::optional<Refusal> admit(const Variables& variables, std::string_view body, const Settings& settings);
+  bool apply_api_paths(Workspace& workspace);
   void respond(Workspace& workspace, const Variables& variables, Response& response, Journal& journal,
                Outcome& outcome);
   void answer(const Variables& variables, Response& response, Journal& journal, Outcome& outcome);

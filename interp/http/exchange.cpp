@@ -13,6 +13,7 @@ bool is_same_header(std::string_view left, std::string_view right) {
 }  // namespace
 
 std::optional<std::string> Request::header(std::string_view name) const {
+  if (without_cookies && is_same_header(name, "cookie")) return std::nullopt;
   std::optional<std::string> joined;
   for (const NamedView& one : headers) {
     if (!is_same_header(one.name, name)) continue;

@@ -35,6 +35,7 @@ struct Request {
   std::string_view client;  // the visitor's address
   bool secure = false;
   bool included = false;           // a server-side include of another page
+  bool without_cookies = false;    // it is for an API page, so its Cookie header counts as absent
   std::vector<NamedView> headers;  // names in any letter case, with `-` or `_`
   std::vector<Field> fields;       // of the query, then of the form
   std::vector<Upload> uploads;

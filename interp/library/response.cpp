@@ -54,6 +54,15 @@ void warn_if_included(Call& call, std::string_view what) {
                              "do it in the page that the visitor asked for");
 }
 
+// Any origin may post to an API page, so a cookie from one could log a visitor in or out.
+bool may_set_cookie(Call& call) {
+  warn_if_included(call, "a cookie set");
+  if (!call.host().request().without_cookies) return true;
+  call.host().journal().warn(call.location().place(), "a page under api_paths sets no cookie and keeps no session",
+                             "give the caller a token to send in a header, or move the page");
+  return false;
+}
+
 int status_argument(Call& call, std::size_t index, int least, int most) {
   const std::int64_t code = call.integer(index);
   if (code < least || code > most) call.wrong_type(index, fmt::format("a number from {} to {}", least, most));
@@ -84,7 +93,7 @@ Value set_header(Call& call) {
     fail(fmt::format("outside text cannot go in a {} header", name), "call redirect() or set_cookie()");
   }
   if (is_one_of(kind, {"x-accel-redirect", "x-sendfile"})) check_name(value, NameUse::Read);
-  if (kind == "set-cookie") warn_if_included(call, "a cookie set");
+  if (kind == "set-cookie" && !may_set_cookie(call)) return Value::null();
   // Without a charset a browser guesses, and some guesses turn text into markup.
   const bool bare_html = kind == "content-type" && equals_ignoring_case(strip(value.text()), "text/html");
   response.set_header(name, bare_html ? Response::kDefaultType : value.text());
@@ -142,7 +151,7 @@ void send_cookie(Call& call, std::string_view name, std::string_view value, std:
                      kMaxCookieBytes),
          "keep the data in the database, and only its key here");
   }
-  warn_if_included(call, "a cookie set");
+  if (!may_set_cookie(call)) return;
   call.host().response().set_header("Set-Cookie",
                                     fmt::format("{}={}{}; Path=/; HttpOnly; SameSite=Lax{}", name, value, attributes,
                                                 call.host().request().secure ? "; Secure" : ""));

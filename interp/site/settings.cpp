@@ -43,6 +43,10 @@ bool is_log_format(std::string_view text) { return text == "text" || text == "js
 
 bool is_url_path(std::string_view text) { return text.empty() || text.starts_with('/'); }
 
+bool is_path_prefix(std::string_view text) {
+  return text.starts_with('/') && !has_hidden_step(text) && text.find_first_of("*?#%") == kNowhere;
+}
+
 constexpr std::int64_t kDayMs = 86'400'000;
 
 using enum Audience;
@@ -82,6 +86,12 @@ constexpr auto kRows = std::to_array<SettingRow>({
      .summary = "Other origins whose forms may post here",
      .accepts = is_origin,
      .example = "origins such as https://example.com, with no path"},
+    {.key = "api_paths",
+     .member = &Settings::api_paths,
+     .audience = Servers,
+     .summary = "Paths that any origin may post to; pages there get no cookies and no session",
+     .accepts = is_path_prefix,
+     .example = "paths such as /api, which covers all below it"},
     {"session_hours", &Settings::session_hours, Servers, "How long a session lasts after its last change", 1, 9600},
     {"max_body_mb", &Settings::max_body_mb, Servers, "The largest request body", 1, 2048},
     {"cache_mb", &Settings::cache_mb, Servers, "Scripts and files that a worker keeps in memory", 1, 1 << 16},

@@ -35,6 +35,7 @@ struct Settings {
   bool shell = false;
   std::vector<std::string> allow_hosts;
   std::vector<std::string> trusted_origins;
+  std::vector<std::string> api_paths;
   std::int64_t session_hours = 336;
   bool compat = false;
 
