@@ -140,5 +140,6 @@ int main(int argc, char** argv) {
   }
   std::string head;
   const std::string_view body = append_cgi_head(head, response, head_only);
-  return write_all(STDOUT_FILENO, head += body) ? 0 : 1;
+  if (!write_all(STDOUT_FILENO, head += body)) return 1;
+  return !sends_file(response, head_only) || response.file.copy_to(STDOUT_FILENO) ? 0 : 1;
 }

@@ -92,7 +92,9 @@ std::string_view append_cgi_head(std::string& out, const Response& response, boo
     out.append(name).append(": ").append(value).append("\r\n");
   });
   if (has_body(response.status))
-    out.append("Content-Length: ").append(std::to_string(response.body.size())).append("\r\n");
+    out.append("Content-Length: ").append(std::to_string(response.content_length())).append("\r\n");
+  // nginx would otherwise copy the whole file to its disk, as fast as we can send it.
+  if (response.file.length > kMegabyte) out.append("X-Accel-Buffering: no\r\n");
   out.append("\r\n");
   return head_only || !has_body(response.status) ? std::string_view() : response.body;
 }

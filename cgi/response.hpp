@@ -28,7 +28,12 @@ void each_header(const Response& response, Visit visit) {
   for (const Field& header : response.headers) visit(header.name, header.value);
 }
 
-// Appends the header block, with its closing empty line. Returns the body that follows it.
+// Whether the response's file must follow its head.
+inline bool sends_file(const Response& response, bool head_only) {
+  return response.file.length > 0 && !head_only && has_body(response.status);
+}
+
+// Appends the header block, with its closing empty line. Returns the body that follows it, which is empty for a file.
 std::string_view append_cgi_head(std::string& out, const Response& response, bool head_only);
 
 }  // namespace scl

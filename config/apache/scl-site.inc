@@ -1,11 +1,14 @@
 # Routing for an SCL site, included by each set-up after it defines SCL_ROOT and SCL_HANDLER.
-# Apache sends the static files. All else goes to the handler, which runs pages and never sends a file.
+# Apache sends the static files. All else goes to the handler, which runs pages and sends no file unless a page does.
 # Modules: dir, env, filter, include, mime.
 
 DocumentRoot "${SCL_ROOT}"
 
 # Resolve includes in a page whatever its status: in the site's 404 page too.
 SetEnv filter-errordocs 1
+
+# Pass our Content-Length on, so that a download shows its progress and one that is cut off is noticed.
+SetEnv ap_trust_cgilike_cl 1
 
 <Directory "${SCL_ROOT}">
     # No FollowSymLinks: a link could lead to a script's source, or out of the site.

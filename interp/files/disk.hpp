@@ -33,6 +33,13 @@ class Disk {
   };
   Stream open(const Value& name);
 
+  // For sending whole. It must be a regular file.
+  struct Opened {
+    Descriptor file;
+    bool writable = false;  // it lies in a writable folder
+  };
+  Opened open_to_send(const Value& name);
+
   // The names that match `pattern` under `prefix`, sorted, without the prefix.
   Value glob(const Value& prefix, const Value& pattern);
 

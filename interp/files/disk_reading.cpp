@@ -110,6 +110,20 @@ Disk::Stream Disk::open(const Value& name) {
   return {Descriptor(::open(path.c_str(), O_RDONLY | O_CLOEXEC)), is_outside(path)};
 }
 
+Disk::Opened Disk::open_to_send(const Value& name) {
+  const FileEntry& entry = readable(name);
+  const std::string start = "cannot send " + quote(name.text());
+  if (entry.type != FileType::File) fail(Fault::File, start + ": it is not a regular file", "name a file");
+  if (entry.zone == Zone::ReadOnly && extension_is_outside(name) && is_script_name(entry.real_path)) {
+    fail(Fault::File, start + ": outside text may not choose a script's source",
+         "keep files to send in a folder of their own");
+  }
+  Opened opened{Descriptor(::open(entry.real_path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK)),
+                entry.zone == Zone::Writable};
+  if (!opened.file) fail(Fault::File, fmt::format("{}: {}", start, system_message()), "check the file's permissions");
+  return opened;
+}
+
 const LoadedFile& Disk::runnable(const Value& name, FileEntry& entry, FileForm form) {
   if (entry.zone == Zone::Writable) {
     fail(Fault::File, fmt::format("cannot run {}: it is in a writable folder", quote(name.text())),

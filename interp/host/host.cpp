@@ -37,7 +37,7 @@ void Host::serve(std::string_view path) {
   try {
     run(make_text(heap(), path), &output);
   } catch (const PageEnd&) {
-    output.clear();  // a redirect has no body
+    output.clear();  // a redirect has no body, and a file is all of one
   }
   output.render(response_.body, body_kind(response_.content_type()), journal_);
 }

@@ -1,5 +1,7 @@
 #include "interp/http/exchange.hpp"
 
+#include <unistd.h>
+
 #include "interp/base/text.hpp"
 
 namespace scl {
@@ -44,6 +46,26 @@ bool Request::is_own_host(std::string_view authority) const {
          (equals_ignoring_case(authority, host) || equals_ignoring_case(authority, host + ':' + std::string(port)));
 }
 
+bool FilePart::take(std::string& out, std::size_t most) {
+  const std::size_t start = out.size();
+  out.resize(start + std::min(most, length));
+  const ssize_t result = ::pread(file->get(), &out[start], out.size() - start, static_cast<off_t>(offset));
+  const auto count = static_cast<std::size_t>(std::max<ssize_t>(result, 0));
+  out.resize(start + count);
+  offset += count;
+  length -= count;
+  return count > 0;
+}
+
+bool FilePart::copy_to(int descriptor) const {
+  constexpr std::size_t kPieceBytes = 65536;
+  std::string piece;
+  for (FilePart rest = *this; rest.length > 0; piece.clear()) {
+    if (!rest.take(piece, kPieceBytes) || !write_all(descriptor, piece)) return false;
+  }
+  return true;
+}
+
 bool Response::has_header(std::string_view name) const {
   return std::ranges::any_of(headers, [name](const Field& header) { return equals_ignoring_case(header.name, name); });
 }
@@ -64,6 +86,7 @@ void Response::clear() {
   type.clear();
   headers.clear();
   body.clear();
+  file = {};
 }
 
 BodyKind body_kind(std::string_view content_type) {

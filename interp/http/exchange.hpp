@@ -1,11 +1,13 @@
 // A request and its response, as pages see them, whichever gateway carries them.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "interp/base/system.hpp"
 #include "interp/base/url.hpp"
 
 namespace scl {
@@ -49,6 +51,21 @@ struct Request {
   bool is_own_host(std::string_view authority) const;
 };
 
+// Some bytes of an open file.
+struct FilePart {
+  std::shared_ptr<Descriptor> file{};
+  std::size_t offset = 0;
+  std::size_t length = 0;
+
+  explicit operator bool() const { return file != nullptr; }
+
+  // Moves up to `most` of them to the end of `out`. False if the file has shrunk or cannot be read.
+  bool take(std::string& out, std::size_t most);
+
+  // Writes them all, a piece at a time.
+  bool copy_to(int descriptor) const;
+};
+
 struct Response {
   static constexpr std::string_view kDefaultType = "text/html; charset=utf-8";
 
@@ -56,8 +73,10 @@ struct Response {
   std::string type{};  // empty for the default
   std::vector<Field> headers{};
   std::string body{};
+  FilePart file{};  // if there is one, it is sent in place of `body`
 
   std::string_view content_type() const { return type.empty() ? kDefaultType : type; }
+  std::size_t content_length() const { return file ? file.length : body.size(); }
   bool has_header(std::string_view name) const;
 
   // Replaces a header of that name. A cookie replaces only the cookie of the same name.

@@ -10,6 +10,7 @@ std::span<const LibraryArea> library_areas() {
       {"Pages", page_builtins()},
       {"Request", request_builtins()},
       {"Response", response_builtins()},
+      {"Response", send_file_builtins()},
       {"Text", text_builtins()},
       {"Text", text_form_builtins()},
       {"Collections", collection_builtins()},

@@ -31,6 +31,7 @@ std::span<const Builtin> page_builtins();
 std::span<const Builtin> output_builtins();
 std::span<const Builtin> request_builtins();
 std::span<const Builtin> response_builtins();
+std::span<const Builtin> send_file_builtins();
 std::span<const Builtin> text_builtins();
 std::span<const Builtin> text_form_builtins();
 std::span<const Builtin> collection_builtins();

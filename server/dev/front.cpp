@@ -65,58 +65,57 @@ std::shared_ptr<const Site> Front::site() {
   return site_;
 }
 
-HttpResponse Front::respond(const HttpRequest& request) {
+Response Front::respond(const HttpRequest& request) {
   Visit visit{request, site()};
-  if (request.target == kVersionPath) return {{.type = "text/plain", .body = watcher_.version(*visit.site, false)}};
-  if (request.target == kReloadScriptPath) return {{.type = "text/javascript", .body = std::string(reload_script())}};
+  if (request.target == kVersionPath) return {.type = "text/plain", .body = watcher_.version(*visit.site, false)};
+  if (request.target == kReloadScriptPath) return {.type = "text/javascript", .body = std::string(reload_script())};
 
   const bool navigation = is_navigation(request);
   const std::string version = navigation ? watcher_.version(*visit.site, true) : "";
   const std::int64_t start_us = precise_us();
-  HttpResponse out = fetch(visit, request.target, 1);
-  Response& response = out.response;
+  Response response = fetch(visit, request.target, 1);
   if (visit.error && (navigation || visit.wants_error_page)) {
-    out = {{.status = 500, .body = render_error_page(*visit.error, visit.site->root())}};
+    response = {.status = 500, .body = render_error_page(*visit.error, visit.site->root())};
   } else if (navigation && response.status == 404 && response.type.starts_with("text/plain")) {
     response.type.clear();  // as a page, so that it reloads when the file appears
   }
-  if (navigation && out.file == nullptr && body_kind(response.content_type()) == BodyKind::Html &&
+  if (navigation && !response.file && body_kind(response.content_type()) == BodyKind::Html &&
       !response.has_header("Location")) {
     add_reload_tag(response.body, version, request.method != "GET");
   }
   print_request_line(request, response.status, precise_us() - start_us);
-  return out;
+  return response;
 }
 
-HttpResponse Front::fetch(Visit& visit, std::string_view target, int depth) {
+Response Front::fetch(Visit& visit, std::string_view target, int depth) {
   const bool included = depth > 1;
   std::string path = percent_decode(take_until(target, '?'));
-  HttpResponse out;
+  Response out;
   if (!is_http_token(visit.request.method) || !path.starts_with('/') || has(path, '\0') ||
       normalise_path(path.substr(1)).starts_with("../")) {
-    set_plain_page(out.response, 400);
+    set_plain_page(out, 400);
     return out;
   }
   path = normalise_path(path);
   if (const std::optional<std::string> file = find_static_file(*visit.site, path)) {
     const bool parsed = extension_of(*file) == "shtml";
     if (!included && !is_one_of(visit.request.method, {"GET", "HEAD"})) {
-      set_plain_page(out.response, 405);
-      out.response.set_header("Allow", "GET, HEAD");
+      set_plain_page(out, 405);
+      out.set_header("Allow", "GET, HEAD");
       return out;
     }
     const bool reloads = is_navigation(visit.request) && media_type_of(*file) == "text/html";
     if (!parsed && !included && !reloads) return serve_static_file(*file, visit.request);
-    out.response = {.type = "text/html", .body = read_file(*file).value_or("")};
+    out = {.type = "text/html", .body = read_file(*file).value_or("")};
     if (!parsed) return out;
     if (path.ends_with('/')) path += "index.shtml";
   } else {
-    out.response = run_page(visit, path, target, included);
+    out = run_page(visit, path, target, included);
   }
-  if (starts_ignoring_case(out.response.content_type(), "text/html") && has(out.response.body, "<!--#")) {
-    out.response.body = resolve_includes(out.response.body, path, visit.journal,
-                                         [&](const std::string& inner) { return include(visit, inner, path, depth); });
-    std::erase_if(out.response.headers,
+  if (starts_ignoring_case(out.content_type(), "text/html") && has(out.body, "<!--#")) {
+    out.body = resolve_includes(out.body, path, visit.journal,
+                                [&](const std::string& inner) { return include(visit, inner, path, depth); });
+    std::erase_if(out.headers,
                   [](const Field& header) { return is_one_of(lower(header.name), {"etag", "last-modified"}); });
   }
   return out;
@@ -130,7 +129,9 @@ std::string Front::include(Visit& visit, const std::string& target, std::string_
         fmt::format("Apache stops at {} pages; look for a page that includes itself", kMaxIncludeNesting));
     return "[an error occurred while processing this directive]";
   }
-  Response response = fetch(visit, target, depth + 1).response;
+  Response response = fetch(visit, target, depth + 1);
+  while (response.file.length > 0 && response.file.take(response.body, kMegabyte)) {
+  }
   if (response.status == 404) {
     visit.journal.warn(place, fmt::format("the include {} is missing", quote(target)),
                        "in production too, the page gets this error's text and stays 200");

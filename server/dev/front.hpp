@@ -12,13 +12,13 @@ class Front {
   explicit Front(Sites& sites);
 
   // Any thread may call these.
-  HttpResponse respond(const HttpRequest& request);
+  Response respond(const HttpRequest& request);
   std::shared_ptr<const Site> site();  // the last that could be opened
 
  private:
   struct Visit;
 
-  HttpResponse fetch(Visit& visit, std::string_view target, int depth);
+  Response fetch(Visit& visit, std::string_view target, int depth);
   Response run_page(Visit& visit, std::string_view path, std::string_view query, bool included);
   std::string include(Visit& visit, const std::string& target, std::string_view parent, int depth);
 

@@ -103,22 +103,22 @@ std::string address_of_peer(int socket) {
   return text.data();
 }
 
-void copy_response(HttpResponse from, httplib::Response& to) {
-  to.status = from.response.status;
-  if (from.file != nullptr && from.length > 0) {
-    to.set_content_provider(
-        from.length, "",
-        [file = from.file, start = from.offset](std::size_t offset, std::size_t length, httplib::DataSink& sink) {
-          std::array<char, 65536> block;
-          const ssize_t count =
-              ::pread(file->get(), block.data(), std::min(length, block.size()), static_cast<off_t>(start + offset));
-          return count > 0 && sink.write(block.data(), static_cast<std::size_t>(count));
-        });
+void copy_response(Response from, httplib::Response& to) {
+  to.status = from.status;
+  if (sends_file(from, false)) {
+    to.set_content_provider(from.file.length, "",
+                            [file = from.file.file, start = from.file.offset](std::size_t offset, std::size_t length,
+                                                                              httplib::DataSink& sink) {
+                              std::array<char, 65536> block;
+                              const ssize_t count = ::pread(file->get(), block.data(), std::min(length, block.size()),
+                                                            static_cast<off_t>(start + offset));
+                              return count > 0 && sink.write(block.data(), static_cast<std::size_t>(count));
+                            });
     to.headers.clear();
   } else if (has_body(to.status)) {
-    to.body = std::move(from.response.body);
+    to.body = std::move(from.body);
   }
-  each_header(from.response, [&to](std::string_view name, std::string_view value) { to.headers.emplace(name, value); });
+  each_header(from, [&to](std::string_view name, std::string_view value) { to.headers.emplace(name, value); });
 }
 
 }  // namespace
@@ -148,8 +148,8 @@ class HttpServer::Server final : public httplib::Server {
       const std::size_t limit = max_body_bytes_();
       const bool whole =
           reader([&](const char* bytes, std::size_t size) { return request.body.append(bytes, size).size() <= limit; });
-      HttpResponse aborted;
-      set_plain_page(aborted.response, 400, "The request's body ended early.");
+      Response aborted;
+      set_plain_page(aborted, 400, "The request's body ended early.");
       copy_response(whole || request.body.size() > limit ? respond_(request) : std::move(aborted), out);
     });
   }

@@ -19,18 +19,9 @@ struct HttpRequest {
   std::string_view header(std::string_view name) const;
 };
 
-struct HttpResponse {
-  Response response{};
-
-  // If there is a file, this part of it is the body.
-  std::shared_ptr<Descriptor> file{};
-  std::size_t offset = 0;
-  std::size_t length = 0;
-};
-
 class HttpServer {
  public:
-  using Respond = std::function<HttpResponse(const HttpRequest&)>;
+  using Respond = std::function<Response(const HttpRequest&)>;
 
   // `respond` is called on many threads at once.
   HttpServer(Respond respond, std::function<std::size_t()> max_body_bytes);

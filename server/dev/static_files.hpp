@@ -13,6 +13,6 @@ namespace scl::dev {
 std::optional<std::string> find_static_file(const Site& site, std::string_view path);
 
 // The response for a GET or HEAD, with validators, conditions and a single byte range.
-HttpResponse serve_static_file(const std::string& real_path, const HttpRequest& request);
+Response serve_static_file(const std::string& real_path, const HttpRequest& sent);
 
 }  // namespace scl::dev

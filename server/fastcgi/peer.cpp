@@ -31,13 +31,17 @@ Peer::~Peer() {
 void Peer::respond(const Response& response, bool head_only, std::string& scratch) {
   head_.clear();
   const std::string_view body = append_cgi_head(head_, response, head_only);
-  scratch.clear();
-  append_response(scratch, framer_.id(), head_, body);
   closing_ =
       framer_.keeps_connection() && filled_ == 0 && (harbour_.crowded || harbour_.phase == Harbour::Phase::Stopping);
-  if (closing_) append_empty_record(scratch, framer_.id());
   request_.clear();
   release_room();
+  if (sends_file(response, head_only)) {
+    file_ = std::make_unique<FileRecords>(harbour_.responses, framer_.id(), head_, response.file, closing_);
+    return write_file();
+  }
+  scratch.clear();
+  append_response(scratch, framer_.id(), head_, body);
+  if (closing_) append_empty_record(scratch, framer_.id());
   send(scratch);
 }
 
@@ -185,6 +189,23 @@ void Peer::write() {
                              if (problem) return;
                              self->unsent_.advance(count);
                              self->write();
+                           });
+}
+
+void Peer::write_file() {
+  if (file_->empty()) {
+    file_.reset();
+    return sent();
+  }
+  const std::string_view bytes = file_->next();
+  if (bytes.empty())
+    return harbour_.events.on_warning("a response was cut off, as its file shrank or could not be read");
+  wait_for(Waiting::Output);
+  socket_.async_write_some(asio::buffer(bytes.data(), bytes.size()),
+                           [self = shared_from_this()](Problem problem, std::size_t count) {
+                             if (problem) return;
+                             self->file_->advance(count);
+                             self->write_file();
                            });
 }
 

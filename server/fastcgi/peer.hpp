@@ -8,6 +8,7 @@
 
 #include "server/fastcgi/body_room.hpp"
 #include "server/fastcgi/event_loop.hpp"
+#include "server/fastcgi/file_records.hpp"
 #include "server/fastcgi/records.hpp"
 #include "server/fastcgi/unsent.hpp"
 
@@ -80,6 +81,7 @@ class Peer final : public Connection, public std::enable_shared_from_this<Peer> 
   void send(std::string& bytes);
   void send_briefly(std::string_view bytes) const;
   void write();
+  void write_file();
   void sent();
   void rest();
 
@@ -96,6 +98,7 @@ class Peer final : public Connection, public std::enable_shared_from_this<Peer> 
   std::int64_t arrival_us_ = 0;
   std::string head_;
   Unsent unsent_;
+  std::unique_ptr<FileRecords> file_;  // while a response's file is being sent
   bool refused_ = false;
   bool closing_ = false;
   bool probed_ = false;

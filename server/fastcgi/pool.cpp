@@ -239,6 +239,7 @@ class Pool final : Events, Scheduler::Duties {
     } catch (const std::bad_alloc&) {
       warn("a response was lost, as the machine has no memory left");
     }
+    worker.response.file = {};
     if (large) {
       std::string().swap(worker.response.body);
       std::string().swap(worker.records);

@@ -10,8 +10,6 @@
 namespace scl::fastcgi {
 namespace {
 
-constexpr std::size_t kMaxContentBytes = 65528;  // a multiple of eight, so that full records need no padding
-
 // The caller has checked that the bytes are there.
 inline std::size_t number_at(std::string_view bytes, std::size_t at, std::size_t width) {
   std::size_t number = 0;
@@ -119,7 +117,7 @@ Arrival RequestFramer::end_early(std::uint16_t id, int status) {
   return Arrival::Answered;
 }
 
-void append_response(std::string& out, std::uint16_t id, std::string_view head, std::string_view body) {
+void append_output(std::string& out, std::uint16_t id, std::string_view head, std::string_view body) {
   out.reserve(out.size() + head.size() + body.size() + (body.size() / kMaxContentBytes + 6) * FCGI_HEADER_LEN);
   while (!head.empty() || !body.empty()) {
     const std::string_view first = head.substr(0, kMaxContentBytes);
@@ -129,6 +127,10 @@ void append_response(std::string& out, std::uint16_t id, std::string_view head, 
     head.remove_prefix(first.size());
     body.remove_prefix(second.size());
   }
+}
+
+void append_response(std::string& out, std::uint16_t id, std::string_view head, std::string_view body) {
+  append_output(out, id, head, body);
   append_header(out, FCGI_STDOUT, id, 0);
   append_end(out, id, FCGI_REQUEST_COMPLETE);
 }

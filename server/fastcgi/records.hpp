@@ -8,6 +8,8 @@
 
 namespace scl::fastcgi {
 
+constexpr std::size_t kMaxContentBytes = 65528;  // a multiple of eight, so that full records need no padding
+
 enum class Arrival : std::uint8_t {
   Partial,
   Whole,
@@ -47,7 +49,8 @@ class RequestFramer {
   std::string reply_;
 };
 
-// Appends the records that carry `head` and `body` and end the request.
+// Appends the records that carry `head` and `body`. The second also ends the request.
+void append_output(std::string& out, std::uint16_t id, std::string_view head, std::string_view body);
 void append_response(std::string& out, std::uint16_t id, std::string_view head, std::string_view body);
 
 // Appends a record that says nothing: an empty piece of the error stream. After the end of a response it does for nginx
