@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 
+from tests.support.pgbouncer import behind_pgbouncer
 from tests.support.servers import Postgres, Stage
 
 
@@ -29,6 +30,15 @@ def module_stage():
 def postgres():
     with Stage() as made:
         yield Postgres(made)
+
+
+@pytest.fixture(params=["sqlite", "postgresql", "pgbouncer"])
+def url(request, stage):
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        return "sqlite:data/site.db"
+    direct = request.getfixturevalue("postgres").new_database()
+    return behind_pgbouncer(stage, direct) if request.param == "pgbouncer" else direct
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "interp/base/error.hpp"
+#include "interp/database/sql_tokens.hpp"
 #include "interp/site/site.hpp"
 #include "interp/vm/containers.hpp"
 
@@ -20,6 +21,8 @@ class Database {
   // if it is an empty list; their text is outside text. Returns how many rows were changed.
   // SQL without values may hold several statements. Throws an Error, also at the heap's limits.
   virtual std::int64_t run(std::string_view sql, std::span<const Value> values, const Value& rows) = 0;
+
+  virtual SqlDialect dialect() const = 0;
 
   virtual void begin() = 0;
   virtual bool in_transaction() const = 0;

@@ -1,9 +1,25 @@
 // The site's database.
+#include "interp/database/sql_lists.hpp"
+#include "interp/escaping/escaper.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 
 namespace scl {
 namespace {
+
+bool is_sql_value(const Value& value) { return value.kind() <= Kind::Real || value.is_text(); }
+
+std::int64_t run_with_lists(Call& call, const Value& rows) {
+  HeapVector<Value> items{HeapAllocator<Value>(call.heap())};
+  const std::string sql = spread_lists(call[0].text(), call.host().database().dialect(), call.from(1), items);
+  for (Value& item : items) {
+    if (!is_sql_value(item))
+      fail("a list for in (?) may hold texts and numbers, not " + describe(item),
+           "make a list of the one column that you want");
+    if (has_paged(item)) item = escape_pages(call.heap(), item);
+  }
+  return call.host().database().run(sql, items, rows);
+}
 
 std::int64_t run_sql(Call& call, const Value& rows) {
   if (call.marked(0).has_outside()) {
@@ -11,9 +27,10 @@ std::int64_t run_sql(Call& call, const Value& rows) {
          "mark its place with ? and pass it after the SQL: query(\"select * from t where name = ?\", param(\"name\"))");
   }
   for (std::size_t at = 1; at < call.size(); ++at) {
-    if (call[at].kind() > Kind::Real && !call[at].is_text()) call.wrong_type(at, "text or a number");
+    if (!is_sql_value(call[at]) && !call[at].is_list()) call.wrong_type(at, "text or a number");
     if (call[at].is_text()) escaped_argument(call, at);
   }
+  if (std::ranges::any_of(call.from(1), &Value::is_list)) return run_with_lists(call, rows);
   return call.host().database().run(call[0].text(), call.from(1), rows);
 }
 
@@ -46,7 +63,7 @@ constexpr auto kDatabaseBuiltins = std::to_array<Builtin>({
     {.name = "query",
      .parameters = "sql, values...",
      .run = query,
-     .summary = "A list with a map for each row. Each `?` takes one of the values.",
+     .summary = "A list with a map for each row. Each `?` takes one of the values, and `in (?)` may take a list.",
      .first = Use::Sql},
     {.name = "execute",
      .parameters = "sql, values...",

@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.support.pgbouncer import behind_pgbouncer
 from tests.support.processes import scl
 
 SHOW = 'set_header("Content-Type", "application/json"); print(to_json(%s));'
@@ -33,14 +32,6 @@ FILES = {
     """SQL="select name from t where n > $n and name like '%$param{q}%' and name <> '$n'">"""
     "<EVAL>print($a{LENGTH}, $a{0})</EVAL>",
 }
-
-
-@pytest.fixture(params=["sqlite", "postgresql", "pgbouncer"])
-def url(request, stage):
-    if request.param == "sqlite":
-        return "sqlite:data/site.db"
-    direct = request.getfixturevalue("postgres").new_database()
-    return behind_pgbouncer(stage, direct) if request.param == "pgbouncer" else direct
 
 
 @pytest.fixture
@@ -133,3 +124,29 @@ def test_workers_reconnect_after_a_restart(stage, postgres):
     pool.wait_for_log("cannot reach the database")
     postgres.restart()
     assert counts() == {"1"}
+
+
+def test_a_list_stands_for_its_items(tmp_path, url):
+    def count(condition):
+        (tmp_path / "a.scl").write_text(f'print(length(query("select 1 from t where {condition})));')
+        run = scl("--database", url, "a.scl", cwd=tmp_path)
+        return int(run.stdout) if run.returncode == 0 else run.stderr
+
+    (tmp_path / "a.scl").write_text(
+        """execute("create table t (n integer, s text); insert into t values (1, '01'), (2, '?'), (3, null)");"""
+    )
+    scl("--database", url, "a.scl", cwd=tmp_path)
+    for condition, expected in {
+        'n in (?)", [1, "3", 9]': 2,
+        'n + 1 in (?)", explode("2,3", ",")': 2,
+        'n > ? and s IN ( ? ) /* ? */ and n < ?", 0, ["01", "\'?", null], 9': 1,
+        's in (?)", []': 0,
+        's not in (?)", []': 3,
+        'not n in (?) and n not in (?)", [], [2]': 2,
+        'n in (?)", range(2, 20000)': 2,
+        'n + 0 in (?)", explode(join(range(2, 5000), " "), " ")': 2,
+    }.items():
+        assert count(condition) == expected, condition
+    assert "its mark is not in (?)" in count('n = ?", [1]')
+    assert "not a map" in count('n in (?)", [["n": 1]]')
+    assert "1 ? mark but got 2 values" in count('n in (?)", [1], 2')

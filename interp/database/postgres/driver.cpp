@@ -45,6 +45,12 @@ class Postgres final : public Database {
     return accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows));
   }
 
+  SqlDialect dialect() const override {
+    const char* standard = pq_.PQparameterStatus(connection_.get(), "standard_conforming_strings");
+    const bool backslashes = standard != nullptr && std::string_view(standard) == "off";
+    return backslashes ? SqlDialect::PostgresWithBackslashes : SqlDialect::Postgres;
+  }
+
   void begin() override { run("begin", {}, {}); }
 
   bool in_transaction() const override {
@@ -95,9 +101,7 @@ class Postgres final : public Database {
     const auto found = texts_.find(text);
     if (found != texts_.end()) return found->second;
     if (has(text, '\0')) fail(Fault::Database, "SQL cannot hold a NUL byte", "pass the data as a ? value");
-    const char* standard = pq_.PQparameterStatus(connection_.get(), "standard_conforming_strings");
-    const bool backslashes = standard != nullptr && std::string_view(standard) == "off";
-    NumberedSql sql = number_marks(text, backslashes ? SqlDialect::PostgresWithBackslashes : SqlDialect::Postgres);
+    NumberedSql sql = number_marks(text, dialect());
     constexpr std::size_t kLongestKept = 16384;
     // What a backslash means depends on the session.
     if (has(text, '\\') || text.size() > kLongestKept) return unkept_ = std::move(sql);

@@ -26,6 +26,8 @@ class Sqlite final : public Database {
     return connection_->run(sql, values, rows);
   }
 
+  SqlDialect dialect() const override { return SqlDialect::Sqlite; }
+
   // Taking the write lock at once waits for other writers; taking it later could only fail.
   void begin() override { run("begin immediate", {}, {}); }
   bool in_transaction() const override { return connection_ != nullptr && connection_->in_transaction(); }

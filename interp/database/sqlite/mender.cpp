@@ -186,7 +186,8 @@ std::string SqliteMender::render(TokenRange range, std::string_view plan) const 
   const std::size_t most_bytes = 64 * sql_.size() + kMegabyte / 16;
   std::vector<Insertion> insertions;
   std::size_t added_bytes = 0;
-  for (std::size_t at = 0; at < plan.size(); ++at) {
+  // One token holds no comparison, and a list may have thousands that come here.
+  for (std::size_t at = 0; at < plan.size() && range.size() > 1; ++at) {
     if (static_cast<Mend>(plan[at]) == Mend::None || !range.holds(comparisons_[at].whole)) continue;
     add_insertions(at, plan, insertions);
     if ((added_bytes += insertions.back().after.size()) > most_bytes) {
