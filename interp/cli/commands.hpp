@@ -8,6 +8,7 @@ namespace scl {
 int run_script_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 int new_command(const Arguments& arguments);
+int migrate_command(const Arguments& arguments);
 int publish_command(const Arguments& arguments);
 int reference_command(const Arguments& arguments);
 

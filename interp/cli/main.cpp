@@ -7,6 +7,7 @@ constexpr const char* kMainHelp = R"(Commands:
   scl [run] FILE [ARGS]   run a script: .scl, .eval, .sb, .wcl, .stepl or .sl
   scl check PATH...       report errors without running anything
   scl new DIR             start a site
+  scl migrate [SITE]      apply the migrations that the database lacks
   scl publish SITE TARGET make a site live, leaving the live data alone
   scl reference TOPIC     list the functions or the settings
 
@@ -16,6 +17,16 @@ Examples:
   scl run --compat old-site.scl
 
 Exit status: 0 on success, 1 if a script or a check fails, 2 for a wrong command line.)";
+
+scl::Usage migrate_usage() {
+  return {.name = "scl migrate",
+          .summary = "Applies the site's migrations that its database lacks, with no limit on time.",
+          .examples = "Example:\n  sudo -u scl scl migrate /srv/site",
+          .settings = scl::Audience::Scripts,
+          .operand = "SITE",
+          .operand_summary = "The site's folder; the default is the working folder",
+          .most_operands = 1};
+}
 
 scl::Usage publish_usage() {
   return {.name = "scl publish",
@@ -54,6 +65,7 @@ int main(int argc, char** argv) {
                         .most_operands = 1},
                        words.subspan(1), new_command);
   }
+  if (command == "migrate") return run_program(migrate_usage(), words.subspan(1), migrate_command);
   if (command == "publish") return run_program(publish_usage(), words.subspan(1), publish_command);
   if (command == "reference") {
     return run_program({.name = "scl reference",

@@ -17,6 +17,9 @@ class Database {
  public:
   virtual ~Database() = default;
 
+  // Opens the connection, as run() would. The number changes whenever the database may be another than before.
+  virtual std::uint64_t open() = 0;
+
   // Runs SQL in which each `?` takes one of the values, which are no lists or maps. Rows are added to `rows` as maps,
   // if it is an empty list; their text is outside text. Returns how many rows were changed.
   // SQL without values may hold several statements. Throws an Error, also at the heap's limits.
@@ -25,6 +28,9 @@ class Database {
   virtual SqlDialect dialect() const = 0;
 
   virtual void begin() = 0;
+
+  // Begins a transaction once no other process or machine is in one that began so. It waits until the heap's deadline.
+  virtual void begin_alone() = 0;
   virtual bool in_transaction() const = 0;
 
   // Rolls back what is open, and sees to it that the next run finds no other trace of this one.

@@ -42,7 +42,7 @@ class Host {
   Disk& disk() { return disk_; }
   TemplateCache& templates() { return workspace_.templates_; }
   RegexCache& regexes() { return workspace_.regexes_; }
-  Database& database() { return workspace_.database(); }
+  Database& database() { return workspace_.database(journal_); }
   HttpClient& http() { return http_; }
   BindSets& bind_sets() { return page_->bind_sets; }
   static std::int64_t now();

@@ -7,13 +7,20 @@ Workspace::Run::Run(Workspace& workspace) : workspace_(workspace) {
   workspace.heap_.begin_run({settings.timeout_ms, settings.memory_mb, settings.slow_ms});
 }
 
-Database& Workspace::database() {
+Database& Workspace::database(Journal& journal) {
   if (database_ == nullptr) database_ = open_database(heap_, *site_);
+  if (migrated_ || site_->settings().migrations.empty()) return *database_;
+  if (!migrator_) migrator_.emplace(heap_, *site_, *database_);
+  migrator_->update([&](const std::string& file) {
+    if (site_->is_confined()) journal.record({.message = "applied " + file, .severity = Severity::Note});
+  });
+  migrated_ = true;
   return *database_;
 }
 
 void Workspace::end_run() noexcept {
   if (database_ != nullptr) database_->end_run();
+  migrated_ = false;
   heap_.end_run();
   tidy();
 }

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "interp/database/database.hpp"
+#include "interp/database/migrator.hpp"
 #include "interp/files/disk.hpp"
 #include "interp/formats/regex.hpp"
 #include "interp/host/image_cache.hpp"
@@ -37,7 +37,7 @@ class Workspace {
     Workspace& workspace_;
   };
 
-  Database& database();
+  Database& database(Journal& journal);  // with the site's migrations applied
   void end_run() noexcept;
 
   std::shared_ptr<const Site> site_;
@@ -49,6 +49,8 @@ class Workspace {
   AppendMemory append_memory_;
   ImageCache images_{files_.linked_budget_bytes()};
   std::unique_ptr<Database> database_;
+  std::optional<Migrator> migrator_;
+  bool migrated_ = false;  // in this run
 };
 
 }  // namespace scl

@@ -30,6 +30,7 @@ struct SiteEntry {
 
 struct Settings {
   std::string database = "sqlite:data/site.db";
+  std::string migrations;
   std::string secret;
   std::vector<std::string> writable = {"data"};
   bool shell = false;

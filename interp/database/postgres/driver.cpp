@@ -35,10 +35,15 @@ class Postgres final : public Database {
  public:
   Postgres(Heap& heap, std::string url) : heap_(heap), dialer_(std::move(url)) {}
 
-  std::int64_t run(std::string_view text, std::span<const Value> values, const Value& rows) override {
+  std::uint64_t open() override {
     // Only a run's first statement reconnects: a later one would go on without the run's transaction.
     if (!used_ && !is_alive()) connect();
     used_ = true;
+    return openings_;
+  }
+
+  std::int64_t run(std::string_view text, std::span<const Value> values, const Value& rows) override {
+    open();
     const NumberedSql& sql = numbered(text);
     check_value_count(sql.several ? 0 : sql.marks, values.size());
     marked_ |= sql.marks_session;
@@ -52,6 +57,13 @@ class Postgres final : public Database {
   }
 
   void begin() override { run("begin", {}, {}); }
+
+  // At a stricter level it would not see what was committed while it waited. Releases that run side by side must agree
+  // on the lock's number, which spells "scl_migr".
+  void begin_alone() override {
+    run("begin isolation level read committed", {}, {});
+    run("select pg_catalog.pg_advisory_xact_lock(8314608494169384818)", {}, {});
+  }
 
   bool in_transaction() const override {
     const PGTransactionStatusType status = pq_.PQtransactionStatus(connection_.get());
@@ -86,6 +98,7 @@ class Postgres final : public Database {
   }
 
   void connect() {
+    ++openings_;
     connection_.reset();
     connection_ = dialer_.connect(heap_);
     inherited_ = false;
@@ -184,6 +197,7 @@ class Postgres final : public Database {
   Heap& heap_;
   PostgresDialer dialer_;
   LibpqOwned<PGconn> connection_;
+  std::uint64_t openings_ = 0;
   StringMap<NumberedSql> texts_;
   NumberedSql unkept_;
   std::vector<std::string> preface_;

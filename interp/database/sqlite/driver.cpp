@@ -20,9 +20,14 @@ class Sqlite final : public Database {
     close();
   }
 
-  std::int64_t run(std::string_view sql, std::span<const Value> values, const Value& rows) override {
+  std::uint64_t open() override {
     if (connection_ == nullptr && file_ != nullptr && !registry_->resume(*file_, this, connection_)) close();
-    while (connection_ == nullptr) try_to_open();
+    for (; connection_ == nullptr; try_to_open()) ++openings_;
+    return openings_;
+  }
+
+  std::int64_t run(std::string_view sql, std::span<const Value> values, const Value& rows) override {
+    open();
     return connection_->run(sql, values, rows);
   }
 
@@ -30,6 +35,18 @@ class Sqlite final : public Database {
 
   // Taking the write lock at once waits for other writers; taking it later could only fail.
   void begin() override { run("begin immediate", {}, {}); }
+
+  void begin_alone() override {
+    while (!in_transaction()) {
+      try {
+        begin();
+      } catch (const Error& error) {
+        if (is_limit(error.fault()) || connection_ == nullptr || sqlite3_errcode(connection_->handle()) != SQLITE_BUSY)
+          throw;
+      }
+    }
+  }
+
   bool in_transaction() const override { return connection_ != nullptr && connection_->in_transaction(); }
 
   void end_run() noexcept override {
@@ -70,6 +87,7 @@ class Sqlite final : public Database {
 
   Heap& heap_;
   const Site& site_;
+  std::uint64_t openings_ = 0;
   std::shared_ptr<SqliteRegistry> registry_ = SqliteRegistry::shared();
   std::shared_ptr<SqliteRegistry::File> file_;  // null for a database in memory
   SqliteRegistry::Connection connection_;       // null between runs, unless it is in memory
