@@ -25,6 +25,11 @@ class Database {
   // SQL without values may hold several statements. Throws an Error, also at the heap's limits.
   virtual std::int64_t run(std::string_view sql, std::span<const Value> values, const Value& rows) = 0;
 
+  // The same, where a refusal leaves an open transaction usable.
+  virtual std::int64_t attempt(std::string_view sql, std::span<const Value> values, const Value& rows) {
+    return run(sql, values, rows);
+  }
+
   virtual SqlDialect dialect() const = 0;
 
   virtual void begin() = 0;

@@ -43,6 +43,7 @@ class Host {
   TemplateCache& templates() { return workspace_.templates_; }
   RegexCache& regexes() { return workspace_.regexes_; }
   Database& database() { return workspace_.database(journal_); }
+  Throttle& throttle() { return workspace_.throttle_; }
   HttpClient& http() { return http_; }
   BindSets& bind_sets() { return page_->bind_sets; }
   static std::int64_t now();

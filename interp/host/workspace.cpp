@@ -18,9 +18,21 @@ Database& Workspace::database(Journal& journal) {
   return *database_;
 }
 
-void Workspace::end_run() noexcept {
-  if (database_ != nullptr) database_->end_run();
+void Workspace::release_database() noexcept {
+  if (throttle_.has_uncommitted() && database_->in_transaction()) {
+    database_->end_run();
+    try {
+      throttle_.count_again(heap_, *database_);
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the page has ended, and nobody is left to tell
+    }
+  }
+  throttle_.forget_uncommitted();
+  database_->end_run();
   migrated_ = false;
+}
+
+void Workspace::end_run() noexcept {
+  if (database_ != nullptr) release_database();
   heap_.end_run();
   tidy();
 }

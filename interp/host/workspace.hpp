@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "interp/database/migrator.hpp"
+#include "interp/database/throttle.hpp"
 #include "interp/files/disk.hpp"
 #include "interp/formats/regex.hpp"
 #include "interp/host/image_cache.hpp"
@@ -39,6 +40,7 @@ class Workspace {
 
   Database& database(Journal& journal);  // with the site's migrations applied
   void end_run() noexcept;
+  void release_database() noexcept;
 
   std::shared_ptr<const Site> site_;
   Heap heap_;
@@ -50,6 +52,7 @@ class Workspace {
   ImageCache images_{files_.linked_budget_bytes()};
   std::unique_ptr<Database> database_;
   std::optional<Migrator> migrator_;
+  Throttle throttle_;
   bool migrated_ = false;  // in this run
 };
 

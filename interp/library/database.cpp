@@ -46,18 +46,26 @@ Value begin(Call& call) {
   if (call.host().database().in_transaction())
     fail("a transaction is already open", "call commit() or rollback() first");
   call.host().database().begin();
+  call.host().throttle().forget_uncommitted();
   return Value::null();
 }
 
-Value end_transaction(Call& call, std::string_view sql) {
+void end_transaction(Call& call, std::string_view sql) {
   if (!call.host().database().in_transaction()) fail("no transaction is open", "call begin() first");
   call.host().database().run(sql, {}, {});
+}
+
+Value commit(Call& call) {
+  end_transaction(call, "commit");
+  call.host().throttle().forget_uncommitted();
   return Value::null();
 }
 
-Value commit(Call& call) { return end_transaction(call, "commit"); }
-
-Value rollback(Call& call) { return end_transaction(call, "rollback"); }
+Value rollback(Call& call) {
+  end_transaction(call, "rollback");
+  call.host().throttle().count_again(call.heap(), call.host().database());
+  return Value::null();
+}
 
 constexpr auto kDatabaseBuiltins = std::to_array<Builtin>({
     {.name = "query",

@@ -53,12 +53,28 @@ Value config(Call& call) {
   return text.empty() ? value : value_of_variable(call, variable, text, value);
 }
 
+Value throttle(Call& call) {
+  constexpr std::int64_t kLongestSeconds = 10'000'000'000;
+  const std::int64_t count = call.integer(1);
+  const std::int64_t seconds = call.integer(2);
+  if (count < 0) call.wrong_type(1, "a number of at least 0");
+  if (seconds < 1 || seconds > kLongestSeconds)
+    call.wrong_type(2, fmt::format("a number from 1 to {}", kLongestSeconds));
+  Host& host = call.host();
+  return Value::boolean(host.throttle().allows(call.heap(), host.database(), text_of(call, 0), count, seconds));
+}
+
 constexpr auto kSiteBuiltins = std::to_array<Builtin>({
     {.name = "config",
      .parameters = "name, [default]",
      .run = config,
      .summary =
          "The variable `SCL_SITE_NAME`, or else the entry `name` of `[site]` in `scl.toml`. It is your own text."},
+    {.name = "throttle",
+     .parameters = "key, count, seconds",
+     .run = throttle,
+     .summary = "True for the key's first `count` calls in a period of that length, and then false. The database keeps "
+                "the count."},
 });
 
 }  // namespace

@@ -43,11 +43,29 @@ class Postgres final : public Database {
   }
 
   std::int64_t run(std::string_view text, std::span<const Value> values, const Value& rows) override {
-    open();
-    const NumberedSql& sql = numbered(text);
-    check_value_count(sql.several ? 0 : sql.marks, values.size());
-    marked_ |= sql.marks_session;
-    return accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows));
+    const NumberedSql& sql = checked(text, values);
+    const bool spoiled = pq_.PQtransactionStatus(connection_.get()) == PQTRANS_INERROR;
+    const std::int64_t changed =
+        accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows));
+    // The server takes the commit of such a transaction for a rollback, and reports no error.
+    if (spoiled && equals_ignoring_case(text, "commit"))
+      fail(Fault::Database, "the transaction was rolled back, as a statement in it had failed", "begin it again");
+    return changed;
+  }
+
+  // A refusal spoils the whole transaction, unless there is a savepoint to go back to.
+  std::int64_t attempt(std::string_view text, std::span<const Value> values, const Value& rows) override {
+    const NumberedSql& sql = checked(text, values);
+    if (pq_.PQtransactionStatus(connection_.get()) != PQTRANS_INTRANS || sql.steers_transaction)
+      return run(text, values, rows);
+    const std::string savepoint = "savepoint scl_try";
+    // Among several statements, a syntax error would keep the savepoint from being made.
+    const bool apart = sql.several || sql.makes_if_absent;
+    if (apart) command(savepoint);
+    const PostgresAnswer answer =
+        sql.makes_if_absent ? make_if_absent(sql, values, rows) : send(apart ? "" : savepoint, sql, values, rows);
+    command(answer.refusal ? "rollback to scl_try; release scl_try" : "release scl_try");
+    return accepted(answer);
   }
 
   SqlDialect dialect() const override {
@@ -120,6 +138,14 @@ class Postgres final : public Database {
     if (has(text, '\\') || text.size() > kLongestKept) return unkept_ = std::move(sql);
     if (texts_.size() == kMaxPreparedStatements) texts_.clear();
     return texts_.emplace(text, std::move(sql)).first->second;
+  }
+
+  const NumberedSql& checked(std::string_view text, std::span<const Value> values) {
+    open();
+    const NumberedSql& sql = numbered(text);
+    check_value_count(sql.several ? 0 : sql.marks, values.size());
+    marked_ |= sql.marks_session;
+    return sql;
   }
 
   static std::int64_t accepted(const PostgresAnswer& answer) {
