@@ -53,6 +53,9 @@ class Peer(BaseHTTPRequestHandler):
             self.answer("<meta charset=koi8-r>ж".encode("koi8-r"), Content_Type="text/html")
         elif kind == "bomb":
             self.answer(gzip.compress(bytes(70 << 20), 1), Content_Encoding="gzip")
+        elif kind == "headers":
+            self.wfile.write(b"HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n")
+            self.answer(b"<i>", 429, X_Tag="<b>", x_tag="two", Retry_After="7")
         elif kind == "hangup":
             self.close_connection = True
         elif kind == "port":
@@ -363,3 +366,11 @@ def test_show_html_converses_with_a_browser(tmp_path, browser):
             assert program.communicate(timeout=30)[0] == f"POSTquerysame-origin {url}done\n"
         finally:
             program.kill()
+
+
+def test_fetch_response_gives_the_last_status_and_headers(stage, start_peer):
+    page = f"""$r = fetch_response(["url": "{start_peer().url}/302/%2Fheaders"]); $h = $r["headers"];
+        print("<p>", $r["status"] + 1, " ", $h["x-tag"], " ", $h["retry-after"], " ");
+        print($h["link"], $h["location"], $r["body"]);"""
+    client, _ = stage.dev_server(stage.site({"public/index.scl": page}, ALLOW_LOOPBACK))
+    assert client.get("/").text == "<p>430 &lt;b&gt;, two 7 nullnull&lt;i&gt;"

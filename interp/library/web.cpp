@@ -97,7 +97,31 @@ OutgoingRequest request_from(Call& call, const Map& description) {
   return request;
 }
 
+FetchedResponse exchange_with_server(Call& call, const Value& description) {
+  OutgoingRequest request =
+      description.is_map() ? request_from(call, description.as_map()) : OutgoingRequest{url_of(call, description)};
+  call.host().flush();
+  return call.host().http().send(std::move(request));
+}
+
 Value fetch(Call& call) { return send_request(call, call[0]); }
+
+Value fetch_response(Call& call) {
+  const FetchedResponse fetched = exchange_with_server(call, call[0]);
+  Heap& heap = call.heap();
+  const Value headers = make_map(heap);
+  for (const auto& [name, value] : fetched.headers) {
+    const Value* earlier = headers.as_map().find(std::string_view(name));
+    headers.as_map().set(
+        make_outside(heap, name),
+        make_outside(heap, earlier == nullptr ? value : fmt::format("{}, {}", earlier->text(), value)));
+  }
+  Value response = make_map(heap);
+  response.as_map().set("status", Value::integer(fetched.status));
+  response.as_map().set("headers", headers);
+  response.as_map().set("body", make_outside(heap, fetched.body));
+  return response;
+}
 
 Value parse(Call& call) {
   const Value& html = escaped_argument(call, 0);
@@ -112,6 +136,12 @@ constexpr auto kWebBuiltins = std::to_array<Builtin>({
          "The body at a URL, whatever its status. In place of the URL, a map may give `url`, `method`, `headers`, "
          "`params` and `body`. A served page reaches only `allow_hosts`.",
      .from_request = true},
+    {.name = "fetch_response",
+     .parameters = "request",
+     .run = fetch_response,
+     .summary = "Like `fetch`, but gives a map of `status`, `headers` and `body`. Header names are in lower case, and "
+                "repeated ones are joined by commas.",
+     .from_request = true},
     {.name = "parse_html",
      .parameters = "text",
      .run = parse,
@@ -123,10 +153,7 @@ constexpr auto kWebBuiltins = std::to_array<Builtin>({
 }  // namespace
 
 Value send_request(Call& call, const Value& description) {
-  OutgoingRequest request =
-      description.is_map() ? request_from(call, description.as_map()) : OutgoingRequest{url_of(call, description)};
-  call.host().flush();
-  return make_outside(call.heap(), call.host().http().send(std::move(request)));
+  return make_outside(call.heap(), exchange_with_server(call, description).body);
 }
 
 std::span<const Builtin> web_builtins() { return kWebBuiltins; }

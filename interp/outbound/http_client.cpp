@@ -1,73 +1,25 @@
 #include "interp/outbound/http_client.hpp"
 
-#include <curl/curl.h>
-
-#include "interp/base/shared_library.hpp"
 #include "interp/base/system.hpp"
 #include "interp/formats/web_text.hpp"
+#include "interp/outbound/libcurl.hpp"
 
 namespace scl {
 namespace {
 
-struct Libcurl {
-  SharedLibrary library{"libcurl.so.4", "libcurl4"};
-  SCL_IMPORT(curl_global_init);
-  SCL_IMPORT(curl_easy_init);
-  SCL_IMPORT(curl_easy_cleanup);
-  SCL_IMPORT(curl_easy_reset);
-  SCL_IMPORT(curl_easy_setopt);
-  SCL_IMPORT(curl_easy_getinfo);
-  SCL_IMPORT(curl_easy_strerror);
-  SCL_IMPORT(curl_multi_init);
-  SCL_IMPORT(curl_multi_cleanup);
-  SCL_IMPORT(curl_multi_add_handle);
-  SCL_IMPORT(curl_multi_remove_handle);
-  SCL_IMPORT(curl_multi_perform);
-  SCL_IMPORT(curl_multi_poll);
-  SCL_IMPORT(curl_multi_info_read);
-  SCL_IMPORT(curl_share_init);
-  SCL_IMPORT(curl_share_setopt);
-  SCL_IMPORT(curl_share_cleanup);
-  SCL_IMPORT(curl_slist_append);
-  SCL_IMPORT(curl_slist_free_all);
-  SCL_IMPORT(curl_url);
-  SCL_IMPORT(curl_url_cleanup);
-  SCL_IMPORT(curl_url_set);
-  SCL_IMPORT(curl_url_get);
-  SCL_IMPORT(curl_free);
-  CURLcode started = curl_global_init(CURL_GLOBAL_DEFAULT);
-};
-
-const Libcurl& curl() {
-  static const Libcurl loaded;
-  return loaded;
-}
-
-std::string part_of(CURLU* url, CURLUPart part) {
-  char* text = nullptr;
-  if (curl().curl_url_get(url, part, &text, CURLU_DEFAULT_PORT) != CURLUE_OK) return {};
-  const Finally release([text] { curl().curl_free(text); });
-  return text;
-}
-
-// libcurl keeps the parsed certificates of the trusted authorities in a multi handle, so each thread keeps one.
-CURLM* thread_transfers() {
-  thread_local std::shared_ptr<CURLM> transfers;
-  if (transfers == nullptr) transfers.reset(curl().curl_multi_init(), curl().curl_multi_cleanup);
-  return transfers.get();
-}
-
-CURLcode perform(CURL* handle) {
-  CURLM* transfers = thread_transfers();
-  if (curl().curl_multi_add_handle(transfers, handle) != CURLM_OK) return CURLE_FAILED_INIT;
-  int running = 0;
-  while (curl().curl_multi_perform(transfers, &running) == CURLM_OK && running > 0) {
-    if (curl().curl_multi_poll(transfers, nullptr, 0, 1000, nullptr) != CURLM_OK) break;
+// libcurl hands over one line at a time, those of interim responses too, and limits their total size.
+std::size_t note_header(char* bytes, std::size_t /*one*/, std::size_t count, void* context) {
+  auto& headers = *static_cast<std::vector<Field>*>(context);
+  std::string_view line(bytes, count);
+  if (line.starts_with("HTTP/")) {
+    headers.clear();
+  } else if ((line.starts_with(' ') || line.starts_with('\t')) && !headers.empty()) {
+    headers.back().value.append(" ").append(strip(line));
+  } else if (has(line, ':')) {
+    const std::string name = lower(strip(take_until(line, ':')));
+    headers.push_back({name, std::string(strip(line))});
   }
-  const CURLMsg* message = curl().curl_multi_info_read(transfers, &running);
-  const CURLcode result = message != nullptr ? message->data.result : CURLE_FAILED_INIT;
-  curl().curl_multi_remove_handle(transfers, handle);
-  return result;
+  return count;
 }
 
 // For messages, which reach the log.
@@ -84,6 +36,7 @@ struct HttpClient::Hop {
   long status = 0;
   std::string type;
   std::string location;
+  std::vector<Field> headers;
   std::string body;
   std::size_t max_bytes = 0;
   bool untrusted = false;  // the bundle does not vouch for the server, so nothing was sent
@@ -130,11 +83,11 @@ HttpClient::Hop HttpClient::transfer(const OutgoingRequest& request, void* url, 
   set(CURLOPT_ERRORBUFFER, detail.data());
   set(CURLOPT_WRITEFUNCTION, receive);
   set(CURLOPT_WRITEDATA, &hop);
+  set(CURLOPT_HEADERFUNCTION, note_header);
+  set(CURLOPT_HEADERDATA, &hop.headers);
   set(CURLOPT_TIMEOUT_MS, std::max<long>(1, std::min<long>(deadline_ms - coarse_ms(), heap_.remaining_ms() + 10L)));
   if (site_.is_confined()) set(CURLOPT_PROXY, "");
-  if (const std::string_view trusted = environment("SSL_CERT_FILE"); !trusted.empty())
-    set(CURLOPT_CAINFO, trusted.data());
-  set(trust == Trust::Bundle ? CURLOPT_CAPATH : CURLOPT_CAINFO, static_cast<const char*>(nullptr));
+  choose_trust(handle_.get(), trust);
   set(CURLOPT_CUSTOMREQUEST, request.method.c_str());
   set(CURLOPT_NOBODY, request.method == "HEAD" ? 1L : 0L);
   if (request.body) {
@@ -165,7 +118,7 @@ HttpClient::Hop HttpClient::transfer(const OutgoingRequest& request, void* url, 
   return hop;
 }
 
-std::string HttpClient::send(OutgoingRequest request) {
+FetchedResponse HttpClient::send(OutgoingRequest request) {
   const std::int64_t deadline_ms = coarse_ms() + kTimeoutMs;
   std::string first_origin;
   for (int redirects = 0; redirects <= kMaxRedirects; ++redirects) {
@@ -192,7 +145,8 @@ std::string HttpClient::send(OutgoingRequest request) {
     }
     Hop hop = transfer(request, url.get(), deadline_ms, Trust::Bundle);
     if (hop.untrusted) hop = transfer(request, url.get(), deadline_ms, Trust::Folder);
-    if (hop.location.empty()) return decode_web_text(std::move(hop.body), hop.type);
+    if (hop.location.empty())
+      return {hop.status, std::move(hop.headers), decode_web_text(std::move(hop.body), hop.type)};
     request.url = hop.location;
     if (request.method != "HEAD" && (hop.status == 303 || (hop.status < 303 && request.method == "POST"))) {
       request.method = "GET";

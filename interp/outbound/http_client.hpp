@@ -16,6 +16,14 @@ struct OutgoingRequest {
   std::optional<std::string> body{};
 };
 
+struct FetchedResponse {
+  long status = 0;
+  std::vector<Field> headers{};  // with names in lower case
+  std::string body{};
+};
+
+enum class Trust : std::uint8_t;
+
 class HttpClient {
  public:
   static constexpr int kMaxRedirects = 5;
@@ -24,16 +32,12 @@ class HttpClient {
 
   HttpClient(const Heap& heap, const Site& site) : heap_(heap), site_(site) {}
 
-  // The body, whatever the status; text is converted to UTF-8. Each hop must be to a host that the site allows.
-  // Throws an Error if no response comes.
-  std::string send(OutgoingRequest request);
+  // The last response, whatever its status; text is converted to UTF-8. Each hop must be to a host that the site
+  // allows. Throws an Error if no response comes.
+  FetchedResponse send(OutgoingRequest request);
 
  private:
   struct Hop;
-
-  // The system keeps its authorities both in one file and in a folder. libcurl caches the file only if it is used
-  // alone.
-  enum class Trust : std::uint8_t { Bundle, Folder };
 
   void start();
   Hop transfer(const OutgoingRequest& request, void* url, std::int64_t deadline_ms, Trust trust);
