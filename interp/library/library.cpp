@@ -21,6 +21,7 @@ std::span<const LibraryArea> library_areas() {
       {"Secrets", secret_builtins()},
       {"Site", site_builtins()},
       {"Web", web_builtins()},
+      {"Mail", mail_builtins()},
   });
   return areas;
 }

@@ -42,5 +42,6 @@ std::span<const Builtin> login_builtins();
 std::span<const Builtin> secret_builtins();
 std::span<const Builtin> site_builtins();
 std::span<const Builtin> web_builtins();
+std::span<const Builtin> mail_builtins();
 
 }  // namespace scl

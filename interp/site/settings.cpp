@@ -9,6 +9,15 @@ namespace {
 
 bool is_database(std::string_view text) { return scheme_of_database(text) != nullptr; }
 
+bool is_mail_server(std::string_view text) {
+  return text.empty() || ((text.starts_with("smtp://") || text.starts_with("smtps://")) && !text.ends_with("//") &&
+                          (!has(text, '?') || text.substr(text.find('?')) == "?tls=off"));
+}
+
+bool is_sender(std::string_view text) {
+  return text.empty() || (has(text, '@') && std::ranges::none_of(text, is_control));
+}
+
 bool is_secret(std::string_view text) { return text.empty() || text.size() >= 16; }
 
 bool is_folder_name(std::string_view text) {
@@ -62,6 +71,18 @@ constexpr auto kRows = std::to_array<SettingRow>({
      .member = &Settings::migrations,
      .audience = Scripts,
      .summary = "A folder of .sql files, each applied once before the first query; off if empty"},
+    {.key = "smtp",
+     .member = &Settings::smtp,
+     .audience = Scripts,
+     .summary = "The server that takes mail; if empty, messages are saved in data/outbox",
+     .accepts = is_mail_server,
+     .example = "smtp://user:password@host:587 or smtps://user:password@host"},
+    {.key = "mail_from",
+     .member = &Settings::mail_from,
+     .audience = Scripts,
+     .summary = "The sender of a message that names none",
+     .accepts = is_sender,
+     .example = "an address such as shop@example.com, alone or with a name"},
     {"compat", &Settings::compat, Scripts, "Give division, truth and parameters their 2003 behaviour"},
     {"timeout_ms", &Settings::timeout_ms, Scripts, "Time that a page may run; 0 is no limit", 0, kDayMs},
     {"memory_mb", &Settings::memory_mb, Scripts, "Memory that a page may use; 0 is no limit", 0, 1 << 20},

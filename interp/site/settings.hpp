@@ -31,6 +31,8 @@ struct SiteEntry {
 struct Settings {
   std::string database = "sqlite:data/site.db";
   std::string migrations;
+  std::string smtp;
+  std::string mail_from;
   std::string secret;
   std::vector<std::string> writable = {"data"};
   bool shell = false;
