@@ -178,6 +178,7 @@ void Handler::run_page(Workspace& workspace, Response& response, Journal& journa
   request_.path_info = route_.path_info;
   Host(workspace, journal, request_, response).serve(route_.file);
   if (request_.included && response.status == 304) response.status = 200;  // it would leave a hole in its parent
+  drop_tag_if_including(response);
   check_header_sizes(response);
 }
 

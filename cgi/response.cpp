@@ -82,6 +82,12 @@ void check_header_sizes(const Response& response) {
   }
 }
 
+void drop_tag_if_including(Response& response) {
+  if (!response.has_header("ETag") || !starts_ignoring_case(response.content_type(), "text/html")) return;
+  if (response.file || has(response.body, "<!--#"))
+    std::erase_if(response.headers, [](const Field& header) { return equals_ignoring_case(header.name, "etag"); });
+}
+
 std::string_view append_cgi_head(std::string& out, const Response& response, bool head_only) {
   out.append("Status: ")
       .append(std::to_string(response.status))

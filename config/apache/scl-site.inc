@@ -29,6 +29,8 @@ SetEnv ap_trust_cgilike_cl 1
         # IncludesNOEXEC includes only what it expects to be text. The page's own Content-Type still wins.
         ForceType text/html
         AddOutputFilterByType INCLUDES text/html
+        # Without this no answer keeps its ETag. SCL itself leaves it out of a page that has includes.
+        SSIETag On
     </If>
 </Directory>
 

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdlib>
 #include <memory>
+#include <utility>
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"

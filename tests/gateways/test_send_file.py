@@ -24,6 +24,8 @@ FILES = {
     "public/here.scl": 'send_file(param("f"));',
     "public/gone.scl": 'status(410); send_file("../files/a.pdf");',
     "public/parent.scl": 'bind s { A : "get.scl?f=part.html" : SSI; } print(makepage("<p>[A]", s));',
+    "public/tagged.scl": 'set_header("ETag", """1"""); print(read("../files/tag.html"));',
+    "files/tag.html": '<!--#include virtual="/index.scl"-->',
     "public/index.scl": 'print("<p>ok");',
     "files/a.pdf": CONTENT,
     "files/empty.txt": "",
@@ -97,6 +99,10 @@ def test_validators(client):
         ({"Range": "bytes=1-2", "If-Range": '"x"'}, 200),
     ]:
         assert client.get("/get", conditions).status == status, conditions
+
+
+def test_a_page_with_includes_has_no_tag(client):
+    assert ((reply := client.get("/tagged")).text, reply.headers["ETag"]) == ("<p>ok", None)
 
 
 def test_any_download_name(client):
