@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.support.processes import scl
+
 SECRET = "a secret that only this test suite uses"
 
 # Sealed with libsodium alone, from the description in interp/site/sealing.hpp. They expire in 2100 and in 2023.
@@ -26,3 +28,20 @@ def test_password_hash(stage):
     script = f'if (check_password(param("word"), "{PASSWORD_HASH}")) {{ print("in"); }} else {{ print("out"); }}'
     client, _ = stage.serve(stage.site({"public/index.scl": script}), "nginx")
     assert [client.get("/?word=" + word).text for word in ("correct+horse", "correct")] == ["in", "out"]
+
+
+def stored_site(stage, url, sql, script, settings=""):
+    """Runs the script in a site whose database was made by the SQL."""
+    files = {"store.scl": f'execute("{sql}");', "a.scl": script, "m/001-a.sqlite.sql": "create table a (b text);\r\n"}
+    site = stage.site(files | {"m/001-a.postgres.sql": files["m/001-a.sqlite.sql"]}, f'database = "{url}"\n{settings}')
+    assert scl("--migrations", "", "store.scl", cwd=site).stderr == ""
+    run = scl("a.scl", cwd=site)
+    return run.stdout + run.stderr
+
+
+def test_the_table_of_migrations(stage, url):
+    sql = """create table scl_migrations (name text primary key, sha256 text not null, applied_at bigint not null);
+        insert into scl_migrations values
+        ('001-a', 'bacb61df43e99c292e213117f0db8d3165900d6387bf73b142fe4188d6b74ec7', 1700000000);
+        create table a (b text); insert into a values ('kept')"""
+    assert stored_site(stage, url, sql, 'print(query("select b from a"));', 'migrations = "m"') == '[{"b":"kept"}]'
