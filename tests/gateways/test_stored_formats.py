@@ -45,3 +45,11 @@ def test_the_table_of_migrations(stage, url):
         ('001-a', 'bacb61df43e99c292e213117f0db8d3165900d6387bf73b142fe4188d6b74ec7', 1700000000);
         create table a (b text); insert into a values ('kept')"""
     assert stored_site(stage, url, sql, 'print(query("select b from a"));', 'migrations = "m"') == '[{"b":"kept"}]'
+
+
+def test_the_table_of_throttled_calls(stage, url):
+    # The period of the key "login ada" and 60 seconds has had two calls, and ends in 2100.
+    sql = """create table scl_throttle (id text primary key, calls bigint not null, ends_ms bigint not null);
+        insert into scl_throttle values
+        ('6db436d6cd5b37c406ef9281ffbdd5f13404e3916b16fc4912dab9bbfc590686', 2, 4102444800000)"""
+    assert stored_site(stage, url, sql, 'foreach $n in [1, 2] print(throttle("login ada", 3, 60));') == "truefalse"
