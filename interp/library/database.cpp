@@ -9,6 +9,13 @@ namespace {
 
 bool is_sql_value(const Value& value) { return value.kind() <= Kind::Real || value.is_text(); }
 
+// Only an error that can be caught needs the transaction to outlive it, which costs PostgreSQL a round trip.
+std::int64_t send_sql(Call& call, std::string_view sql, std::span<const Value> values, const Value& rows) {
+  Database& database = call.host().database();
+  const bool recoverable = database.in_transaction() && call.machine().is_trying();
+  return recoverable ? database.attempt(sql, values, rows) : database.run(sql, values, rows);
+}
+
 std::int64_t run_with_lists(Call& call, const Value& rows) {
   HeapVector<Value> items{HeapAllocator<Value>(call.heap())};
   const std::string sql = spread_lists(call[0].text(), call.host().database().dialect(), call.from(1), items);
@@ -18,7 +25,7 @@ std::int64_t run_with_lists(Call& call, const Value& rows) {
            "make a list of the one column that you want");
     if (has_paged(item)) item = escape_pages(call.heap(), item);
   }
-  return call.host().database().run(sql, items, rows);
+  return send_sql(call, sql, items, rows);
 }
 
 std::int64_t run_sql(Call& call, const Value& rows) {
@@ -31,7 +38,7 @@ std::int64_t run_sql(Call& call, const Value& rows) {
     if (call[at].is_text()) escaped_argument(call, at);
   }
   if (std::ranges::any_of(call.from(1), &Value::is_list)) return run_with_lists(call, rows);
-  return call.host().database().run(call[0].text(), call.from(1), rows);
+  return send_sql(call, call[0].text(), call.from(1), rows);
 }
 
 Value query(Call& call) {
