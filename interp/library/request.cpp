@@ -84,6 +84,7 @@ Value route(Call& call) {
   const bool takes_rest = !wanted.empty() && wanted.back().starts_with('*');
   if (takes_rest ? steps.size() < wanted.size() : steps.size() != wanted.size()) return Value::null();
   Value parts = make_map(call.heap());
+  parts.as_map().mark_as_match();
   for (std::size_t at = 0; at < wanted.size(); ++at) {
     const bool is_rest = takes_rest && at + 1 == wanted.size();
     const bool named = is_rest || wanted[at].starts_with(':');

@@ -81,6 +81,10 @@ class Map : public Container {
     type.reset();
   }
 
+  // The map of a successful match counts as true even if it is empty, so that `if` can test for one.
+  void mark_as_match() { type = Value::boolean(true); }
+  bool is_match() const { return type.is_bool(); }
+
   Value type;  // what it holds is up to the language that makes objects
 
  private:

@@ -34,7 +34,9 @@ bool compare(Heap& heap, Operator op, const Value& left, const Value& right) {
   return holds(op, text_for(heap, left).text() <=> text_for(heap, right).text());
 }
 
-bool truth(const Value& value) { return value.is_object() || std::abs(number_of(value)) >= 1; }
+bool truth(const Value& value) {
+  return value.is_object() || (value.is_map() && value.as_map().is_match()) || std::abs(number_of(value)) >= 1;
+}
 
 // A list from the shared library reads as an array with the keys 0, 1, 2... and LENGTH.
 Value get(Heap& heap, const Value& container, const Value& key) {

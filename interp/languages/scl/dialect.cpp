@@ -77,7 +77,7 @@ bool truth(const Value& value) {
     case Kind::Real: return value.as_real() != 0;
     case Kind::Text: return !is_one_of(value.text(), {"", "0", "false", "null"});
     case Kind::List: return !value.as_list().items.empty();
-    case Kind::Map: return value.as_map().size() > 0;
+    case Kind::Map: return value.as_map().size() > 0 || value.as_map().is_match();
     default: return false;
   }
 }
