@@ -7,15 +7,14 @@ import zlib
 
 import pytest
 from selenium.webdriver.common.by import By
-from selenium.webdriver.support.expected_conditions import staleness_of
-from selenium.webdriver.support.wait import WebDriverWait
 
+from tests.support.browsing import follow
 from tests.support.processes import REPOSITORY, scl
 from tests.support.servers import GATEWAYS
 
 HTML = (
     "/ /hello?name=%3Cx%3E /album /notes /blog /blog/first-post /blog/spring-tides /catalogue?by=price "
-    "/guestbook /account /charts /horizon /colophon.shtml"
+    "/guestbook /account /charts /horizon /colophon.shtml /shop/ /shop/?q=tea&page=2 /shop/cart"
 ).split()
 OTHER = "/api /chart.sb /log.stepl /style.css /photos/moonrise.svg /nothing /blog/nothing".split()
 
@@ -75,19 +74,14 @@ def test_a_walk_in_chromium(stage, browser, gateway, tmp_path):
     def find(selector):
         return browser.find_element(By.CSS_SELECTOR, selector)
 
-    def follow(element):
-        page = find("html")
-        element.click()
-        WebDriverWait(browser, 20, 0.05).until(staleness_of(page))
-
     def go(text):
-        follow(browser.find_element(By.LINK_TEXT, text))
+        follow(browser, browser.find_element(By.LINK_TEXT, text))
 
     def submit(button, **fields):
         for name, value in fields.items():
             find(f"[name={name}]").clear()
             find(f"[name={name}]").send_keys(value)
-        follow(find(button))
+        follow(browser, find(button))
 
     def widths():
         return browser.execute_async_script(
@@ -175,7 +169,7 @@ def test_the_shil_programs(stage):
     assert scl(site / "tools/sign-guestbook.sl", client.url, "Robot", "another password", "x").returncode == 1
 
     checked = scl(site / "tools/check-links.sl", client.url)
-    assert (checked.returncode, checked.stdout) == (0, "22 addresses, 0 broken\n"), checked.stderr
+    assert (checked.returncode, checked.stdout) == (0, "26 addresses, 0 broken\n"), checked.stderr
     (site / "public/colophon.shtml").unlink()
     checked = scl(site / "tools/check-links.sl", client.url)
     assert checked.returncode == 1 and checked.stdout.startswith("broken: /colophon.shtml on /")
