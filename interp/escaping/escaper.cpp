@@ -131,7 +131,7 @@ void Escaper::require_room(std::string_view outside) const {
 
 void Escaper::finish() {
   if (watch_.empty_value) out_.put("\"\"");
-  if (watch_.url && scanner_.url() != nullptr) end_url(*scanner_.url());
+  if (watch_.url() && scanner_.url() != nullptr) end_url(*scanner_.url());
   watch_ = {};
   out_.trim();
 }
@@ -233,13 +233,13 @@ bool Escaper::take_script_shortcut(BlockText text, Form form) {
 }
 
 void Escaper::write_watched(char c) {
-  const UrlScanner url = watch_.url ? *scanner_.url() : UrlScanner();
+  const UrlScanner url = watch_.url() ? *scanner_.url() : UrlScanner();
   if (std::exchange(watch_.empty_value, false)) {
     if (is_space(c) || c == '>') out_.put("\"\"");
     if (c == '"' || c == '\'') refuse("front of a quoted attribute value", "move it inside the quotes");
   }
   scanner_.feed({&c, 1});
-  if (watch_.url && (scanner_.url() == nullptr || (scanner_.url_bytes() == 0 && url.part() != UrlPart::Start))) {
+  if (watch_.url() && (scanner_.url() == nullptr || (scanner_.url_bytes() == 0 && url.part() != UrlPart::Start))) {
     end_url(url);
   }
   if (watch_.whole_handler && !scanner_.in_value()) {
@@ -255,7 +255,7 @@ void Escaper::write_watched(char c) {
 
 void Escaper::end_url(const UrlScanner& url) {
   const std::size_t start = watch_.url_start;
-  if (watch_.url_is_rooted && url.has_origin()) {
+  if (watch_.lead == UrlLead::Slash && url.has_origin()) {
     // An empty value between two slashes would have made the next step a host.
     const std::string written(out_.text().substr(start));
     out_.cut_to(start);
@@ -264,10 +264,10 @@ void Escaper::end_url(const UrlScanner& url) {
     warnings_.push_back(
         fmt::format("the link {} from outside text became about:invalid", quote(out_.text().substr(start))));
     out_.cut_to(start);
-    out_.put("about:invalid");
+    out_.put(kNoUrl);
   }
   scanned_ = out_.size();
-  watch_.url = watch_.url_is_theirs = watch_.url_is_rooted = false;
+  watch_.lead = UrlLead::None;
 }
 
 void Escaper::write_outside(std::string_view text, Form form) {
@@ -318,24 +318,13 @@ void Escaper::encode(Appender& out, const PagePosition& position, std::string_vi
 }
 
 void Escaper::encode_url(Appender& out, const PagePosition& position, std::string_view text, Form form) {
-  UrlPart part = position.url_part;
-  if (watch_.url && (watch_.url_is_theirs || watch_.url_is_rooted) && part >= UrlPart::BeforeHost &&
-      part != UrlPart::Query) {
-    part = UrlPart::Path;  // earlier outside text led here, and must not be able to fail the page
+  const UrlPlace place{position.url_part, watch_.lead, position.loads_code, position.url_delimiters};
+  if (const std::optional<Objection> objection = append_to_url(out, text, form, place)) {
+    refuse(objection->place, objection->way_out);
   }
-  if (part == UrlPart::Code) refuse("a javascript: or data: URL");
-  if (part == UrlPart::BeforeHost || part == UrlPart::Host) {
-    refuse("the host of a URL", "write the host and the slash after it yourself, or take the whole URL from outside");
-  }
-  if (part == UrlPart::Start && position.loads_code) {
-    refuse("the start of a URL that loads code", "begin the URL with your own text, such as /scripts/");
-  }
-  if (part <= UrlPart::Slash && !std::exchange(watch_.url, true)) {
-    watch_.url_start = out_.size() - std::min(out_.size(), scanner_.url_bytes());
-    watch_.url_is_theirs = part == UrlPart::Start;
-    watch_.url_is_rooted = part == UrlPart::Slash;
-  }
-  append_url_part(out, text, form, part, position.url_delimiters);
+  if (watch_.url()) return;
+  watch_.lead = lead_at(place.part);
+  watch_.url_start = out_.size() - std::min(out_.size(), scanner_.url_bytes());
 }
 
 void Escaper::refuse(std::string_view place, std::string_view way_out) const {
@@ -395,28 +384,6 @@ Value escape_pages(Heap& heap, const Value& text) {
     note.escaped = again ? escaped : Value();
   }
   return escaped;
-}
-
-std::string assemble_url(const Value& url) {
-  std::string out;
-  UrlScanner scanner;
-  const auto append = [&](std::string_view part) {
-    for (const char c : part) scanner.feed(c);
-    out += part;
-  };
-  each_part(url, append, [&](std::string_view text, const OutsideSpan& span) {
-    const UrlPart part = scanner.part();
-    if (part == UrlPart::Host && (text.empty() || text.starts_with('/')))
-      return append(percent_encode(text, kUrlPunctuation));
-    if (part == UrlPart::BeforeHost || part == UrlPart::Host || part == UrlPart::Code) {
-      fail("outside text cannot go in the host of a URL", "write the host and the slash after it yourself");
-    }
-    std::string encoded;
-    Appender appender(encoded);
-    append_url_part(appender, text, span.form, part);
-    append(appender.text());
-  });
-  return out;
 }
 
 }  // namespace scl

@@ -8,22 +8,11 @@
 
 #include "interp/base/appender.hpp"
 #include "interp/escaping/landmarks.hpp"
+#include "interp/escaping/parts.hpp"
+#include "interp/escaping/url_rules.hpp"
 #include "interp/vm/strings.hpp"
 
 namespace scl {
-
-// Calls `own` with each run of the author's text and `outside` with each span, in order.
-template <typename Own, typename Outside>
-void each_part(const Value& text, Own own, Outside outside) {
-  const std::string_view bytes = text.text();
-  std::size_t done = 0;
-  for (const OutsideSpan& span : text.spans()) {
-    if (span.begin > done) own(bytes.substr(done, span.begin - done));
-    outside(text.text(span), span);
-    done = span.end;
-  }
-  if (done < bytes.size()) own(bytes.substr(done));
-}
 
 class Escaper {
  public:
@@ -49,15 +38,14 @@ class Escaper {
  private:
   // What cannot be judged until the author's text after the outside text has been seen.
   struct Watch {
-    bool empty_value = false;    // an unquoted value that is empty so far
-    bool whole_handler = false;  // an event handler with nothing but outside text so far
-    bool meta_content = false;   // a <meta> that may yet turn out to be a refresh
-    bool url = false;            // a URL whose scheme the outside text has a say in
-    bool url_is_theirs = false;  // ... and that starts with outside text
-    bool url_is_rooted = false;  // ... or with a single slash
+    bool empty_value = false;      // an unquoted value that is empty so far
+    bool whole_handler = false;    // an event handler with nothing but outside text so far
+    bool meta_content = false;     // a <meta> that may yet turn out to be a refresh
+    UrlLead lead = UrlLead::None;  // of a URL whose scheme the outside text has a say in
     std::size_t url_start = 0;
 
-    bool any() const { return empty_value || whole_handler || meta_content || url; }
+    bool url() const { return lead != UrlLead::None; }
+    bool any() const { return empty_value || whole_handler || meta_content || url(); }
   };
 
   bool is_markup_here(Form form) const { return form == Form::Markup || (form == Form::Xml && xml_); }
@@ -101,9 +89,5 @@ Value escape_pages(Heap& heap, const Value& text);
 
 // The same, appended to `out`.
 void append_escaping_pages(Heap& heap, std::string& out, const Value& text);
-
-// A URL with outside text, encoded by the rules for a link, for use in a header or a request.
-// Outside text may choose the host only if it is the URL's start.
-std::string assemble_url(const Value& url);
 
 }  // namespace scl

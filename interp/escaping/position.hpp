@@ -24,6 +24,12 @@ enum class PositionKind : std::uint8_t {
   Forbidden,  // no escaping is safe here
 };
 
+// Why outside text cannot go somewhere: "the host of a URL", and what to write instead, if there is special advice.
+struct Objection {
+  std::string_view place;
+  std::string_view way_out{};
+};
+
 struct PagePosition {
   PositionKind spot = PositionKind::Text;
   std::string_view description{};  // of a forbidden spot, for the message: "a tag name"

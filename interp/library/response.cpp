@@ -1,5 +1,5 @@
 // The response's status, headers and cookies.
-#include "interp/escaping/escaper.hpp"
+#include "interp/escaping/url_rules.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 
@@ -16,17 +16,6 @@ void check_controls(std::string_view text, std::string_view what) {
 void check_token(std::string_view name, std::string_view what) {
   if (!is_http_token(name))
     fail(fmt::format("{} is not a valid name for {}", quote(name), what), "use letters, digits, - and _");
-}
-
-// The scheme and host that the start of a URL names, as far as they go.
-std::string_view origin_in(std::string_view url) {
-  UrlScanner scanner;
-  std::size_t length = 0;
-  for (; length < url.size(); ++length) {
-    scanner.feed(url[length]);
-    if (scanner.part() >= UrlPart::Path) break;
-  }
-  return scanner.has_origin() ? url.substr(0, length) : std::string_view();
 }
 
 // Outside text may choose a path on this site, or below an origin that the author wrote.

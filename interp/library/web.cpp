@@ -1,5 +1,6 @@
 // Other servers' pages.
 #include "interp/escaping/escaper.hpp"
+#include "interp/escaping/url_rules.hpp"
 #include "interp/formats/html_tree.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
@@ -19,39 +20,6 @@ std::vector<Field> fields_of(Call& call, const Map& request, std::string_view na
   for (const auto& [key, value] : map->as_map().entries())
     fields.push_back({plain_text(call, key), plain_text(call, value)});
   return fields;
-}
-
-// Refuses a `..` step that outside text has a part in. Encoding would not help, as servers take %2E for a dot.
-// Outside text that starts the URL, or its path, has nothing to climb out of. In a script, which does not encode it,
-// outside text that ends the URL is a link such as a crawler follows.
-void check_no_climbing(const Value& url, bool encoded) {
-  std::string steps;  // the URL with `.` for %2E
-  std::vector<bool> theirs;
-  const auto add = [&](std::string_view part, bool suspect, bool literal) {
-    for (; !part.empty(); theirs.push_back(suspect)) {
-      const bool dot = !literal && starts_ignoring_case(part, "%2e");
-      const char c = literal && has("?#", part[0]) ? '_' : part[0];
-      steps += dot ? '.' : c;
-      part.remove_prefix(dot ? 3 : 1);
-    }
-  };
-  each_part(
-      url, [&](std::string_view own) { add(own, false, false); },
-      [&](std::string_view part, const OutsideSpan& span) {
-        const bool rooted = steps.empty() || (part.starts_with('/') && std::ranges::count(steps, '/') == 2);
-        const bool free = rooted || (!encoded && span.end == url.size());
-        add(part, !free, encoded && !rooted && span.form != Form::Encoded);
-      });
-  steps.resize(std::min(steps.find_first_of("?#"), steps.size()));
-  steps += '/';
-  theirs.resize(steps.size() - 1);
-  for (std::size_t at = steps.find("/../"); at != kNowhere; at = steps.find("/../", at + 1)) {
-    for (std::size_t byte = at; byte < std::min(at + 4, theirs.size()); ++byte) {
-      if (!theirs[byte]) continue;
-      fail("outside text cannot put a '..' step in the path of a URL",
-           "test the text with matches() first, or send it in the query or in \"params\"");
-    }
-  }
 }
 
 // A served page's URL follows the rules for a link. A script, such as a crawler, joins addresses as it likes.

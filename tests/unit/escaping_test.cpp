@@ -43,6 +43,9 @@ constexpr auto kEscaped = std::to_array<Case>({
     {"<a href='§&#58;go()'>", "javascript", "<a href='about:invalid'>"},
     {"<a href=§>§", "ftp://a", "<a href=about:invalid>ftp://a"},
     {"<a href='§/§'>", "http:", "<a href='http:/http%3A'>"},
+    {"<a href='https://a.example§'>", "/tea pot?b=1&c", "<a href='https://a.example/tea%20pot?b=1&amp;c'>"},
+    {"<a href='https://a.example§'>", "", "<a href='https://a.example'>"},
+    {"<img srcset='//a.example§ 2x'>", "/a,b", "<img srcset='//a.example/a%2Cb 2x'>"},
     {"<a href='tel:§'>", "+1 2", "<a href='tel:%2B1%202'>"},
     {"<a href='/§'>", "/a.example/b?c", "<a href='/%2Fa.example/b%3Fc'>"},
     {"<a href='/§/a.example'>", "", "<a href='/.//a.example'>"},
@@ -81,7 +84,11 @@ constexpr auto kRefused = std::to_array<Case>({
     {"<a §>", "a", "outside any attribute"},
     {"<a data-§=1>", "a", "outside any attribute"},
     {"<a href='https://§/'>", "a", "the host of a URL"},
-    {"<a href='//a.example§'>", "/", "the host of a URL"},
+    {"<a href='//a.example§'>", ".b.example/", "the host of a URL"},
+    {"<a href='https://a.example§'>", "@b.example", "the host of a URL"},
+    {"<a href='https://a.example§'>", "\\@b.example", "the host of a URL"},
+    {"<a href='https://a.example§'>", "\t/", "the host of a URL"},
+    {"<a href='https://§'>", "/b.example", "the host of a URL"},
     {"<script src='§'></script>", "/a.js", "loads code"},
     {"<base href=§>", "/", "loads code"},
     {"<object data='§'>", "a", "loads code"},
@@ -121,6 +128,11 @@ std::string structure_of(const Value& node) {
   return shape + ')';
 }
 
+// Only these places refuse a text for what it holds.
+bool may_depend_on_the_text(std::string_view refusal) {
+  return has(refusal, "in a style") || has(refusal, "descriptor") || has(refusal, "the host");
+}
+
 Value first_in_body(Heap& heap, std::string_view page) {
   const Value html = parse_html(heap, page, false);
   return node_member(node_member(html, "children")->as_list().items[1], "children")->as_list().items[0];
@@ -139,6 +151,22 @@ TEST_CASE("a position that no escaping makes safe is refused, and named") {
   for (const Case& one : kRefused) {
     CAPTURE(one.pattern);
     CHECK_THAT(error_of([&] { escaped(one.pattern, one.outside); }), Catch::Contains(std::string(one.page)));
+  }
+}
+
+TEST_CASE("a link and a URL for a header follow the same rules, and no text lengthens a host") {
+  for (const std::string_view url : {"https://a.example§", "https://a.example/§?b=§", "/§", "//§", "mailto:§"}) {
+    holds_for(attacks(), 200, [url](const std::string& input) {
+      Heap heap;
+      std::string link;
+      std::string assembled;
+      const std::string refusal = error_of([&] { link = escaped(fmt::format("<a href='{}'>", url), input); });
+      RC_ASSERT(error_of([&] { assembled = assemble_url(marked(heap, url, input)); }).empty() == refusal.empty());
+      if (!refusal.empty()) return;
+      RC_ASSERT(std::string(node_member(*node_member(first_in_body(heap, link), "attrs"), "href")->text()) ==
+                assembled);
+      if (url.starts_with("https")) RC_ASSERT(std::string(origin_in(assembled)) == "https://a.example");
+    });
   }
 }
 
@@ -184,8 +212,7 @@ TEST_CASE("no input changes a page's structure, in any position") {
     holds_for(attacks(), 200, [&](const std::string& input) {
       std::string page;
       const std::string refusal = error_of([&] { page = escaped(pattern, input); });
-      // Only a style's value and a descriptor may be refused for what they hold.
-      if (!refusal.empty()) return RC_ASSERT(has(refusal, "in a style") || has(refusal, "descriptor"));
+      if (!refusal.empty()) return RC_ASSERT(may_depend_on_the_text(refusal));
       RC_ASSERT(structure_of(parse_html(heap, page, false)) == expected);
       RC_ASSERT(has(page, "<!--#") == has(pattern, "<!--#"));
     });
