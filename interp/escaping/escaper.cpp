@@ -1,47 +1,16 @@
+// The quick way: following landmarks, and writing outside text without the scanner where they allow it.
 #include "interp/escaping/escaper.hpp"
 
 #include <algorithm>
 
-#include "interp/base/encoding.hpp"
-#include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
-#include "interp/base/url.hpp"
 #include "interp/escaping/escapes.hpp"
 #include "interp/escaping/url_rules.hpp"
-#include "interp/vm/text_notes.hpp"
 
 namespace scl {
 namespace {
 
-constexpr std::string_view kEndsUnquoted = " \t\n\r\f=`";
 constexpr std::size_t kLongestEscape = 6;  // bytes written for one byte
-
-// A word, a number with its unit, or a colour.
-bool is_style_token(std::string_view text) {
-  if (text.starts_with('#')) {
-    return text.size() > 3 && text.size() < 10 && consists_of(text.substr(1), [](char c) { return hex_value(c) >= 0; });
-  }
-  if (const std::size_t number = decimal_prefix(text); number > 0) {
-    const std::string_view unit = text.substr(number);
-    return unit.empty() || unit == "%" || consists_of(unit, is_letter);
-  }
-  return consists_of(text, [](char c) { return is_word(c) || c == '-'; }) && !text.starts_with("--") && text != "-" &&
-         !is_one_of(lower(text), {"url", "expression"});
-}
-
-bool is_descriptor(std::string_view text) {
-  if (text.ends_with('x') || text.ends_with('w')) text.remove_suffix(1);
-  return parse_decimal(text).has_value();
-}
-
-// Spaces keep a number or a word apart from the author's code.
-void append_script_value(Appender& out, std::string_view text, Form form) {
-  if (form != Form::Json) return append_json_string(out, text, true);
-  const std::string_view space = text.empty() || has("[{\"", text[0]) ? "" : " ";
-  out.put(space);
-  append_json_for_page(out, text);
-  out.put(space);
-}
 
 // Padded texts of the author's that have the same effect on the scanner as a value of some kind.
 using StandIn = std::array<char, 2 + kBlockBytes>;
@@ -53,26 +22,6 @@ BlockText stand_in(const StandIn& bytes) { return {{bytes.data(), 2}, true}; }
 
 bool has_controls(BlockText text) {
   return text.find(0, [](ByteBlock block) { return within(block, 0, 31) & (block != '\n'); }) < text.size();
-}
-
-// XML has no way to write most control characters.
-std::string without_controls(std::string_view text) {
-  std::string out(text);
-  std::ranges::replace_if(out, [](char c) { return is_control(c) && !has("\t\n\r\x7f", c); }, '\0');
-  return out;
-}
-
-// Writes the first character of an encoded text in a form that cannot continue the author's `<`, `</` or `&`.
-void disarm_start(std::string& encoded, const PagePosition& position) {
-  if (encoded.empty() || !(is_alphanumeric(encoded[0]) || has("!#-/", encoded[0]) || is_space(encoded[0]))) return;
-  const auto code = static_cast<unsigned char>(encoded[0]);
-  if (position.in_attribute || position.spot == PositionKind::EscapableText) {
-    encoded.replace(0, 1, fmt::format("&#{};", code));
-  } else if (position.spot == PositionKind::ScriptString || position.spot == PositionKind::ScriptTemplate) {
-    encoded.replace(0, 1, fmt::format("\\u{:04x}", code));
-  } else if (position.spot != PositionKind::ScriptValue) {
-    encoded.replace(0, 1, fmt::format("\\{:06X}", code));
-  }
 }
 
 }  // namespace
@@ -230,160 +179,6 @@ bool Escaper::take_script_shortcut(BlockText text, Form form) {
   }
   landmark_ = landmarks_->follow(landmark_, stand_in(first == '{' ? kObjectStandIn : kListStandIn), scanner_);
   return true;
-}
-
-void Escaper::write_watched(char c) {
-  const UrlScanner url = watch_.url() ? *scanner_.url() : UrlScanner();
-  if (std::exchange(watch_.empty_value, false)) {
-    if (is_space(c) || c == '>') out_.put("\"\"");
-    if (c == '"' || c == '\'') refuse("front of a quoted attribute value", "move it inside the quotes");
-  }
-  scanner_.feed({&c, 1});
-  if (watch_.url() && (scanner_.url() == nullptr || (scanner_.url_bytes() == 0 && url.part() != UrlPart::Start))) {
-    end_url(url);
-  }
-  if (watch_.whole_handler && !scanner_.in_value()) {
-    refuse("the whole of an event handler", "write the code yourself and pass the text to it: onclick=\"show(...)\"");
-  }
-  if (watch_.meta_content && scanner_.is_refresh())
-    refuse("a refresh, before its 'url='", "put http-equiv before content");
-  watch_.whole_handler = watch_.whole_handler && is_space(c);
-  watch_.meta_content = watch_.meta_content && scanner_.in_tag();
-  out_.put(c);
-  scanned_ = out_.size();
-}
-
-void Escaper::end_url(const UrlScanner& url) {
-  const std::size_t start = watch_.url_start;
-  if (watch_.lead == UrlLead::Slash && url.has_origin()) {
-    // An empty value between two slashes would have made the next step a host.
-    const std::string written(out_.text().substr(start));
-    out_.cut_to(start);
-    out_.put("/." + written);
-  } else if (!url.is_harmless()) {
-    warnings_.push_back(
-        fmt::format("the link {} from outside text became about:invalid", quote(out_.text().substr(start))));
-    out_.cut_to(start);
-    out_.put(kNoUrl);
-  }
-  scanned_ = out_.size();
-  watch_.lead = UrlLead::None;
-}
-
-void Escaper::write_outside(std::string_view text, Form form) {
-  wake_scanner();
-  const PagePosition position = scanner_.position();
-  scratch_.clear();
-  const std::size_t begin = out_.size();
-  {
-    Appender encoded(scratch_);
-    xml_ ? encode(encoded, position, without_controls(text), form) : encode(encoded, position, text, form);
-  }
-  position.in_attribute ? append_entities(out_, scratch_, position.unquoted ? kEndsUnquoted : "") : out_.put(scratch_);
-  if (position.delicate) {
-    scratch_ = out_.text().substr(begin);
-    disarm_start(scratch_, position);
-    out_.cut_to(begin);
-    out_.put(scratch_);
-  }
-  if (position.before_value) scanner_.begin_unquoted_value();
-  watch_.empty_value = out_.size() == begin && (position.before_value || watch_.empty_value);
-  watch_.whole_handler = watch_.whole_handler || position.empty_handler;
-  watch_.meta_content = watch_.meta_content || (position.decides_role && position.spot == PositionKind::Attribute);
-  scanner_.feed(out_.text().substr(begin));
-  scanned_ = out_.size();
-}
-
-void Escaper::encode(Appender& out, const PagePosition& position, std::string_view text, Form form) {
-  switch (position.spot) {
-    case PositionKind::Text: return is_markup_here(form) ? out.put(text) : append_entities(out, text);
-    case PositionKind::EscapableText: return append_entities(out, text);
-    case PositionKind::Attribute: return out.put(text);
-    case PositionKind::Comment: return append_entities(out, text, "-!#");
-    case PositionKind::Directive: return append_url_part(out, text, form, UrlPart::Query);
-    case PositionKind::Url: return encode_url(out, position, text, form);
-    case PositionKind::ScriptString: return append_script_string(out, text);
-    case PositionKind::ScriptTemplate: return append_script_string(out, text, true);
-    case PositionKind::StyleString: return append_style_string(out, text);
-    case PositionKind::ScriptValue: return append_script_value(out, text, form);
-    case PositionKind::Descriptor:
-      if (!is_descriptor(text)) refuse("a srcset descriptor", quote(text) + " is not a number");
-      return out.put(text);
-    case PositionKind::StyleValue:
-      if (!is_style_token(text))
-        refuse("a style", quote(text) + " is not a single word, number or colour; test it with matches() first");
-      return out.put(text);
-    case PositionKind::Forbidden: refuse(position.description);
-  }
-}
-
-void Escaper::encode_url(Appender& out, const PagePosition& position, std::string_view text, Form form) {
-  const UrlPlace place{position.url_part, watch_.lead, position.loads_code, position.url_delimiters};
-  if (const std::optional<Objection> objection = append_to_url(out, text, form, place)) {
-    refuse(objection->place, objection->way_out);
-  }
-  if (watch_.url()) return;
-  watch_.lead = lead_at(place.part);
-  watch_.url_start = out_.size() - std::min(out_.size(), scanner_.url_bytes());
-}
-
-void Escaper::refuse(std::string_view place, std::string_view way_out) const {
-  constexpr std::size_t kShownBytes = 40;
-  const std::string_view page = out_.text();
-  fail(fmt::format("outside text cannot go in {} (line {} of the page, after {})", place,
-                   std::ranges::count(page, '\n') + 1,
-                   quote(page.substr(page.size() - std::min(page.size(), kShownBytes)))),
-       way_out.empty() ? "move it into element text, a quoted attribute or a script value, or choose among your own "
-                         "texts with 'if'; use raw() only on text that you have checked"
-                       : std::string(way_out));
-}
-
-void add_with_references(TextBuilder& out, const Value& text, std::string_view which) {
-  each_part(
-      text,
-      [&](std::string_view own) {
-        std::string escaped;
-        append_references(escaped, own, which);
-        out.add(escaped);
-      },
-      [&](std::string_view part, const OutsideSpan& span) {
-        out.add_outside(part, span.form == Form::Markup ? Form::Plain : span.form);
-      });
-}
-
-void append_escaping_pages(Heap& heap, std::string& out, const Value& text) {
-  if (!has_paged(text)) {
-    out += text.text();
-    return;
-  }
-  std::string page;  // apart from `out`, so that a message counts the page's own lines
-  Escaper escaper(heap, page);
-  escaper.write(text, !std::ranges::all_of(text.spans(), &OutsideSpan::paged));
-  escaper.finish();
-  heap.require(out.size() + page.size());
-  out += page;
-}
-
-Value escape_pages(Heap& heap, const Value& text) {
-  if (!has_paged(text)) return text;
-  const bool noted = text.size() >= kShortestNotedBytes;
-  if (noted && text.buffer().noted) {
-    const TextNote& note = heap.notes().of(text);
-    if (!note.escaped.is_unset() && note.escaped_size == text.size() && note.escaped_spans == text.span_count()) {
-      return note.escaped;
-    }
-  }
-  std::string bytes;
-  append_escaping_pages(heap, bytes, text);
-  Value escaped = make_outside(heap, bytes);
-  if (noted) {  // the result is kept from the second time on, as most pages are asked for once
-    TextNote& note = heap.notes().of(text);
-    const bool again = note.escaped_size == text.size() && note.escaped_spans == text.span_count();
-    note.escaped_size = text.size();
-    note.escaped_spans = text.span_count();
-    note.escaped = again ? escaped : Value();
-  }
-  return escaped;
 }
 
 }  // namespace scl

@@ -8,6 +8,7 @@
 
 #include "interp/base/appender.hpp"
 #include "interp/escaping/landmarks.hpp"
+#include "interp/escaping/marked_text.hpp"
 #include "interp/escaping/parts.hpp"
 #include "interp/escaping/url_rules.hpp"
 #include "interp/vm/strings.hpp"
@@ -80,14 +81,5 @@ class Escaper {
   std::string scratch_;
   std::vector<std::string> warnings_;
 };
-
-// For generated markup: the author's text gets references for the characters in `which`, and outside text stays marked.
-void add_with_references(TextBuilder& out, const Value& text, std::string_view which);
-
-// What a string is anywhere but in a page: the parts that came from makepage are escaped, and stay outside text.
-Value escape_pages(Heap& heap, const Value& text);
-
-// The same, appended to `out`.
-void append_escaping_pages(Heap& heap, std::string& out, const Value& text);
 
 }  // namespace scl

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 #include "interp/escaping/url_scanner.hpp"
@@ -27,7 +28,7 @@ enum class PositionKind : std::uint8_t {
 // Why outside text cannot go somewhere: "the host of a URL", and what to write instead, if there is special advice.
 struct Objection {
   std::string_view place;
-  std::string_view way_out{};
+  std::string way_out{};
 };
 
 struct PagePosition {

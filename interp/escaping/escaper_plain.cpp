@@ -1,0 +1,115 @@
+// The plain way, which defines the result: asking the scanner for the position, and watching what follows the text.
+#include <algorithm>
+
+#include "interp/base/error.hpp"
+#include "interp/base/text.hpp"
+#include "interp/escaping/escaper.hpp"
+#include "interp/escaping/escapes.hpp"
+#include "interp/escaping/position_rules.hpp"
+
+namespace scl {
+namespace {
+
+constexpr std::string_view kEndsUnquoted = " \t\n\r\f=`";
+
+// XML has no way to write most control characters.
+std::string without_controls(std::string_view text) {
+  std::string out(text);
+  std::ranges::replace_if(out, [](char c) { return is_control(c) && !has("\t\n\r\x7f", c); }, '\0');
+  return out;
+}
+
+}  // namespace
+
+void Escaper::write_outside(std::string_view text, Form form) {
+  wake_scanner();
+  const PagePosition position = scanner_.position();
+  scratch_.clear();
+  const std::size_t begin = out_.size();
+  {
+    Appender encoded(scratch_);
+    xml_ ? encode(encoded, position, without_controls(text), form) : encode(encoded, position, text, form);
+  }
+  position.in_attribute ? append_entities(out_, scratch_, position.unquoted ? kEndsUnquoted : "") : out_.put(scratch_);
+  if (position.delicate) {
+    scratch_ = out_.text().substr(begin);
+    disarm_start(scratch_, position);
+    out_.cut_to(begin);
+    out_.put(scratch_);
+  }
+  if (position.before_value) scanner_.begin_unquoted_value();
+  watch_.empty_value = out_.size() == begin && (position.before_value || watch_.empty_value);
+  watch_.whole_handler = watch_.whole_handler || position.empty_handler;
+  watch_.meta_content = watch_.meta_content || (position.decides_role && position.spot == PositionKind::Attribute);
+  scanner_.feed(out_.text().substr(begin));
+  scanned_ = out_.size();
+}
+
+void Escaper::encode(Appender& out, const PagePosition& position, std::string_view text, Form form) {
+  if (position.spot == PositionKind::Text && is_markup_here(form)) form = Form::Markup;
+  if (position.spot == PositionKind::Url) return encode_url(out, position, text, form);
+  if (const std::optional<Objection> objection = append_for_position(out, position, text, form)) {
+    refuse(objection->place, objection->way_out);
+  }
+}
+
+void Escaper::encode_url(Appender& out, const PagePosition& position, std::string_view text, Form form) {
+  const UrlPlace place{position.url_part, watch_.lead, position.loads_code, position.url_delimiters};
+  if (const std::optional<Objection> objection = append_to_url(out, text, form, place)) {
+    refuse(objection->place, objection->way_out);
+  }
+  if (watch_.url()) return;
+  watch_.lead = lead_at(place.part);
+  watch_.url_start = out_.size() - std::min(out_.size(), scanner_.url_bytes());
+}
+
+void Escaper::refuse(std::string_view place, std::string_view way_out) const {
+  constexpr std::size_t kShownBytes = 40;
+  const std::string_view page = out_.text();
+  fail(fmt::format("outside text cannot go in {} (line {} of the page, after {})", place,
+                   std::ranges::count(page, '\n') + 1,
+                   quote(page.substr(page.size() - std::min(page.size(), kShownBytes)))),
+       way_out.empty() ? "move it into element text, a quoted attribute or a script value, or choose among your own "
+                         "texts with 'if'; use raw() only on text that you have checked"
+                       : std::string(way_out));
+}
+
+void Escaper::write_watched(char c) {
+  const UrlScanner url = watch_.url() ? *scanner_.url() : UrlScanner();
+  if (std::exchange(watch_.empty_value, false)) {
+    if (is_space(c) || c == '>') out_.put("\"\"");
+    if (c == '"' || c == '\'') refuse("front of a quoted attribute value", "move it inside the quotes");
+  }
+  scanner_.feed({&c, 1});
+  if (watch_.url() && (scanner_.url() == nullptr || (scanner_.url_bytes() == 0 && url.part() != UrlPart::Start))) {
+    end_url(url);
+  }
+  if (watch_.whole_handler && !scanner_.in_value()) {
+    refuse("the whole of an event handler", "write the code yourself and pass the text to it: onclick=\"show(...)\"");
+  }
+  if (watch_.meta_content && scanner_.is_refresh())
+    refuse("a refresh, before its 'url='", "put http-equiv before content");
+  watch_.whole_handler = watch_.whole_handler && is_space(c);
+  watch_.meta_content = watch_.meta_content && scanner_.in_tag();
+  out_.put(c);
+  scanned_ = out_.size();
+}
+
+void Escaper::end_url(const UrlScanner& url) {
+  const std::size_t start = watch_.url_start;
+  if (watch_.lead == UrlLead::Slash && url.has_origin()) {
+    // An empty value between two slashes would have made the next step a host.
+    const std::string written(out_.text().substr(start));
+    out_.cut_to(start);
+    out_.put("/." + written);
+  } else if (!url.is_harmless()) {
+    warnings_.push_back(
+        fmt::format("the link {} from outside text became about:invalid", quote(out_.text().substr(start))));
+    out_.cut_to(start);
+    out_.put(kNoUrl);
+  }
+  scanned_ = out_.size();
+  watch_.lead = UrlLead::None;
+}
+
+}  // namespace scl

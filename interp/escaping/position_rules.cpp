@@ -1,0 +1,81 @@
+#include "interp/escaping/position_rules.hpp"
+
+#include <fmt/core.h>
+
+#include "interp/base/text.hpp"
+#include "interp/escaping/escapes.hpp"
+#include "interp/escaping/url_rules.hpp"
+
+namespace scl {
+namespace {
+
+// A word, a number with its unit, or a colour.
+bool is_style_token(std::string_view text) {
+  if (text.starts_with('#')) {
+    return text.size() > 3 && text.size() < 10 && consists_of(text.substr(1), [](char c) { return hex_value(c) >= 0; });
+  }
+  if (const std::size_t number = decimal_prefix(text); number > 0) {
+    const std::string_view unit = text.substr(number);
+    return unit.empty() || unit == "%" || consists_of(unit, is_letter);
+  }
+  return consists_of(text, [](char c) { return is_word(c) || c == '-'; }) && !text.starts_with("--") && text != "-" &&
+         !is_one_of(lower(text), {"url", "expression"});
+}
+
+bool is_descriptor(std::string_view text) {
+  if (text.ends_with('x') || text.ends_with('w')) text.remove_suffix(1);
+  return parse_decimal(text).has_value();
+}
+
+// Spaces keep a number or a word apart from the author's code.
+void append_script_value(Appender& out, std::string_view text, Form form) {
+  if (form != Form::Json) return append_json_string(out, text, true);
+  const std::string_view space = text.empty() || has("[{\"", text[0]) ? "" : " ";
+  out.put(space);
+  append_json_for_page(out, text);
+  out.put(space);
+}
+
+}  // namespace
+
+std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
+                                             Form form) {
+  switch (position.spot) {
+    case PositionKind::Text: form == Form::Markup ? out.put(text) : append_entities(out, text); break;
+    case PositionKind::EscapableText: append_entities(out, text); break;
+    case PositionKind::Attribute: out.put(text); break;
+    case PositionKind::Comment: append_entities(out, text, "-!#"); break;
+    case PositionKind::Directive: append_url_part(out, text, form, UrlPart::Query); break;
+    case PositionKind::ScriptString: append_script_string(out, text); break;
+    case PositionKind::ScriptTemplate: append_script_string(out, text, true); break;
+    case PositionKind::StyleString: append_style_string(out, text); break;
+    case PositionKind::ScriptValue: append_script_value(out, text, form); break;
+    case PositionKind::Descriptor:
+      if (!is_descriptor(text)) return Objection{"a srcset descriptor", quote(text) + " is not a number"};
+      out.put(text);
+      break;
+    case PositionKind::StyleValue:
+      if (!is_style_token(text)) {
+        return Objection{"a style",
+                         quote(text) + " is not a single word, number or colour; test it with matches() first"};
+      }
+      out.put(text);
+      break;
+    default: return Objection{position.description};
+  }
+  return std::nullopt;
+}
+
+void disarm_start(std::string& encoded, const PagePosition& position) {
+  if (encoded.empty() || !(is_alphanumeric(encoded[0]) || has("!#-/", encoded[0]) || is_space(encoded[0]))) return;
+  const auto code = static_cast<unsigned char>(encoded[0]);
+  if (position.in_attribute || position.spot == PositionKind::EscapableText) {
+    encoded.replace(0, 1, fmt::format("&#{};", code));
+  } else if (position.spot == PositionKind::ScriptString || position.spot == PositionKind::ScriptTemplate) {
+    encoded.replace(0, 1, fmt::format("\\u{:04x}", code));
+  } else if (position.spot != PositionKind::ScriptValue) {
+    encoded.replace(0, 1, fmt::format("\\{:06X}", code));
+  }
+}
+
+}  // namespace scl

@@ -1,0 +1,20 @@
+// The rule for outside text in each position of a page, apart from a URL (url_rules.hpp).
+#pragma once
+
+#include <optional>
+
+#include "interp/base/appender.hpp"
+#include "interp/escaping/position.hpp"
+#include "interp/vm/value.hpp"
+
+namespace scl {
+
+// Appends the text by the position's own rule, or else says why it cannot go there. In an attribute, the result still
+// needs entities.
+std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
+                                             Form form);
+
+// Writes the first character of an encoded text in a form that cannot continue the author's `<`, `</` or `&`.
+void disarm_start(std::string& encoded, const PagePosition& position);
+
+}  // namespace scl
