@@ -49,7 +49,7 @@ void ContentScanner::begin(Content content, bool references) {
   reference_.clear();
   prefix_.clear();
   url_ = {};
-  if (content == Content::Script || content == Content::Handler) script_ = {};
+  if (content >= Content::Question) script_ = {};
   if (content == Content::Style) style_ = {};
 }
 
@@ -76,7 +76,7 @@ void ContentScanner::feed(char c) {
 }
 
 void ContentScanner::forget_the_past() {
-  if (content_ != Content::Script && content_ != Content::Handler) script_ = {};
+  if (content_ < Content::Script) script_ = {};
   if (content_ != Content::Style) style_ = {};
   if (content_ != Content::Srcset) last_ = 0;
   if (const UrlScanner* now = url(); now == nullptr || now->part() > UrlPart::Slash) url_bytes_ = 0;
@@ -95,11 +95,38 @@ void ContentScanner::feed_decoded(char c) {
     case Content::CodeUrl: return url_.feed(c);
     case Content::Srcset: return feed_srcset(c);
     case Content::Refresh: return feed_refresh(c);
-    case Content::Handler:
-    case Content::Script: return script_.feed(c);
     case Content::Style: return style_.feed(c);
-    default: return;
+    case Content::Question: return feed_question(c);
+    case Content::Loop: return feed_loop(c);
+    case Content::Trigger: return feed_trigger(c);
+    default:
+      if (content_ >= Content::Script) script_.feed(c);
   }
+}
+
+void ContentScanner::feed_question(char c) {
+  prefix_ += c;
+  const auto* marker = std::ranges::find_if(kScriptMarkers, [this](auto one) { return one.starts_with(prefix_); });
+  if (marker != kScriptMarkers.end() && *marker != prefix_) return;
+  content_ = marker == kScriptMarkers.end() ? Content::Plain : Content::Script;
+  prefix_.clear();
+}
+
+// The frameworks cut the value at the first `in` or `of`, even if that is inside a string.
+void ContentScanner::feed_loop(char c) {
+  script_.feed(c);
+  prefix_ = prefix_.substr(prefix_.size() > 3 ? 1 : 0) + (is_space(c) ? ' ' : c);
+  if (prefix_ != " in " && prefix_ != " of ") return;
+  content_ = Content::Script;
+  prefix_.clear();
+}
+
+void ContentScanner::feed_trigger(char c) {
+  const bool in_code = prefix_.empty() || script_.part() == ScriptPart::Code;
+  if (!prefix_.empty()) script_.feed(c);
+  if (in_code && c == '[') prefix_ += c;
+  if (in_code && c == ']' && !prefix_.empty()) prefix_.pop_back();
+  if (prefix_.empty()) script_ = {};
 }
 
 void ContentScanner::feed_srcset(char c) {
@@ -160,20 +187,27 @@ PagePosition ContentScanner::position() const {
     case Content::Refresh: return PagePosition::forbidden("a refresh, before its 'url='");
     case Content::Document: return PagePosition::forbidden("a srcdoc attribute");
     case Content::Token: return {PositionKind::StyleValue};
-    case Content::Handler:
-    case Content::Script: return script_position();
     case Content::Style: return style_position();
-    default: return {PositionKind::Attribute};
+    case Content::Unsafe: return PagePosition::forbidden("an attribute whose result becomes markup or code");
+    case Content::Loop: return PagePosition::forbidden("a loop, before its 'in' or 'of'");
+    case Content::Question: return {.spot = PositionKind::Question, .question_bytes = prefix_.size()};
+    case Content::Trigger: return prefix_.empty() ? PagePosition{PositionKind::Trigger} : script_position();
+    case Content::Plain: return {PositionKind::Attribute};
+    default: return script_position();
   }
 }
 
 PagePosition ContentScanner::script_position() const {
   if (script_.after_backslash()) return PagePosition::forbidden("a backslash escape");
+  ScriptUse use = content_ == Content::UrlScript ? ScriptUse::Link : ScriptUse::Any;
+  if (content_ == Content::Component) use = ScriptUse::Component;
+  if (content_ == Content::Trigger) use = ScriptUse::Condition;
+  const bool empty_handler = content_ == Content::Handler && script_.is_blank();
   switch (script_.part()) {
     case ScriptPart::Code:
-      return {.spot = PositionKind::ScriptValue, .empty_handler = content_ == Content::Handler && script_.is_blank()};
-    case ScriptPart::String: return {PositionKind::ScriptString};
-    case ScriptPart::Template: return {PositionKind::ScriptTemplate};
+      return {.spot = PositionKind::ScriptValue, .empty_handler = empty_handler, .script_use = use};
+    case ScriptPart::String: return {.spot = PositionKind::ScriptString, .script_use = use};
+    case ScriptPart::Template: return {.spot = PositionKind::ScriptTemplate, .script_use = use};
     case ScriptPart::Regex:
     case ScriptPart::RegexClass: return PagePosition::forbidden("a regular expression of a script");
     default: return PagePosition::forbidden("a comment of a script");

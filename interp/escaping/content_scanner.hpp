@@ -9,7 +9,26 @@
 
 namespace scl {
 
-enum class Content : std::uint8_t { Plain, Url, CodeUrl, Srcset, Refresh, Handler, Script, Style, Document, Token };
+enum class Content : std::uint8_t {
+  Plain,
+  Url,
+  CodeUrl,
+  Srcset,
+  Refresh,
+  Style,
+  Document,  // srcdoc
+  Token,     // a value that an SVG animation gives to some attribute
+  Unsafe,    // a script whose result a framework takes for markup or code
+  Question,  // hx-confirm: plain text, unless it starts with `js:`
+
+  // The rest hold JavaScript.
+  Script,
+  Handler,
+  UrlScript,  // its result becomes a link
+  Component,  // x-data
+  Loop,       // x-for and v-for, up to the `in` or `of`
+  Trigger,    // hx-trigger: the names of events, with conditions in square brackets
+};
 
 class ContentScanner {
  public:
@@ -43,6 +62,9 @@ class ContentScanner {
   void end_reference(bool semicolon);
   void feed_srcset(char c);
   void feed_refresh(char c);
+  void feed_question(char c);
+  void feed_loop(char c);
+  void feed_trigger(char c);
   PagePosition script_position() const;
   PagePosition style_position() const;
 
@@ -52,7 +74,7 @@ class ContentScanner {
   char last_ = 0;
   std::size_t url_bytes_ = 0;
   std::string reference_;  // from its `&`, while it is unfinished
-  std::string prefix_;     // of a refresh, without spaces
+  std::string prefix_;     // of a refresh, without spaces; of a question; the end of a loop; a trigger's open brackets
   UrlScanner url_;
   ScriptScanner script_;
   StyleScanner style_;

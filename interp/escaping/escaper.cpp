@@ -5,6 +5,7 @@
 
 #include "interp/base/text.hpp"
 #include "interp/escaping/escapes.hpp"
+#include "interp/escaping/position_rules.hpp"
 #include "interp/escaping/url_rules.hpp"
 
 namespace scl {
@@ -166,6 +167,7 @@ bool Escaper::take_script_shortcut(BlockText text, Form form) {
   if (form == Form::Json && text.view().empty()) return false;
   const char first = form == Form::Json ? text.view()[0] : '"';
   if (!has("[{\"", first)) return false;
+  if (form == Form::Json && landmarks_->quote(landmark_) != '\0' && names_hook(text.view())) return false;
   const auto encode_value = [&](Appender& out) {
     form == Form::Json ? append_json_for_page(out, text) : append_json_string(out, text, true);
   };

@@ -4,6 +4,7 @@
 
 #include "interp/base/block.hpp"
 #include "interp/base/text.hpp"
+#include "interp/escaping/attributes.hpp"
 
 namespace scl {
 namespace {
@@ -21,29 +22,10 @@ void append_lower(std::string& name, char c) {
 // None of the sequences that the scanner looks back for holds such a byte.
 bool ends_sequence(char c) { return is_space(c) || c == '"' || c == '\'' || c == '>'; }
 
-std::string_view local_name(std::string_view name) { return name.substr(name.rfind(':') + 1); }
-
 bool is_script_type(std::string_view type) {
   type = strip(type.substr(0, type.find(';')));
   return is_one_of(type, {"", "module", "importmap", "speculationrules"}) || type.ends_with("javascript") ||
          type.ends_with("ecmascript") || type.ends_with("json");
-}
-
-Content content_of(std::string_view tag, std::string_view attribute, bool refresh) {
-  if (attribute.starts_with("on")) return Content::Handler;
-  if (attribute == "style") return Content::Style;
-  if (attribute == "srcdoc") return Content::Document;
-  if (attribute == "srcset" || attribute == "imagesrcset") return Content::Srcset;
-  if (attribute == "content" && refresh) return Content::Refresh;
-  if ((tag == "animate" || tag == "set") && is_one_of(attribute, {"values", "to", "from", "by"})) {
-    return Content::Token;  // it may set an href
-  }
-  if (local_name(attribute) == "href" || (attribute == "data" && tag == "object") ||
-      is_one_of(attribute, {"src", "action", "formaction", "poster", "cite", "background", "codebase", "classid",
-                            "archive", "longdesc", "manifest", "ping", "usemap", "xml:base"})) {
-    return is_one_of(tag, {"script", "base", "link", "object", "embed", "applet"}) ? Content::CodeUrl : Content::Url;
-  }
-  return Content::Plain;
 }
 
 bool could_open_directive(std::string_view recent) {

@@ -14,7 +14,8 @@ constexpr std::size_t kMaxProbes = 8;
 Shortcut shortcut_for(const HtmlScanner& scanner) {
   const PagePosition position = scanner.position();
   if (position.delicate || position.unquoted || position.decides_role || position.empty_handler ||
-      scanner.is_on_edge() || scanner.in_reference()) {
+      position.script_use == ScriptUse::Link || position.script_use == ScriptUse::Condition || scanner.is_on_edge() ||
+      scanner.in_reference()) {
     return Shortcut::None;
   }
   switch (position.spot) {

@@ -1,6 +1,7 @@
 // Where in a page the next byte would land. The escaping rules are a function of this value alone.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -22,7 +23,20 @@ enum class PositionKind : std::uint8_t {
   ScriptTemplate,
   StyleValue,
   StyleString,
+  Question,   // the start of an hx-confirm
+  Trigger,    // an hx-trigger, outside its conditions
   Forbidden,  // no escaping is safe here
+};
+
+// htmx runs a value that starts with one of these.
+constexpr std::array<std::string_view, 2> kScriptMarkers = {"js:", "javascript:"};
+
+// What a framework does with the script in an attribute, where that calls for more care.
+enum class ScriptUse : std::uint8_t {
+  Any,
+  Link,       // the result becomes a URL
+  Component,  // the result's members `init` and `destroy` are run, even if they are strings
+  Condition,  // it is cut out of a list by its punctuation, with no regard to strings
 };
 
 // Why outside text cannot go somewhere: "the host of a URL", and what to write instead, if there is special advice.
@@ -40,6 +54,8 @@ struct PagePosition {
   bool delicate = false;      // the next byte could complete `<!--#` or an end tag
   bool decides_role = false;  // the attribute affects how other parts of the element are read
   bool empty_handler = false;
+  ScriptUse script_use = ScriptUse::Any;
+  std::size_t question_bytes = 0;  // how much of a script marker the author has written
 
   UrlPart url_part = UrlPart::Start;
   bool loads_code = false;

@@ -36,7 +36,53 @@ void append_script_value(Appender& out, std::string_view text, Form form) {
   out.put(space);
 }
 
+// Replaces those of an encoded string's characters that are in `which` with \uXXXX.
+void append_without(Appender& out, std::string_view encoded, std::string_view which) {
+  for (const char c : encoded) has(which, c) ? out.put(fmt::format("\\u{:04x}", static_cast<int>(c))) : out.put(c);
+}
+
+bool is_code_url(std::string_view text) {
+  UrlScanner url;
+  for (const char c : text) url.feed(c);
+  return url.part() == UrlPart::Code;
+}
+
+std::optional<Objection> append_for_script(Appender& out, const PagePosition& position, std::string_view text,
+                                           Form form) {
+  const bool is_value = position.spot == PositionKind::ScriptValue;
+  if (position.script_use == ScriptUse::Condition) {
+    std::string bytes;
+    Appender encoded(bytes);
+    is_value ? append_json_string(encoded, text, true) : append_script_string(encoded, text, true);
+    append_without(out, encoded.text(), "[](), ");
+    return std::nullopt;
+  }
+  if (position.script_use == ScriptUse::Component && is_value && form == Form::Json && names_hook(text)) {
+    return Objection{"x-data as an 'init' or a 'destroy', which Alpine runs", "rename that key"};
+  }
+  if (position.script_use == ScriptUse::Link && form != Form::Json && is_code_url(text)) text = kNoUrl;
+  is_value ? append_script_value(out, text, form)
+           : append_script_string(out, text, position.spot == PositionKind::ScriptTemplate);
+  return std::nullopt;
+}
+
+// A text that would begin or continue a script marker gets an invisible character in front.
+void append_question(Appender& out, std::string_view text, std::size_t written_bytes) {
+  const auto continues = [&](std::string_view marker) {
+    marker.remove_prefix(std::min(written_bytes, marker.size()));
+    return !marker.empty() && (marker.starts_with(text) || text.starts_with(marker));
+  };
+  if (!text.empty() && std::ranges::any_of(kScriptMarkers, continues)) out.put("\u2060");
+  out.put(text);
+}
+
+bool is_trigger(std::string_view text) {
+  return std::ranges::all_of(text, [](char c) { return is_word(c) || has(" -:.,#", c); });
+}
+
 }  // namespace
+
+bool names_hook(std::string_view json) { return has(json, R"("init":")") || has(json, R"("destroy":")"); }
 
 std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
                                              Form form) {
@@ -46,10 +92,15 @@ std::optional<Objection> append_for_position(Appender& out, const PagePosition& 
     case PositionKind::Attribute: out.put(text); break;
     case PositionKind::Comment: append_entities(out, text, "-!#"); break;
     case PositionKind::Directive: append_url_part(out, text, form, UrlPart::Query); break;
-    case PositionKind::ScriptString: append_script_string(out, text); break;
-    case PositionKind::ScriptTemplate: append_script_string(out, text, true); break;
     case PositionKind::StyleString: append_style_string(out, text); break;
-    case PositionKind::ScriptValue: append_script_value(out, text, form); break;
+    case PositionKind::ScriptString:
+    case PositionKind::ScriptTemplate:
+    case PositionKind::ScriptValue: return append_for_script(out, position, text, form);
+    case PositionKind::Question: append_question(out, text, position.question_bytes); break;
+    case PositionKind::Trigger:
+      if (!is_trigger(text)) return Objection{"a trigger", quote(text) + " is not made of events, times and options"};
+      out.put(text);
+      break;
     case PositionKind::Descriptor:
       if (!is_descriptor(text)) return Objection{"a srcset descriptor", quote(text) + " is not a number"};
       out.put(text);

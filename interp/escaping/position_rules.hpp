@@ -14,6 +14,9 @@ namespace scl {
 std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
                                              Form form);
 
+// Whether JSON gives a text to a key that Alpine would run.
+bool names_hook(std::string_view json);
+
 // Writes the first character of an encoded text in a form that cannot continue the author's `<`, `</` or `&`.
 void disarm_start(std::string& encoded, const PagePosition& position);
 

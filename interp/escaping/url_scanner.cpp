@@ -31,7 +31,7 @@ void UrlScanner::feed(char c) {
 
 void UrlScanner::end_scheme() {
   has_origin_ = true;
-  if (is_one_of(scheme_, {"javascript", "vbscript", "data"})) {
+  if (is_one_of(scheme_, {"javascript", "js", "vbscript", "data"})) {
     part_ = UrlPart::Code;
   } else {
     part_ = is_one_of(scheme_, {"mailto", "tel", "sms"}) ? UrlPart::Path : UrlPart::BeforeHost;

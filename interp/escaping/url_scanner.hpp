@@ -14,7 +14,7 @@ enum class UrlPart : std::uint8_t {
   Host,
   Path,
   Query,  // or fragment
-  Code,   // after javascript:, vbscript: or data:
+  Code,   // after javascript:, htmx's js:, vbscript: or data:
 };
 
 class UrlScanner {

@@ -56,6 +56,23 @@ constexpr auto kEscaped = std::to_array<Case>({
     {"<img srcset='a §w'>", "640", "<img srcset='a 640w'>"},
     {"<a onClick='go(§)'>", "'\"", R"(<a onClick='go(&quot;\u0027\&quot;&quot;)'>)"},
     {"<a onclick='go(&quot;§&quot;)'>", "\"", R"(<a onclick='go(&quot;\u0022&quot;)'>)"},
+    {"<p x-data=\"{n:'§'}\">", "a'+6*7+'b", R"(<p x-data="{n:'a\u0027+6*7+\u0027b'}">)"},
+    {"<p X-Text='§' :title='§' #a='§'>", "a", "<p X-Text='&quot;a&quot;' :title='&quot;a&quot;' #a='&quot;a&quot;'>"},
+    {"<p @click.once=\"f('§')\" v-on:a=\"f(`§`)\">", "'$",
+     R"~(<p @click.once="f('\u0027$')" v-on:a="f(`\u0027\u0024`)">)~"},
+    {"<p hx-on:click=\"f('§')\" data-hx-on--a=\"'§'\">", "'",
+     R"~(<p hx-on:click="f('\u0027')" data-hx-on--a="'\u0027'">)~"},
+    {"<p v-for=\"(a, b) of ['§']\">", "'", R"(<p v-for="(a, b) of ['\u0027']">)"},
+    {"<p x-ref='§' x-transition:enter='§' hx-target='§'>", "'",
+     "<p x-ref='&#39;' x-transition:enter='&#39;' hx-target='&#39;'>"},
+    {"<a :href=\"'§'\">", " Java\nScript:a", "<a :href=\"'about:invalid'\">"},
+    {R"(<p hx-vals='{"a": "§"}'>)", "\"", R"(<p hx-vals='{"a": "\u0022"}'>)"},
+    {"<p hx-vals='§'>", "js:a", "<p hx-vals='&quot;js:a&quot;'>"},
+    {"<p hx-get='/a?b=§' hx-post:inherited='§'>", "js:a", "<p hx-get='/a?b=js%3Aa' hx-post:inherited='about:invalid'>"},
+    {"<p hx-confirm='§: a'><p hx-confirm='A §'>", "js", "<p hx-confirm='\u2060js: a'><p hx-confirm='A js'>"},
+    {"<p hx-confirm='js:f(§)'>", "a", "<p hx-confirm='js:f(&quot;a&quot;)'>"},
+    {"<p hx-trigger='a[b[0]], every §'>", "2s", "<p hx-trigger='a[b[0]], every 2s'>"},
+    {"<p hx-trigger=\"keyup[key=='§']\">", "],", R"(<p hx-trigger="keyup[key=='\u005d\u002c']">)"},
     {"<script>a = §;</script>", "</script>\u2028", R"(<script>a = "\u003c/script\u003e\u2028";</script>)"},
     {"<script>a = §§ / 2 + §</script>", "b", R"(<script>a = "bb" / 2 + "b"</script>)"},
     {"<script type='application/ld+json'>[§]</script>", "", R"(<script type='application/ld+json'>[""]</script>)"},
@@ -97,6 +114,14 @@ constexpr auto kRefused = std::to_array<Case>({
     {"<a href='&#10§'>", "6;avascript:a", "character reference"},
     {"<img srcset='a §'>", "1x, b", "descriptor"},
     {"<a onclick=' § '>", "go()", "the whole of an event handler"},
+    {"<a @click='§'>", "go()", "the whole of an event handler"},
+    {"<p x-html=\"'§'\">", "a", "becomes markup"},
+    {"<p v-html='§'>", "a", "becomes markup"},
+    {"<p x-bind=\"{title: '§'}\">", "a", "markup or code"},
+    {"<iframe :srcdoc='§'>", "a", "becomes markup"},
+    {"<p x-for='§'>", "a in b", "a loop"},
+    {"<p hx-trigger='§'>", "load[go()]", "a trigger"},
+    {"<p hx-get='js:go(§)'>", "1", "javascript: or data:"},
     {"<script>a = /§/</script>", "a", "regular expression"},
     {"<script>if (a) /[/]§/.test(b)</script>", "a", "regular expression"},
     {"<script>// §\n</script>", "a", "a comment"},
@@ -130,7 +155,8 @@ std::string structure_of(const Value& node) {
 
 // Only these places refuse a text for what it holds.
 bool may_depend_on_the_text(std::string_view refusal) {
-  return has(refusal, "in a style") || has(refusal, "descriptor") || has(refusal, "the host");
+  return has(refusal, "in a style") || has(refusal, "descriptor") || has(refusal, "the host") ||
+         has(refusal, "a trigger");
 }
 
 Value first_in_body(Heap& heap, std::string_view page) {

@@ -20,12 +20,15 @@ constexpr std::string_view kElements =
 /@/</script>|)~"
     R"~(<script>"<!--<script>@>"</script>|<script src="/@"></script>|<script type="@">@</script>|)~"
     R"~(<a onclick="f(@, '@')" onblur='@'>|<p style="top: @%; background: url(/@)">|<style>a { color: @; b: "@" }</style>|)~"
+    R"~(<p x-data="{a: @, b: '@'}" :href="'@' + @" x-for="a in @">|<p hx-get="@" hx-vals='@' hx-on:a="f('@')">|)~"
+    R"~(<p hx-confirm="@@: @">|<p hx-confirm="j@('@')">|<p hx-trigger="@ a['@' + @] @">|<p v-for="a@in '@'">|)~"
     R"~(<!-- @ -->|<!-- -@-> -->|<!--#include virtual="/@"-->|<meta content="@" http-equiv="refresh">|)~"
     R"~(<meta name="a" content="@">|<svg><text x="@">@</text></svg>|<p title="a<@">|<p title="< @">|<iframe srcdoc="@"></iframe>)~";
 constexpr std::string_view kScraps =
     R"~(<|>|"|'|/| |=|&|-|--|<a href="|<script>|</script>|<svg>|<!--|-->|</|@|@@|7|x|:|?|\|()~";
 constexpr std::string_view kOutside =
-    "|a|tea|12|-1.5em|#0af|/|//|/a/b.png|https://a.example|http://a.example/?b&c|mailto:a|javascript:a|java|:|?|#|--|"
+    "|a|tea|12|-1.5em|#0af|/|//|/a/b.png|https://a.example|http://a.example/"
+    "?b&c|mailto:a|javascript:a|java|js|s:|:|?|#|--|"
     "\"|'|<|</script>|&|\\| |\n|\x01|é|\xC3|\xA9|\u2028|a text of more than sixteen bytes & 'more' of it, 東京";
 constexpr std::string_view kOwn = "|a|/a/|?|&|it's|\"|<b>|</b>|<|-|//|</title>|<script>|http:|\\| |7";
 
@@ -51,7 +54,7 @@ class Pages {
     switch (below(12)) {
       case 0: return Value::integer(static_cast<std::int64_t>(below(120)) - 20);
       case 1: return make_text(heap_, one_of(kOwn));
-      case 2: return make_outside(heap_, one_of(R"([1,"</script>"]|{"a":{}}|"it's"|12|null)"), Form::Json);
+      case 2: return make_outside(heap_, one_of(R"([1,"</script>"]|{"a":{}}|{"init":"a"}|"it's"|12|null)"), Form::Json);
       case 3: return make_outside(heap_, one_of("|a|%2Fa%20b"), Form::Encoded);
       case 4: return make_outside(heap_, "<p>A <a href=\"/b\">link</a></p>", Form::Markup);
       case 5: text.add(one_of(kOwn)); [[fallthrough]];

@@ -1,0 +1,17 @@
+// What a browser, or one of the frameworks Alpine, htmx and Vue, makes of an attribute's value.
+// Names are in lower case, with 0 for every digit, as the scanner keeps them.
+#pragma once
+
+#include <string_view>
+
+#include "interp/escaping/content_scanner.hpp"
+
+namespace scl {
+
+// A name without its namespace's prefix.
+inline std::string_view local_name(std::string_view name) { return name.substr(name.rfind(':') + 1); }
+
+// `refresh` says that the element is a <meta> that reloads the page.
+Content content_of(std::string_view tag, std::string_view attribute, bool refresh);
+
+}  // namespace scl
