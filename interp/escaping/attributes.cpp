@@ -79,4 +79,18 @@ Content content_of(std::string_view tag, std::string_view attribute, bool refres
   return Content::Plain;
 }
 
+bool is_harmless_relation(std::string_view rel) {
+  constexpr std::string_view kHarmless =
+      " alternate amphtml apple-touch-icon apple-touch-icon-precomposed apple-touch-startup-image author bookmark"
+      " canonical contents copyright dns-prefetch enclosure first help home hub icon image_src index last license"
+      " mask-icon me next pingback preconnect prev previous privacy-policy related search self shortcut shortlink"
+      " terms-of-service up via webmention ";
+  for (rel = strip(rel); !rel.empty(); rel = strip(rel)) {
+    const std::size_t end = skip_while(rel, 0, [](char c) { return !is_space(c); });
+    if (!has(kHarmless, ' ' + std::string(rel.substr(0, end)) + ' ')) return false;
+    rel.remove_prefix(end);
+  }
+  return true;
+}
+
 }  // namespace scl

@@ -14,4 +14,7 @@ inline std::string_view local_name(std::string_view name) { return name.substr(n
 // `refresh` says that the element is a <meta> that reloads the page.
 Content content_of(std::string_view tag, std::string_view attribute, bool refresh);
 
+// Whether a <link> with this `rel` only points somewhere, and loads nothing that could act on the page.
+bool is_harmless_relation(std::string_view rel);
+
 }  // namespace scl

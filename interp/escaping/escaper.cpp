@@ -80,6 +80,7 @@ void Escaper::require_room(std::string_view outside) const {
 }
 
 void Escaper::finish() {
+  if (watch_.link_target) refuse("a tag that is left open", "write the whole tag at once");
   if (watch_.empty_value) out_.put("\"\"");
   if (watch_.url() && scanner_.url() != nullptr) end_url(*scanner_.url());
   watch_ = {};

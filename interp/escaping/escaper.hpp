@@ -42,11 +42,12 @@ class Escaper {
     bool empty_value = false;      // an unquoted value that is empty so far
     bool whole_handler = false;    // an event handler with nothing but outside text so far
     bool meta_content = false;     // a <meta> that may yet turn out to be a refresh
+    bool link_target = false;      // a <link> whose `rel` is still to come
     UrlLead lead = UrlLead::None;  // of a URL whose scheme the outside text has a say in
     std::size_t url_start = 0;
 
     bool url() const { return lead != UrlLead::None; }
-    bool any() const { return empty_value || whole_handler || meta_content || url(); }
+    bool any() const { return empty_value || whole_handler || meta_content || link_target || url(); }
   };
 
   bool is_markup_here(Form form) const { return form == Form::Markup || (form == Form::Xml && xml_); }

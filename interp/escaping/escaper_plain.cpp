@@ -41,6 +41,7 @@ void Escaper::write_outside(std::string_view text, Form form) {
   watch_.empty_value = out_.size() == begin && (position.before_value || watch_.empty_value);
   watch_.whole_handler = watch_.whole_handler || position.empty_handler;
   watch_.meta_content = watch_.meta_content || (position.decides_role && position.spot == PositionKind::Attribute);
+  watch_.link_target = watch_.link_target || position.awaits_rel;
   scanner_.feed(out_.text().substr(begin));
   scanned_ = out_.size();
 }
@@ -89,6 +90,10 @@ void Escaper::write_watched(char c) {
   }
   if (watch_.meta_content && scanner_.is_refresh())
     refuse("a refresh, before its 'url='", "put http-equiv before content");
+  if (watch_.link_target && scanner_.links_code()) {
+    refuse("the start of a URL that loads code", "begin the URL with your own text, such as /styles/");
+  }
+  watch_.link_target = watch_.link_target && scanner_.in_tag();
   watch_.whole_handler = watch_.whole_handler && is_space(c);
   watch_.meta_content = watch_.meta_content && scanner_.in_tag();
   out_.put(c);

@@ -10,13 +10,14 @@ namespace scl {
 namespace {
 
 constexpr std::size_t kMaxNameBytes = 40;
+constexpr std::size_t kMaxValueBytes = 100;
 constexpr std::size_t kRecentBytes = 15;
 
 // No name that matters has a digit, so all digits are kept as one.
 char folded(char c) { return is_digit(c) ? '0' : to_lower(c); }
 
-void append_lower(std::string& name, char c) {
-  if (name.size() < kMaxNameBytes) name += folded(c);
+void append_lower(std::string& name, char c, std::size_t max_bytes = kMaxNameBytes) {
+  if (name.size() < max_bytes) name += folded(c);
 }
 
 // None of the sequences that the scanner looks back for holds such a byte.
@@ -56,7 +57,7 @@ void HtmlScanner::feed(std::string_view text) {
 std::size_t HtmlScanner::skip_steady(std::string_view text, std::size_t at) {
   if (at == text.size()) return at;
   if (state_ == State::Value) {
-    if (quote_ == 0 || !recent_.empty() || !content_.is_steady() || decides_role()) return at;
+    if (quote_ == 0 || !recent_.empty() || !content_.is_steady() || keeps_value_) return at;
     const std::size_t end = BlockText(text).find(at, [quote = static_cast<signed char>(quote_)](ByteBlock block) {
       return (block == quote) | (block == '<') | (block == '&') | (block == '?') | (block == '#');
     });
@@ -97,6 +98,7 @@ void HtmlScanner::forget_the_past() {
     content_ = {};
   }
   if (!at_value) value_.clear();
+  keeps_value_ = keeps_value_ && at_value;
   if (state_ == State::Raw) attribute_.clear();
   if (state_ != State::Raw) raw_ = Raw::Other;
 }
@@ -135,6 +137,7 @@ void HtmlScanner::remember(char c) {
 void HtmlScanner::begin_tag(bool closing) {
   closing_ = closing;
   self_closing_ = refresh_ = has_type_ = false;
+  relation_ = Relation::Unknown;
   type_.clear();
   state_ = State::TagName;
 }
@@ -180,7 +183,9 @@ void HtmlScanner::step_tag(char c) {
 }
 
 void HtmlScanner::choose_content() {
-  const Content content = content_of(xml_ ? local_name(tag_) : tag_, attribute_, refresh_);
+  Content content = content_of(xml_ ? local_name(tag_) : tag_, attribute_, refresh_);
+  if (is_link_target() && !links_code()) content = Content::Url;
+  keeps_value_ = decides_role();
   content_.begin(content, content != Content::Plain);
   value_.clear();
   recent_.clear();
@@ -191,9 +196,11 @@ void HtmlScanner::choose_content() {
 void HtmlScanner::begin_unquoted_value() { state_ = State::Value; }
 
 bool HtmlScanner::decides_role() const {
-  return tag_ == "meta" ? attribute_ == "http-equiv" || attribute_ == "content"
-                        : attribute_ == "type" && local_name(tag_) == "script";
+  if (tag_ == "meta") return attribute_ == "http-equiv" || attribute_ == "content";
+  return (attribute_ == "type" && local_name(tag_) == "script") || (attribute_ == "rel" && local_name(tag_) == "link");
 }
+
+bool HtmlScanner::is_link_target() const { return attribute_ == "href" && local_name(tag_) == "link"; }
 
 void HtmlScanner::step_value(char c) {
   if (quote_ == 0 ? is_space(c) || c == '>' : c == quote_) {
@@ -203,8 +210,8 @@ void HtmlScanner::step_value(char c) {
   }
   if (content_.content() != Content::Plain) {
     content_.feed(c);
-  } else if (tag_.size() >= 4 && decides_role()) {
-    append_lower(value_, c);
+  } else if (keeps_value_) {
+    append_lower(value_, c, kMaxValueBytes);
   }
   if (c == '<' || !recent_.empty()) remember(c);
 }
@@ -213,6 +220,10 @@ void HtmlScanner::end_value() {
   state_ = State::BeforeName;
   if (attribute_ == "http-equiv" && tag_ == "meta") refresh_ = refresh_ || strip(value_) == "refresh";
   if (attribute_ == "type" && !std::exchange(has_type_, true)) type_ = value_;
+  if (keeps_value_ && attribute_ == "rel" && !links_code()) {
+    const bool whole = value_.size() < kMaxValueBytes;
+    relation_ = whole && is_harmless_relation(value_) ? Relation::Harmless : Relation::Code;
+  }
 }
 
 void HtmlScanner::end_tag() {
@@ -314,7 +325,9 @@ PagePosition HtmlScanner::attribute_position() const {
   position.unquoted = quote_ == 0;
   position.before_value = state_ == State::BeforeValue;
   position.delicate = position.delicate || could_open_directive(recent_);
-  position.decides_role = decides_role();
+  position.awaits_rel = relation_ == Relation::Unknown && position.spot == PositionKind::Url &&
+                        is_open_to_code(position.url_part) && is_link_target();
+  position.decides_role = keeps_value_ || position.awaits_rel;
   return position;
 }
 

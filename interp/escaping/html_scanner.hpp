@@ -36,7 +36,9 @@ class HtmlScanner {
   // Whether the last bytes could begin something that ends this value, comment or raw text, or changes how it ends.
   bool is_on_edge() const;
 
+  // What the attributes so far have made of the last tag.
   bool is_refresh() const { return refresh_; }
+  bool links_code() const { return relation_ == Relation::Code; }
 
   // The URL being read, if any, and how many bytes it has taken so far.
   const UrlScanner* url() const { return state_ == State::Value || state_ == State::Raw ? content_.url() : nullptr; }
@@ -63,6 +65,7 @@ class HtmlScanner {
     Raw,  // the content of an element that holds no tags
   };
   enum class Raw : std::uint8_t { Escapable, Script, Style, OtherScript, Other };
+  enum class Relation : std::uint8_t { Unknown, Harmless, Code };  // what the `rel` of a <link> has said
 
   bool is_foreign() const { return xml_ || foreign_depth_ > 0; }
   std::size_t skip_steady(std::string_view text, std::size_t at);
@@ -79,12 +82,15 @@ class HtmlScanner {
   void end_tag();
   void remember(char c);
   bool decides_role() const;
+  bool is_link_target() const;
   PagePosition attribute_position() const;
   PagePosition raw_position() const;
 
   State state_ = State::Text;
   Raw raw_ = Raw::Other;
+  Relation relation_ = Relation::Unknown;
   bool xml_;
+  bool keeps_value_ = false;  // this attribute decides_role()
   bool closing_ = false;
   bool self_closing_ = false;
   bool refresh_ = false;
@@ -95,7 +101,7 @@ class HtmlScanner {
   std::uint32_t foreign_depth_ = 0;  // open <svg> and <math> elements
   std::string tag_;
   std::string attribute_;
-  std::string value_;  // only where decides_role()
+  std::string value_;  // only where it is kept
   std::string type_;
   std::string recent_;  // the last few bytes of a comment, raw text or value, in lower case
   ContentScanner content_;

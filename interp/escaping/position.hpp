@@ -52,7 +52,8 @@ struct PagePosition {
   bool unquoted = false;
   bool before_value = false;  // straight after the `=`
   bool delicate = false;      // the next byte could complete `<!--#` or an end tag
-  bool decides_role = false;  // the attribute affects how other parts of the element are read
+  bool decides_role = false;  // the attribute affects how other parts of the element are read, or they affect it
+  bool awaits_rel = false;    // a later `rel` could make this the URL of code
   bool empty_handler = false;
   ScriptUse script_use = ScriptUse::Any;
   std::size_t question_bytes = 0;  // how much of a script marker the author has written

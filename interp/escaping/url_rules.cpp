@@ -18,7 +18,7 @@ UrlLead lead_at(UrlPart part) {
 
 std::optional<Objection> append_to_url(Appender& out, std::string_view text, Form form, const UrlPlace& place) {
   UrlPart part = place.part;
-  if (part == UrlPart::Start && place.loads_code) {
+  if (place.loads_code && is_open_to_code(part)) {
     return Objection{"the start of a URL that loads code", "begin the URL with your own text, such as /scripts/"};
   }
   const bool ends_host = part == UrlPart::Host && (text.empty() || text.starts_with('/'));

@@ -17,6 +17,9 @@ enum class UrlPart : std::uint8_t {
   Code,   // after javascript:, htmx's js:, vbscript: or data:
 };
 
+// Whether text in this part could choose the code, if the URL were one that loads some.
+constexpr bool is_open_to_code(UrlPart part) { return part == UrlPart::Start; }
+
 class UrlScanner {
  public:
   void feed(char c);

@@ -51,6 +51,9 @@ constexpr auto kEscaped = std::to_array<Case>({
     {"<a href='/§/a.example'>", "", "<a href='/.//a.example'>"},
     {"<a href='/a?b=§&c=§#§'>", "/&", "<a href='/a?b=%2F%26&c=%2F%26#%2F%26'>"},
     {"<script src='/js/§.js?§'></script>", "a:/", "<script src='/js/a%3A/.js?a%3A%2F'></script>"},
+    {"<link rel=canonical href='§'>", "https://a.example/?b", "<link rel=canonical href='https://a.example/?b'>"},
+    {"<link REL='Shortcut\tIcon' href='§'>", "javascript:a", "<link REL='Shortcut\tIcon' href='about:invalid'>"},
+    {"<link href='§' title='§' rel=next>", "/a", "<link href='/a' title='/a' rel=next>"},
     {"<img srcset='§ 1x, /a 2x, §'>", "/a,b c", "<img srcset='/a%2Cb%20c 1x, /a 2x, /a%2Cb%20c'>"},
     {"<img srcset='§ 1x, b 2x'>", "data:a", "<img srcset='about:invalid 1x, b 2x'>"},
     {"<img srcset='a §w'>", "640", "<img srcset='a 640w'>"},
@@ -107,6 +110,14 @@ constexpr auto kRefused = std::to_array<Case>({
     {"<a href='https://a.example§'>", "\t/", "the host of a URL"},
     {"<a href='https://§'>", "/b.example", "the host of a URL"},
     {"<script src='§'></script>", "/a.js", "loads code"},
+    {"<link rel=stylesheet href='§'>", "/a", "loads code"},
+    {"<link rel='alternate stylesheet' href='§'>", "/a", "loads code"},
+    {"<link rel='style&#115;heet' href='§'>", "/a", "loads code"},
+    {"<link rel=modulepreload rel=icon href='§'>", "/a", "loads code"},
+    {"<link href='§' title='§>' rel=stylesheet>", "/a", "loads code"},
+    {"<link href='§' rel='§'>", "stylesheet", "loads code"},
+    {"<link rel='§' href='§'>", "import", "loads code"},
+    {"<link href='§'", "/a", "left open"},
     {"<base href=§>", "/", "loads code"},
     {"<object data='§'>", "a", "loads code"},
     {"<a href='javascript:go(§)'>", "1", "javascript: or data:"},
@@ -178,6 +189,11 @@ TEST_CASE("a position that no escaping makes safe is refused, and named") {
     CAPTURE(one.pattern);
     CHECK_THAT(error_of([&] { escaped(one.pattern, one.outside); }), Catch::Contains(std::string(one.page)));
   }
+}
+
+TEST_CASE("a rel that is too long to keep may load code") {
+  const std::string pattern = fmt::format("<link rel='icon{}stylesheet' href='§'>", std::string(200, ' '));
+  CHECK_THAT(error_of([&] { escaped(pattern, "/a"); }), Catch::Contains("loads code"));
 }
 
 TEST_CASE("a link and a URL for a header follow the same rules, and no text lengthens a host") {

@@ -22,13 +22,15 @@ constexpr std::string_view kElements =
     R"~(<a onclick="f(@, '@')" onblur='@'>|<p style="top: @%; background: url(/@)">|<style>a { color: @; b: "@" }</style>|)~"
     R"~(<p x-data="{a: @, b: '@'}" :href="'@' + @" x-for="a in @">|<p hx-get="@" hx-vals='@' hx-on:a="f('@')">|)~"
     R"~(<p hx-confirm="@@: @">|<p hx-confirm="j@('@')">|<p hx-trigger="@ a['@' + @] @">|<p v-for="a@in '@'">|)~"
+    R"~(<link rel=canonical href="@">|<link href="@" title="@" rel="icon">|<link href="@" id="@" rel="@">|)~"
+    R"~(<link rel="@" href="@"/>|<link href="@"/>|)~"
     R"~(<!-- @ -->|<!-- -@-> -->|<!--#include virtual="/@"-->|<meta content="@" http-equiv="refresh">|)~"
     R"~(<meta name="a" content="@">|<svg><text x="@">@</text></svg>|<p title="a<@">|<p title="< @">|<iframe srcdoc="@"></iframe>)~";
 constexpr std::string_view kScraps =
     R"~(<|>|"|'|/| |=|&|-|--|<a href="|<script>|</script>|<svg>|<!--|-->|</|@|@@|7|x|:|?|\|()~";
 constexpr std::string_view kOutside =
     "|a|tea|12|-1.5em|#0af|/|//|/a/b.png|https://a.example|http://a.example/"
-    "?b&c|mailto:a|javascript:a|java|js|s:|:|?|#|--|"
+    "?b&c|mailto:a|javascript:a|java|icon|js|s:|:|?|#|--|"
     "\"|'|<|</script>|&|\\| |\n|\x01|é|\xC3|\xA9|\u2028|a text of more than sixteen bytes & 'more' of it, 東京";
 constexpr std::string_view kOwn = "|a|/a/|?|&|it's|\"|<b>|</b>|<|-|//|</title>|<script>|http:|\\| |7";
 
@@ -182,9 +184,11 @@ TEST_CASE("the scanner skips only what cannot change its state") {
 
 TEST_CASE("values in links, attributes, scripts and styles leave a template's page with no need of a scan") {
   Heap heap;
-  const ConstantText text(R"(<title>{{a}}</title><a href="/p/{{a}}?q={{a}}"><img src="{{a}}" alt="{{a}}"></a>)"
-                          R"~(<p style="color: {{a}}" onclick="go({{a}})"><script>const a = {{a}};</script>{{a}})~",
-                          false);
+  const ConstantText text(
+      R"(<title>{{a}}</title><a href="/p/{{a}}?q={{a}}"><img src="{{a}}" alt="{{a}}"></a>)"
+      R"~(<link rel="canonical" href="{{a}}"><p x-data="{a: '{{a}}'}" :title="{{a}}" hx-get="/{{a}}">)~"
+      R"~(<p style="color: {{a}}" onclick="go({{a}})"><script>const a = {{a}};</script>{{a}})~",
+      false);
   TextBuilder filled(heap);
   Template(heap, text.value(), nullptr).fill(filled, text.value(), std::array{make_outside(heap, "tea")});
   const Value page = filled.finish();
