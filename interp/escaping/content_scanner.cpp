@@ -41,7 +41,7 @@ bool continues_reference(std::string_view reference, char c) {
 
 }  // namespace
 
-void ContentScanner::begin(Content content, bool references) {
+void ContentScanner::begin(Content content, bool references, bool attribute) {
   content_ = content;
   references_ = references;
   step_ = Step::BeforeUrl;
@@ -50,7 +50,7 @@ void ContentScanner::begin(Content content, bool references) {
   prefix_.clear();
   url_ = {};
   if (content >= Content::Question) script_ = {};
-  if (content == Content::Style) style_ = {};
+  if (content == Content::Style) style_ = StyleScanner(attribute);
 }
 
 void ContentScanner::feed(char c) {
@@ -77,7 +77,7 @@ void ContentScanner::feed(char c) {
 
 void ContentScanner::forget_the_past() {
   if (content_ < Content::Script) script_ = {};
-  if (content_ != Content::Style) style_ = {};
+  if (content_ != Content::Style) style_ = StyleScanner();
   if (content_ != Content::Srcset) last_ = 0;
   if (const UrlScanner* now = url(); now == nullptr || now->part() > UrlPart::Slash) url_bytes_ = 0;
 }
@@ -218,7 +218,8 @@ PagePosition ContentScanner::style_position() const {
   if (style_.part() == StylePart::Comment) return PagePosition::forbidden("a comment of a style sheet");
   if (style_.in_import() || style_.after_at_sign())
     return PagePosition::forbidden("an @import or the name of an @ rule");
-  return {style_.part() == StylePart::String ? PositionKind::StyleString : PositionKind::StyleValue};
+  if (style_.part() == StylePart::String) return {PositionKind::StyleString};
+  return {.spot = PositionKind::StyleValue, .in_declaration = style_.in_declaration()};
 }
 
 }  // namespace scl

@@ -33,7 +33,7 @@ enum class Content : std::uint8_t {
 class ContentScanner {
  public:
   // With `references`, character references are decoded first, as a browser does in attributes.
-  void begin(Content content, bool references);
+  void begin(Content content, bool references, bool attribute);
   void feed(char c);
 
   // Whether only `&`, `?` and `#` can change the state now, so that other bytes may be skipped.
@@ -77,7 +77,7 @@ class ContentScanner {
   std::string prefix_;     // of a refresh, without spaces; of a question; the end of a loop; a trigger's open brackets
   UrlScanner url_;
   ScriptScanner script_;
-  StyleScanner style_;
+  StyleScanner style_{false};
 };
 
 }  // namespace scl

@@ -186,7 +186,7 @@ void HtmlScanner::choose_content() {
   Content content = content_of(xml_ ? local_name(tag_) : tag_, attribute_, refresh_);
   if (is_link_target() && !links_code()) content = Content::Url;
   keeps_value_ = decides_role();
-  content_.begin(content, content != Content::Plain);
+  content_.begin(content, content != Content::Plain, true);
   value_.clear();
   recent_.clear();
   quote_ = 0;
@@ -248,7 +248,7 @@ void HtmlScanner::end_tag() {
   }
   Content content = raw_ == Raw::Script ? Content::Script : Content::Plain;
   if (raw_ == Raw::Style) content = Content::Style;
-  content_.begin(content, is_foreign());
+  content_.begin(content, is_foreign(), false);
   script_escapes_ = 0;
   recent_.clear();
   state_ = State::Raw;

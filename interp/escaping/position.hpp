@@ -55,6 +55,7 @@ struct PagePosition {
   bool decides_role = false;  // the attribute affects how other parts of the element are read, or they affect it
   bool awaits_rel = false;    // a later `rel` could make this the URL of code
   bool empty_handler = false;
+  bool in_declaration = false;  // of a style: the value of a property
   ScriptUse script_use = ScriptUse::Any;
   std::size_t question_bytes = 0;  // how much of a script marker the author has written
 

@@ -4,23 +4,11 @@
 
 #include "interp/base/text.hpp"
 #include "interp/escaping/escapes.hpp"
+#include "interp/escaping/style_rules.hpp"
 #include "interp/escaping/url_rules.hpp"
 
 namespace scl {
 namespace {
-
-// A word, a number with its unit, or a colour.
-bool is_style_token(std::string_view text) {
-  if (text.starts_with('#')) {
-    return text.size() > 3 && text.size() < 10 && consists_of(text.substr(1), [](char c) { return hex_value(c) >= 0; });
-  }
-  if (const std::size_t number = decimal_prefix(text); number > 0) {
-    const std::string_view unit = text.substr(number);
-    return unit.empty() || unit == "%" || consists_of(unit, is_letter);
-  }
-  return consists_of(text, [](char c) { return is_word(c) || c == '-'; }) && !text.starts_with("--") && text != "-" &&
-         !is_one_of(lower(text), {"url", "expression"});
-}
 
 bool is_descriptor(std::string_view text) {
   if (text.ends_with('x') || text.ends_with('w')) text.remove_suffix(1);
@@ -106,9 +94,9 @@ std::optional<Objection> append_for_position(Appender& out, const PagePosition& 
       out.put(text);
       break;
     case PositionKind::StyleValue:
-      if (!is_style_token(text)) {
-        return Objection{"a style",
-                         quote(text) + " is not a single word, number or colour; test it with matches() first"};
+      if (!(position.in_declaration ? is_style_value(text) : is_style_token(text))) {
+        const char* wanted = position.in_declaration ? "made of words, numbers and colours" : "a single word or number";
+        return Objection{"a style", fmt::format("{} is not {}; test it with matches() first", quote(text), wanted)};
       }
       out.put(text);
       break;

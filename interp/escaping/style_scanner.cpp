@@ -36,6 +36,9 @@ void StyleScanner::feed_value(char c) {
     return;
   }
   in_import_ = (in_import_ || word_ == "@import") && c != ';';
+  if (c == '{') ++blocks_;
+  if (c == '}' && blocks_ > 0) --blocks_;
+  if (has(":;{}", c)) in_declaration_ = c == ':' && blocks_ > 0;
   if (c == '"' || c == '\'') {
     part_ = StylePart::String;
     quote_ = c;

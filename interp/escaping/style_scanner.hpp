@@ -12,6 +12,9 @@ enum class StylePart : std::uint8_t { Value, String, Url, Comment };
 
 class StyleScanner {
  public:
+  // A style attribute starts inside a block.
+  explicit StyleScanner(bool in_block = false) : blocks_(in_block ? 1 : 0) {}
+
   void feed(char c);
 
   bool operator==(const StyleScanner&) const = default;
@@ -19,6 +22,7 @@ class StyleScanner {
   StylePart part() const { return part_; }
   bool after_backslash() const { return escaped_; }
   bool in_import() const { return in_import_; }
+  bool in_declaration() const { return in_declaration_; }  // after the colon of a property
   bool after_at_sign() const { return word_.starts_with('@'); }
   const UrlScanner& url() const { return url_; }
 
@@ -31,6 +35,8 @@ class StyleScanner {
   char last_ = 0;
   bool escaped_ = false;
   bool in_import_ = false;
+  bool in_declaration_ = false;
+  std::uint32_t blocks_;  // open braces
   std::string word_;
   UrlScanner url_;
 };

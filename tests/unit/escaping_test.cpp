@@ -86,6 +86,13 @@ constexpr auto kEscaped = std::to_array<Case>({
     {"<script>'<!--<script></script>§'</script>§", "'", R"(<script>'<!--<script></script>\u0027'</script>&#39;)"},
     {"<p style='width: §'>", "-1.5em", "<p style='width: -1.5em'>"},
     {"<style>a { color: § }</style>", "#0af", "<style>a { color: #0af }</style>"},
+    {"<p style='color:#§'>", "1a2b3c", "<p style='color:#1a2b3c'>"},
+    {"<style>#§ { color: #§ }</style>", "12e45f", "<style>#12e45f { color: #12e45f }</style>"},
+    {"<p style='color: §;'>", "", "<p style='color: ;'>"},
+    {"<p style='color: §'>", "rgb(18, 52, 86)", "<p style='color: rgb(18, 52, 86)'>"},
+    {"<p style='color: §'>", "hsl(0 5% 6% / calc(2*.1))", "<p style='color: hsl(0 5% 6% / calc(2*.1))'>"},
+    {"<style>a { font-family: § }</style>", "Open Sans", "<style>a { font-family: Open Sans }</style>"},
+    {"<p style='font-family: §'>", "'Noto 明朝', serif", "<p style='font-family: &#39;Noto 明朝&#39;, serif'>"},
     {"<style>a::after { content: '§' }</style>", "a'<", R"(<style>a::after { content: 'a\27 \3C ' }</style>)"},
     {"<style>a { background: URL( § ) }</style>", "/a(b)", "<style>a { background: URL( /a%28b%29 ) }</style>"},
     {"<p style='background: url(\"§\")'>", "javascript:a", "<p style='background: url(\"about:invalid\")'>"},
@@ -140,6 +147,14 @@ constexpr auto kRefused = std::to_array<Case>({
     {"<script>'\\§'</script>", "a", "backslash"},
     {"<script type=text/template>§</script>", "a", "a type other than"},
     {"<p style='color: §'>", "red; top: 0", "in a style"},
+    {"<p style='top: §(a)'>", "1px URL", "in a style"},
+    {"<p style='top: §'>", "rgb(0 url(a))", "in a style"},
+    {"<p style='top: §'>", "rgb(0", "in a style"},
+    {"<p style='top: rgb(§)'>", "0) rgb(0", "in a style"},
+    {"<p style='top: §'>", "'a", "in a style"},
+    {"<p style='top: §'>", "a /* b", "in a style"},
+    {"<p style='top: §*'>", "a /", "in a style"},
+    {"<style>a:hover .§ { top: 0 }</style>", "b, body", "in a style"},
     {"<p style='top: §(a)'>", "url", "in a style"},
     {"<style>/* § */</style>", "a", "a comment"},
     {"<style>@import '§';</style>", "a", "@import"},
@@ -194,6 +209,21 @@ TEST_CASE("a position that no escaping makes safe is refused, and named") {
 TEST_CASE("a rel that is too long to keep may load code") {
   const std::string pattern = fmt::format("<link rel='icon{}stylesheet' href='§'>", std::string(200, ' '));
   CHECK_THAT(error_of([&] { escaped(pattern, "/a"); }), Catch::Contains("loads code"));
+}
+
+TEST_CASE("a style's value that is taken leaves nothing open, and loads nothing") {
+  int taken = 0;
+  holds_for(text_of({"rgb(", "url", "(", ")", "'", "\"", "/", "*", " ", ",", "a", "1", "#", ";", "}", "\\"}), 3000,
+            [&taken](const std::string& input) {
+              std::string page;
+              if (!error_of([&] { page = escaped("<style>a { b: §", input); }).empty()) return;
+              HtmlScanner scanner;
+              scanner.feed(page + "* ");
+              RC_ASSERT(scanner.position().in_declaration && !has(page, "url(") && !has(page, "/*"));
+              RC_ASSERT(std::ranges::count(page, '(') == std::ranges::count(page, ')'));
+              ++taken;
+            });
+  CHECK(taken > 100);
 }
 
 TEST_CASE("a link and a URL for a header follow the same rules, and no text lengthens a host") {

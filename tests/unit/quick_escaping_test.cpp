@@ -29,7 +29,7 @@ constexpr std::string_view kElements =
 constexpr std::string_view kScraps =
     R"~(<|>|"|'|/| |=|&|-|--|<a href="|<script>|</script>|<svg>|<!--|-->|</|@|@@|7|x|:|?|\|()~";
 constexpr std::string_view kOutside =
-    "|a|tea|12|-1.5em|#0af|/|//|/a/b.png|https://a.example|http://a.example/"
+    "|a|tea|12|-1.5em|#0af|rgb(1, 2, 3)|'a b'|/|//|/a/b.png|https://a.example|http://a.example/"
     "?b&c|mailto:a|javascript:a|java|icon|js|s:|:|?|#|--|"
     "\"|'|<|</script>|&|\\| |\n|\x01|é|\xC3|\xA9|\u2028|a text of more than sixteen bytes & 'more' of it, 東京";
 constexpr std::string_view kOwn = "|a|/a/|?|&|it's|\"|<b>|</b>|<|-|//|</title>|<script>|http:|\\| |7";
