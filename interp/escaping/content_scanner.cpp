@@ -177,8 +177,9 @@ PagePosition ContentScanner::position() const {
     const bool style = content_ == Content::Style;
     std::string_view delimiters = style ? "()" : "";
     if (content_ == Content::Srcset) delimiters = ",";
+    const bool picture = in_url->part() == UrlPart::Drawing && (style || content_ == Content::Srcset);
     return {.spot = PositionKind::Url,
-            .url_part = in_url->part(),
+            .url_part = picture ? UrlPart::Data : in_url->part(),
             .loads_code = content_ == Content::CodeUrl || (style && style_.in_import()),
             .url_delimiters = delimiters};
   }

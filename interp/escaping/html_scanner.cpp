@@ -321,6 +321,7 @@ PagePosition HtmlScanner::position() const {
 
 PagePosition HtmlScanner::attribute_position() const {
   PagePosition position = content_.position();
+  if (position.url_part == UrlPart::Drawing && tag_ == "img" && attribute_ == "src") position.url_part = UrlPart::Data;
   position.in_attribute = true;
   position.unquoted = quote_ == 0;
   position.before_value = state_ == State::BeforeValue;

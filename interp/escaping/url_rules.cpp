@@ -30,8 +30,8 @@ std::optional<Objection> append_to_url(Appender& out, std::string_view text, For
   } else if (part == UrlPart::BeforeHost || part == UrlPart::Host) {
     return Objection{"the host of a URL",
                      "write the host and the slash after it yourself, or take the whole URL from outside"};
-  } else if (part == UrlPart::Code) {
-    return Objection{"a javascript: or data: URL"};
+  } else if (part == UrlPart::Code || part == UrlPart::MediaType || part == UrlPart::Drawing) {
+    return Objection{"a javascript: or data: URL that could run it"};
   }
   append_url_part(out, text, form, part, place.delimiters);
   return std::nullopt;
@@ -40,6 +40,7 @@ std::optional<Objection> append_to_url(Appender& out, std::string_view text, For
 void append_url_part(Appender& out, BlockText text, Form form, UrlPart part, std::string_view delimiters) {
   if (form == Form::Encoded) return out.put(text);
   if (part == UrlPart::Query) return append_percent_encoded(out, text);
+  if (part == UrlPart::Data) return append_percent_encoded(out, text, "+/=");
   if (part == UrlPart::Slash && text.view().starts_with('/')) {
     out.put("%2F");
     text = text.after(1);

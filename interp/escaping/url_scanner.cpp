@@ -3,10 +3,23 @@
 #include "interp/base/text.hpp"
 
 namespace scl {
+namespace {
+
+UrlPart part_for_data(std::string_view type) {
+  type = strip(type.substr(0, type.find(';')));
+  if (type == "image/svg+xml") return UrlPart::Drawing;
+  const bool media = is_one_of(type.substr(0, type.find('/')), {"image", "audio", "video", "font"}) && has(type, '/');
+  const bool inert = is_one_of(type, {"text/plain", "text/csv", "text/calendar", "text/vcard", "application/json",
+                                      "application/pdf", "application/octet-stream"});
+  return inert || (media && !has(type, "xml")) ? UrlPart::Data : UrlPart::Code;
+}
+
+}  // namespace
 
 void UrlScanner::feed(char c) {
   constexpr std::size_t kMaxSchemeBytes = 15;
-  if (part_ == UrlPart::Query || part_ == UrlPart::Code || c == '\t' || c == '\n' || c == '\r') return;
+  if (part_ >= UrlPart::Query || c == '\t' || c == '\n' || c == '\r') return;
+  if (part_ == UrlPart::MediaType) return feed_media_type(c);
   const bool slash = c == '/' || c == '\\';
   if (c == '?' || c == '#') {
     part_ = UrlPart::Query;
@@ -31,11 +44,23 @@ void UrlScanner::feed(char c) {
 
 void UrlScanner::end_scheme() {
   has_origin_ = true;
-  if (is_one_of(scheme_, {"javascript", "js", "vbscript", "data"})) {
+  if (scheme_ == "data") {
+    part_ = UrlPart::MediaType;
+  } else if (is_one_of(scheme_, {"javascript", "js", "vbscript"})) {
     part_ = UrlPart::Code;
   } else {
     part_ = is_one_of(scheme_, {"mailto", "tel", "sms"}) ? UrlPart::Path : UrlPart::BeforeHost;
   }
+}
+
+void UrlScanner::feed_media_type(char c) {
+  constexpr std::size_t kMaxTypeBytes = 80;
+  if (c != ',' && media_type_.size() < kMaxTypeBytes) {
+    media_type_ += to_lower(c);
+    return;
+  }
+  part_ = c == ',' ? part_for_data(media_type_) : UrlPart::Code;
+  media_type_.clear();
 }
 
 bool UrlScanner::is_harmless() const {

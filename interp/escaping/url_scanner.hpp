@@ -12,13 +12,16 @@ enum class UrlPart : std::uint8_t {
   Slash,  // one leading slash, which a second would turn into the start of a host
   BeforeHost,
   Host,
+  MediaType,  // between data: and its comma
   Path,
-  Query,  // or fragment
-  Code,   // after javascript:, htmx's js:, vbscript: or data:
+  Query,    // or fragment
+  Code,     // after javascript:, htmx's js: or vbscript:, or in data that could hold a script
+  Data,     // a picture, a sound, a font or plain text
+  Drawing,  // SVG data, whose scripts run unless it is shown as a picture
 };
 
 // Whether text in this part could choose the code, if the URL were one that loads some.
-constexpr bool is_open_to_code(UrlPart part) { return part == UrlPart::Start; }
+constexpr bool is_open_to_code(UrlPart part) { return part == UrlPart::Start || part == UrlPart::Data; }
 
 class UrlScanner {
  public:
@@ -36,9 +39,11 @@ class UrlScanner {
 
  private:
   void end_scheme();
+  void feed_media_type(char c);
 
   UrlPart part_ = UrlPart::Start;
-  std::string scheme_;  // while the part is Word: the word so far
+  std::string scheme_;      // while the part is Word: the word so far
+  std::string media_type_;  // so far
   bool has_origin_ = false;
 };
 

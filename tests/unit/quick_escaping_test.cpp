@@ -23,7 +23,7 @@ constexpr std::string_view kElements =
     R"~(<p x-data="{a: @, b: '@'}" :href="'@' + @" x-for="a in @">|<p hx-get="@" hx-vals='@' hx-on:a="f('@')">|)~"
     R"~(<p hx-confirm="@@: @">|<p hx-confirm="j@('@')">|<p hx-trigger="@ a['@' + @] @">|<p v-for="a@in '@'">|)~"
     R"~(<link rel=canonical href="@">|<link href="@" title="@" rel="icon">|<link href="@" id="@" rel="@">|)~"
-    R"~(<link rel="@" href="@"/>|<link href="@"/>|)~"
+    R"~(<link rel="@" href="@"/>|<link href="@"/>|<img src="data:image/p7g;base64,@?@">|<a href="data:@,@">|)~"
     R"~(<!-- @ -->|<!-- -@-> -->|<!--#include virtual="/@"-->|<meta content="@" http-equiv="refresh">|)~"
     R"~(<meta name="a" content="@">|<svg><text x="@">@</text></svg>|<p title="a<@">|<p title="< @">|<iframe srcdoc="@"></iframe>)~";
 constexpr std::string_view kScraps =
