@@ -5,9 +5,10 @@ if(SCL_TESTS)
   find_package(Catch2 2 REQUIRED)
   find_package(nlohmann_json REQUIRED)
   find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
+  find_package(EXPAT REQUIRED)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
   add_executable(unit-tests ${unit_sources})
-  target_link_libraries(unit-tests PRIVATE fuzz_targets Catch2::Catch2 ${RAPIDCHECK_LIBRARY})
+  target_link_libraries(unit-tests PRIVATE fuzz_targets Catch2::Catch2 EXPAT::EXPAT ${RAPIDCHECK_LIBRARY})
   target_compile_definitions(unit-tests PRIVATE SCL_REPOSITORY="${PROJECT_SOURCE_DIR}")
   target_compile_options(unit-tests PRIVATE -O0) # optimising Catch2's macros takes longer than running them
 

@@ -7,6 +7,7 @@
 #include "interp/escaping/escapes.hpp"
 #include "interp/escaping/position_rules.hpp"
 #include "interp/escaping/url_rules.hpp"
+#include "interp/escaping/xml_rules.hpp"
 
 namespace scl {
 namespace {
@@ -21,8 +22,18 @@ constexpr StandIn kObjectStandIn = {'{', '}'};
 
 BlockText stand_in(const StandIn& bytes) { return {{bytes.data(), 2}, true}; }
 
-bool has_controls(BlockText text) {
-  return text.find(0, [](ByteBlock block) { return within(block, 0, 31) & (block != '\n'); }) < text.size();
+// Whether the author's text, from inside a value in double quotes, ends the tag with only more such attributes, none of
+// which declares a namespace.
+bool ends_tag_plainly(std::string_view own) {
+  for (std::size_t quote = own.find('"'); quote != kNowhere; quote = own.find('"')) {
+    own.remove_prefix(skip_while(own, quote + 1, is_space));
+    if (own.starts_with('>') || own.starts_with("/>")) return true;
+    if (starts_ignoring_case(own, "xmlns")) return false;
+    const std::size_t name = skip_while(own, 0, [](char c) { return is_word(c) || c == ':' || c == '-'; });
+    if (name == 0 || !own.substr(name).starts_with("=\"")) return false;
+    own.remove_prefix(name + 2);
+  }
+  return false;
 }
 
 }  // namespace
@@ -69,7 +80,11 @@ void Escaper::write_spans(const Value& text, bool placed, bool only_paged, char 
     if (may_overflow) [[unlikely]]
       require_room(value.view());
     const auto after = [&] { return touches ? '\0' : (done < bytes.size() ? bytes[done] : next); };
-    if (landmark_ == kNoLandmark || !take_shortcut(value, first.form, after)) write_outside(value.view(), first.form);
+    const auto own_after = [&] { return bytes.substr(done, span < last ? span[1].begin - done : kNowhere); };
+    if (landmark_ == kNoLandmark || (xml_ && !suits_xml_shortcut(value, first.form, own_after())) ||
+        !take_shortcut(value, first.form, after)) {
+      write_outside(value.view(), first.form);
+    }
   }
   write_own({bytes.substr(done), true});
 }
@@ -80,7 +95,7 @@ void Escaper::require_room(std::string_view outside) const {
 }
 
 void Escaper::finish() {
-  if (watch_.link_target) refuse("a tag that is left open", "write the whole tag at once");
+  if (watch_.link_target || watch_.plain_xml) refuse("a tag that is left open", "write the whole tag at once");
   if (watch_.empty_value) out_.put("\"\"");
   if (watch_.url() && scanner_.url() != nullptr) end_url(*scanner_.url());
   watch_ = {};
@@ -134,15 +149,22 @@ void Escaper::catch_up() {
   out_.put(text);
 }
 
+bool Escaper::suits_xml_shortcut(BlockText text, Form form, std::string_view own_after) const {
+  const char quote = landmarks_->quote(landmark_);
+  if (needs_care_in_xml(text, quote != '\0')) return false;
+  if (form == Form::Markup && landmarks_->shortcut(landmark_) == Shortcut::Text) return false;
+  return !landmarks_->awaits_namespace(landmark_) || (quote == '"' && ends_tag_plainly(own_after));
+}
+
 // Writes the text and moves on to the state that the scanner would reach, or to one that acts like it. If the text
 // needs the scanner after all, this does nothing and returns false.
 template <typename NextByte>
 [[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, NextByte next) {
-  if (xml_ && has_controls(text)) return false;
   switch (landmarks_->shortcut(landmark_)) {
     case Shortcut::Text: is_markup_here(form) ? out_.put(text) : append_entities(out_, text); break;
     case Shortcut::Entities: append_entities(out_, text); break;
     case Shortcut::ScriptString: append_script_string(out_, text); break;
+    case Shortcut::Cdata: append_in_cdata(out_, text.view(), form == Form::Markup); break;
     case Shortcut::Path: append_url_part(out_, text, form, UrlPart::Path); break;
     case Shortcut::Query: append_url_part(out_, text, form, UrlPart::Query); break;
     case Shortcut::PathAfterSlash:

@@ -43,11 +43,12 @@ class Escaper {
     bool whole_handler = false;    // an event handler with nothing but outside text so far
     bool meta_content = false;     // a <meta> that may yet turn out to be a refresh
     bool link_target = false;      // a <link> whose `rel` is still to come
+    bool plain_xml = false;        // a tag that may yet declare itself SVG or XHTML
     UrlLead lead = UrlLead::None;  // of a URL whose scheme the outside text has a say in
     std::size_t url_start = 0;
 
     bool url() const { return lead != UrlLead::None; }
-    bool any() const { return empty_value || whole_handler || meta_content || link_target || url(); }
+    bool any() const { return empty_value || whole_handler || meta_content || link_target || plain_xml || url(); }
   };
 
   bool is_markup_here(Form form) const { return form == Form::Markup || (form == Form::Xml && xml_); }
@@ -56,6 +57,7 @@ class Escaper {
   void write_watched(char c);
   template <typename NextByte>
   bool take_shortcut(BlockText text, Form form, NextByte next);
+  bool suits_xml_shortcut(BlockText text, Form form, std::string_view own_after) const;
   bool take_script_shortcut(BlockText text, Form form);
   void write_outside(std::string_view text, Form form);
   void encode(Appender& out, const PagePosition& position, std::string_view text, Form form);

@@ -6,18 +6,13 @@
 #include "interp/escaping/escaper.hpp"
 #include "interp/escaping/escapes.hpp"
 #include "interp/escaping/position_rules.hpp"
+#include "interp/escaping/xml_rules.hpp"
 
 namespace scl {
 namespace {
 
 constexpr std::string_view kEndsUnquoted = " \t\n\r\f=`";
-
-// XML has no way to write most control characters.
-std::string without_controls(std::string_view text) {
-  std::string out(text);
-  std::ranges::replace_if(out, [](char c) { return is_control(c) && !has("\t\n\r\x7f", c); }, '\0');
-  return out;
-}
+constexpr std::string_view kSpacesOfXml = "\t\n\r";  // in an attribute, a parser would make a space of each
 
 }  // namespace
 
@@ -28,9 +23,11 @@ void Escaper::write_outside(std::string_view text, Form form) {
   const std::size_t begin = out_.size();
   {
     Appender encoded(scratch_);
-    xml_ ? encode(encoded, position, without_controls(text), form) : encode(encoded, position, text, form);
+    xml_ ? encode(encoded, position, with_xml_characters(text), form) : encode(encoded, position, text, form);
   }
-  position.in_attribute ? append_entities(out_, scratch_, position.unquoted ? kEndsUnquoted : "") : out_.put(scratch_);
+  const std::string_view fragile = xml_ ? kSpacesOfXml : "";
+  position.in_attribute ? append_entities(out_, scratch_, position.unquoted ? kEndsUnquoted : fragile)
+                        : out_.put(scratch_);
   if (position.delicate) {
     scratch_ = out_.text().substr(begin);
     disarm_start(scratch_, position);
@@ -42,6 +39,7 @@ void Escaper::write_outside(std::string_view text, Form form) {
   watch_.whole_handler = watch_.whole_handler || position.empty_handler;
   watch_.meta_content = watch_.meta_content || (position.decides_role && position.spot == PositionKind::Attribute);
   watch_.link_target = watch_.link_target || position.awaits_rel;
+  watch_.plain_xml = watch_.plain_xml || position.awaits_namespace;
   scanner_.feed(out_.text().substr(begin));
   scanned_ = out_.size();
 }
@@ -93,6 +91,10 @@ void Escaper::write_watched(char c) {
   if (watch_.link_target && scanner_.links_code()) {
     refuse("the start of a URL that loads code", "begin the URL with your own text, such as /styles/");
   }
+  if (watch_.plain_xml && scanner_.in_tag() && scanner_.follows_html_rules()) {
+    refuse("an attribute before the xmlns that makes a browser act on it", "put xmlns first in the tag");
+  }
+  watch_.plain_xml = watch_.plain_xml && scanner_.in_tag();
   watch_.link_target = watch_.link_target && scanner_.in_tag();
   watch_.whole_handler = watch_.whole_handler && is_space(c);
   watch_.meta_content = watch_.meta_content && scanner_.in_tag();

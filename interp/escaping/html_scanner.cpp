@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "interp/base/block.hpp"
+#include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/escaping/attributes.hpp"
 
@@ -40,6 +41,16 @@ bool could_open_tag(std::string_view recent) {
 
 }  // namespace
 
+HtmlScanner HtmlScanner::for_active_xml() {
+  HtmlScanner scanner(true);
+  scanner.vocabulary_ = XmlVocabulary(true);
+  return scanner;
+}
+
+HtmlScanner HtmlScanner::for_file(std::string_view name) {
+  return is_one_of(extension_of(name), {"svg", "xhtml"}) ? for_active_xml() : HtmlScanner(is_xml_name(name));
+}
+
 void HtmlScanner::feed(std::string_view text) {
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (state_ == State::Text) {
@@ -76,6 +87,7 @@ std::size_t HtmlScanner::skip_steady(std::string_view text, std::size_t at) {
 }
 
 bool HtmlScanner::is_on_edge() const {
+  if (state_ == State::Cdata) return !recent_.empty();
   if (!in_content()) return false;
   if ((state_ == State::Raw && script_escapes_ > 0) || (state_ == State::Comment && directive_)) return true;
   const auto last_end = std::find_if(recent_.rbegin(), recent_.rend(), ends_sequence);
@@ -83,13 +95,18 @@ bool HtmlScanner::is_on_edge() const {
   return state_ == State::Comment && (recent_.ends_with('-') || recent_.ends_with('!'));
 }
 
+void HtmlScanner::forget_the_tag() {
+  HtmlScanner kept(xml_);
+  kept.state_ = state_;
+  kept.foreign_depth_ = foreign_depth_;
+  kept.vocabulary_ = std::move(vocabulary_);
+  kept.vocabulary_.begin_tag();
+  if (state_ == State::Cdata) kept.recent_ = recent_;
+  *this = std::move(kept);
+}
+
 void HtmlScanner::forget_the_past() {
-  if (state_ == State::Text) {
-    const std::uint32_t depth = foreign_depth_;
-    *this = HtmlScanner(xml_);
-    foreign_depth_ = depth;
-    return;
-  }
+  if (state_ == State::Text || state_ == State::Cdata) return forget_the_tag();
   const bool at_value = state_ == State::BeforeValue || state_ == State::Value;
   if (in_content() && !is_on_edge()) recent_ = state_ == State::Comment ? " " : "";
   if (at_value || state_ == State::Raw) {
@@ -99,6 +116,7 @@ void HtmlScanner::forget_the_past() {
   }
   if (!at_value) value_.clear();
   keeps_value_ = keeps_value_ && at_value;
+  awaits_namespace_ = awaits_namespace_ && at_value;
   if (state_ == State::Raw) attribute_.clear();
   if (state_ != State::Raw) raw_ = Raw::Other;
 }
@@ -121,10 +139,7 @@ void HtmlScanner::step(char c) {
     case State::Bogus:
       if (c == '>') state_ = State::Text;
       return;
-    case State::Cdata:
-      remember(c);
-      if (recent_.ends_with("]]>")) state_ = State::Text;
-      return;
+    case State::Cdata: return step_cdata(c);
     default: return step_tag(c);
   }
 }
@@ -138,6 +153,7 @@ void HtmlScanner::begin_tag(bool closing) {
   closing_ = closing;
   self_closing_ = refresh_ = has_type_ = false;
   relation_ = Relation::Unknown;
+  vocabulary_.begin_tag();
   type_.clear();
   state_ = State::TagName;
 }
@@ -185,6 +201,8 @@ void HtmlScanner::step_tag(char c) {
 void HtmlScanner::choose_content() {
   Content content = content_of(xml_ ? local_name(tag_) : tag_, attribute_, refresh_);
   if (is_link_target() && !links_code()) content = Content::Url;
+  awaits_namespace_ = !follows_html_rules() && content != Content::Plain;
+  if (awaits_namespace_) content = is_link_target() ? Content::Url : Content::Plain;  // Atom has links too
   keeps_value_ = decides_role();
   content_.begin(content, content != Content::Plain, true);
   value_.clear();
@@ -196,6 +214,7 @@ void HtmlScanner::choose_content() {
 void HtmlScanner::begin_unquoted_value() { state_ = State::Value; }
 
 bool HtmlScanner::decides_role() const {
+  if (xml_ && attribute_.starts_with("xmlns")) return true;
   if (tag_ == "meta") return attribute_ == "http-equiv" || attribute_ == "content";
   return (attribute_ == "type" && local_name(tag_) == "script") || (attribute_ == "rel" && local_name(tag_) == "link");
 }
@@ -220,6 +239,7 @@ void HtmlScanner::end_value() {
   state_ = State::BeforeName;
   if (attribute_ == "http-equiv" && tag_ == "meta") refresh_ = refresh_ || strip(value_) == "refresh";
   if (attribute_ == "type" && !std::exchange(has_type_, true)) type_ = value_;
+  if (keeps_value_ && attribute_.starts_with("xmlns")) vocabulary_.declare(attribute_, value_);
   if (keeps_value_ && attribute_ == "rel" && !links_code()) {
     const bool whole = value_.size() < kMaxValueBytes;
     relation_ = whole && is_harmless_relation(value_) ? Relation::Harmless : Relation::Code;
@@ -228,7 +248,9 @@ void HtmlScanner::end_value() {
 
 void HtmlScanner::end_tag() {
   state_ = State::Text;
-  if (tag_.size() < 3) return;
+  const bool acted_on = follows_html_rules();
+  if (xml_) vocabulary_.end_tag(tag_, closing_, self_closing_);
+  if (tag_.size() < 3 || !acted_on) return;
   const std::string_view name = xml_ ? local_name(tag_) : tag_;
   if (name == "svg" || name == "math") {
     if (closing_ && foreign_depth_ > 0) --foreign_depth_;
@@ -263,6 +285,7 @@ void HtmlScanner::step_declaration(char c) {
     quote_ = 0;
     state_ = State::Comment;
   } else if (recent_ == kCdata && is_foreign()) {
+    recent_.clear();
     state_ = State::Cdata;
   } else if (recent_ != "-" && !kCdata.starts_with(recent_)) {
     state_ = c == '>' ? State::Text : State::Bogus;
@@ -276,6 +299,13 @@ void HtmlScanner::step_comment(char c) {
   if (recent_.ends_with("-->") || (recent_.ends_with("--!>") && recent_ != "<!--!>" && recent_ != "<!---!>")) {
     state_ = State::Text;
   }
+}
+
+// Only the brackets that could begin the section's end are remembered.
+void HtmlScanner::step_cdata(char c) {
+  if (c == '>' && recent_ == "]]") state_ = State::Text;
+  if (c != ']') return recent_.clear();
+  if (recent_.size() < 2) recent_ += c;
 }
 
 void HtmlScanner::step_raw(char c) {
@@ -300,7 +330,10 @@ void HtmlScanner::step_raw(char c) {
 
 PagePosition HtmlScanner::position() const {
   switch (state_) {
-    case State::Text: return {PositionKind::Text};
+    case State::Text: {
+      const MarkupUse in_xml = vocabulary_.covers_text() ? MarkupUse::Xhtml : MarkupUse::Text;
+      return {.spot = PositionKind::Text, .markup_use = xml_ ? in_xml : MarkupUse::Html};
+    }
     case State::TagOpen:
     case State::EndTagOpen:
     case State::TagName: return PagePosition::forbidden("a tag name");
@@ -310,7 +343,8 @@ PagePosition HtmlScanner::position() const {
     case State::BeforeValue:
     case State::Value: return attribute_position();
     case State::Raw: return raw_position();
-    case State::Cdata: return PagePosition::forbidden("a CDATA section");
+    case State::Cdata:
+      return xml_ ? PagePosition{PositionKind::Cdata} : PagePosition::forbidden("a CDATA section of HTML");
     case State::Declaration:
     case State::Bogus: return PagePosition::forbidden("a doctype or another declaration");
     case State::Comment: break;
@@ -327,7 +361,8 @@ PagePosition HtmlScanner::attribute_position() const {
   position.before_value = state_ == State::BeforeValue;
   position.delicate = position.delicate || could_open_directive(recent_);
   position.awaits_rel = relation_ == Relation::Unknown && position.spot == PositionKind::Url &&
-                        is_open_to_code(position.url_part) && is_link_target();
+                        is_open_to_code(position.url_part) && is_link_target() && !awaits_namespace_;
+  position.awaits_namespace = awaits_namespace_;
   position.decides_role = keeps_value_ || position.awaits_rel;
   return position;
 }

@@ -6,12 +6,20 @@
 #include <string_view>
 
 #include "interp/escaping/content_scanner.hpp"
+#include "interp/escaping/xml_vocabulary.hpp"
 
 namespace scl {
 
 class HtmlScanner {
  public:
+  // In XML, HTML's rules hold only inside the elements of SVG and XHTML.
   explicit HtmlScanner(bool xml = false) : xml_(xml) {}
+
+  // For XML that is SVG or XHTML from its first byte, even if it is a fragment that does not say so.
+  static HtmlScanner for_active_xml();
+
+  // For a markup file, by its extension.
+  static HtmlScanner for_file(std::string_view name);
 
   void feed(std::string_view text);
   PagePosition position() const;
@@ -39,6 +47,7 @@ class HtmlScanner {
   // What the attributes so far have made of the last tag.
   bool is_refresh() const { return refresh_; }
   bool links_code() const { return relation_ == Relation::Code; }
+  bool follows_html_rules() const { return !xml_ || vocabulary_.covers(tag_); }
 
   // The URL being read, if any, and how many bytes it has taken so far.
   const UrlScanner* url() const { return state_ == State::Value || state_ == State::Raw ? content_.url() : nullptr; }
@@ -69,12 +78,14 @@ class HtmlScanner {
 
   bool is_foreign() const { return xml_ || foreign_depth_ > 0; }
   std::size_t skip_steady(std::string_view text, std::size_t at);
+  void forget_the_tag();
   void step(char c);
   void step_tag_open(char c);
   void step_tag(char c);
   void step_value(char c);
   void step_declaration(char c);
   void step_comment(char c);
+  void step_cdata(char c);
   void step_raw(char c);
   void begin_tag(bool closing);
   void choose_content();
@@ -90,7 +101,8 @@ class HtmlScanner {
   Raw raw_ = Raw::Other;
   Relation relation_ = Relation::Unknown;
   bool xml_;
-  bool keeps_value_ = false;  // this attribute decides_role()
+  bool awaits_namespace_ = false;  // this attribute of plain XML would have another rule in XHTML
+  bool keeps_value_ = false;       // this attribute decides_role()
   bool closing_ = false;
   bool self_closing_ = false;
   bool refresh_ = false;
@@ -105,6 +117,7 @@ class HtmlScanner {
   std::string type_;
   std::string recent_;  // the last few bytes of a comment, raw text or value, in lower case
   ContentScanner content_;
+  XmlVocabulary vocabulary_;
 };
 
 // See Value::is_neutral.

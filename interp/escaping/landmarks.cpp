@@ -19,7 +19,8 @@ Shortcut shortcut_for(const HtmlScanner& scanner) {
     return Shortcut::None;
   }
   switch (position.spot) {
-    case PositionKind::Text: return Shortcut::Text;
+    case PositionKind::Text: return position.markup_use == MarkupUse::Text ? Shortcut::Entities : Shortcut::Text;
+    case PositionKind::Cdata: return Shortcut::Cdata;
     case PositionKind::EscapableText:
     case PositionKind::Attribute: return Shortcut::Entities;
     case PositionKind::ScriptString: return Shortcut::ScriptString;
@@ -86,7 +87,7 @@ LandmarkId Landmarks::find(HtmlScanner& scanner) {
   if (is_full()) return kNoLandmark;
   const auto id = static_cast<LandmarkId>(scanners_.size());
   scanners_.push_back(scanner);
-  traits_.push_back({shortcut_for(scanner), scanner.quote()});
+  traits_.push_back({shortcut_for(scanner), scanner.quote(), scanner.position().awaits_namespace});
   by_hash_.emplace(hash, id);
   return id;
 }

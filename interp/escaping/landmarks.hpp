@@ -21,6 +21,7 @@ enum class Shortcut : std::uint8_t {
   Text,
   Entities,
   ScriptString,
+  Cdata,
   Path,
   Query,
   PathAfterSlash,
@@ -44,6 +45,7 @@ class Landmarks {
   const HtmlScanner& scanner(LandmarkId id) const { return scanners_[id]; }
   Shortcut shortcut(LandmarkId id) const { return traits_[id].shortcut; }
   char quote(LandmarkId id) const { return traits_[id].quote; }
+  bool awaits_namespace(LandmarkId id) const { return traits_[id].awaits_namespace; }
 
   // Where padded text of the author's leads. If that is kNoLandmark, `scanner` is left in the state.
   LandmarkId follow(LandmarkId from, BlockText own, HtmlScanner& scanner);
@@ -57,6 +59,7 @@ class Landmarks {
   struct Traits {
     Shortcut shortcut;
     char quote;
+    bool awaits_namespace;
   };
 
   struct Route {

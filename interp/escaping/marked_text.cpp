@@ -8,6 +8,15 @@
 #include "interp/vm/text_notes.hpp"
 
 namespace scl {
+namespace {
+
+// Here no type or extension tells, so the page's own first words must.
+bool announces_xml(const Value& page) {
+  const std::string_view own = strip(page.text().substr(0, page.spans().front().begin));
+  return own.starts_with("<?xml") || own.starts_with("<rss") || own.starts_with("<feed");
+}
+
+}  // namespace
 
 void add_with_references(TextBuilder& out, const Value& text, std::string_view which) {
   each_part(
@@ -28,7 +37,7 @@ void append_escaping_pages(Heap& heap, std::string& out, const Value& text) {
     return;
   }
   std::string page;  // apart from `out`, so that a message counts the page's own lines
-  Escaper escaper(heap, page);
+  Escaper escaper(heap, page, HtmlScanner(announces_xml(text)));
   escaper.write(text, !std::ranges::all_of(text.spans(), &OutsideSpan::paged));
   escaper.finish();
   heap.require(out.size() + page.size());

@@ -13,6 +13,7 @@ namespace scl {
 enum class PositionKind : std::uint8_t {
   Text,
   EscapableText,  // inside <title> or <textarea>
+  Cdata,          // of XML
   Attribute,
   Comment,
   Directive,  // a quoted value of a server-side include
@@ -27,6 +28,9 @@ enum class PositionKind : std::uint8_t {
   Trigger,    // an hx-trigger, outside its conditions
   Forbidden,  // no escaping is safe here
 };
+
+// What becomes of converted Markdown and the like between elements.
+enum class MarkupUse : std::uint8_t { Html, Xhtml, Text };
 
 // htmx runs a value that starts with one of these.
 constexpr std::array<std::string_view, 2> kScriptMarkers = {"js:", "javascript:"};
@@ -50,12 +54,14 @@ struct PagePosition {
   std::string_view description{};  // of a forbidden spot, for the message: "a tag name"
   bool in_attribute = false;
   bool unquoted = false;
-  bool before_value = false;  // straight after the `=`
-  bool delicate = false;      // the next byte could complete `<!--#` or an end tag
-  bool decides_role = false;  // the attribute affects how other parts of the element are read, or they affect it
-  bool awaits_rel = false;    // a later `rel` could make this the URL of code
+  bool before_value = false;      // straight after the `=`
+  bool delicate = false;          // the next byte could complete `<!--#` or an end tag
+  bool decides_role = false;      // the attribute affects how other parts of the element are read, or they affect it
+  bool awaits_rel = false;        // a later `rel` could make this the URL of code
+  bool awaits_namespace = false;  // a later `xmlns` could make this attribute one that a browser acts on
   bool empty_handler = false;
   bool in_declaration = false;  // of a style: the value of a property
+  MarkupUse markup_use = MarkupUse::Html;
   ScriptUse script_use = ScriptUse::Any;
   std::size_t question_bytes = 0;  // how much of a script marker the author has written
 

@@ -6,6 +6,7 @@
 #include "interp/escaping/escapes.hpp"
 #include "interp/escaping/style_rules.hpp"
 #include "interp/escaping/url_rules.hpp"
+#include "interp/escaping/xml_rules.hpp"
 
 namespace scl {
 namespace {
@@ -64,6 +65,12 @@ void append_question(Appender& out, std::string_view text, std::size_t written_b
   out.put(text);
 }
 
+void append_between_elements(Appender& out, std::string_view text, Form form, MarkupUse use) {
+  if (use == MarkupUse::Html) return form == Form::Markup ? out.put(text) : append_entities(out, text);
+  if (use == MarkupUse::Xhtml && form == Form::Markup) return append_as_xhtml(out, text);
+  append_entities(out, text, "\r");
+}
+
 bool is_trigger(std::string_view text) {
   return std::ranges::all_of(text, [](char c) { return is_word(c) || has(" -:.,#", c); });
 }
@@ -75,7 +82,8 @@ bool names_hook(std::string_view json) { return has(json, R"("init":")") || has(
 std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
                                              Form form) {
   switch (position.spot) {
-    case PositionKind::Text: form == Form::Markup ? out.put(text) : append_entities(out, text); break;
+    case PositionKind::Text: append_between_elements(out, text, form, position.markup_use); break;
+    case PositionKind::Cdata: append_in_cdata(out, text, form == Form::Markup); break;
     case PositionKind::EscapableText: append_entities(out, text); break;
     case PositionKind::Attribute: out.put(text); break;
     case PositionKind::Comment: append_entities(out, text, "-!#"); break;

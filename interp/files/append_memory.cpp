@@ -1,7 +1,5 @@
 #include "interp/files/append_memory.hpp"
 
-#include "interp/base/paths.hpp"
-
 namespace scl {
 namespace {
 
@@ -18,7 +16,7 @@ std::size_t hash_before(const LockedFile& file, std::size_t end) {
 
 std::optional<HtmlScanner> AppendMemory::state_at_end(const std::string& path, const LockedFile& file) const {
   const FileVersion now = file.version();
-  HtmlScanner scanner(is_xml_name(path));
+  HtmlScanner scanner = HtmlScanner::for_file(path);
   std::size_t scanned = 0;
   if (const auto found = ends_.find(path); found != ends_.end()) {
     const End& end = found->second;

@@ -69,7 +69,7 @@ class Disk {
   std::string path_of(std::string_view name) const;
   std::string writable_path(const Value& name);
   bool is_outside(std::string_view real_path) const;
-  std::string bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, SourceRef origin);
+  std::string bytes_for(const Value& text, HtmlScanner* state, bool advance, SourceRef origin);
   void replace(const Value& name, const std::string& path, const Value& text, SourceRef origin);
   void glob_steps(const Value& prefix, const Value& found, std::span<const Value> steps, const Value& results);
   [[noreturn]] void fail_missing(const Value& name, const FileEntry& entry);

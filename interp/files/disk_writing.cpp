@@ -43,25 +43,30 @@ std::string Disk::writable_path(const Value& name) {
   return *real;
 }
 
-// With `continued`, the text starts in that state, and leaves its own there.
-std::string Disk::bytes_for(const Value& text, bool markup, bool xml, HtmlScanner* continued, SourceRef origin) {
+// The bytes that a file gets for a text. For a file that is not markup there is no `state`, and only what came from
+// makepage is escaped. For markup, all outside text is escaped, as if the text stood where `state` says: at the start
+// of a new file, or at the end of one that is appended to.
+std::string Disk::bytes_for(const Value& text, HtmlScanner* state, bool advance, SourceRef origin) {
   std::string bytes;
-  if (!markup) {
+  if (state == nullptr) {
     append_escaping_pages(heap_, bytes, text);
     return bytes;
   }
   bytes.reserve(text.size() + text.size() / 16);
-  Escaper escaper(heap_, bytes, continued != nullptr ? *continued : HtmlScanner(xml));
+  Escaper escaper(heap_, bytes, *state);
   escaper.write(text);
   escaper.finish();
   for (std::string& warning : escaper.take_warnings()) journal_.warn(origin.place(), std::move(warning));
-  if (continued != nullptr) *continued = escaper.scanner();
+  if (advance) *state = escaper.scanner();  // this scans the text's tail, so it is done only for those who go on
   return bytes;
 }
 
 void Disk::replace(const Value& name, const std::string& path, const Value& text, SourceRef origin) {
-  const std::string escaped =
-      text.has_outside() ? bytes_for(text, is_markup_name(path), is_xml_name(path), nullptr, origin) : "";
+  std::string escaped;
+  if (text.has_outside()) {
+    HtmlScanner start = HtmlScanner::for_file(path);
+    escaped = bytes_for(text, is_markup_name(path) ? &start : nullptr, false, origin);
+  }
   const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
   if (result == Written::Failed) fail_writing(name);
   memory_.forget(path);
@@ -82,8 +87,9 @@ bool Disk::try_append(const Value& name, const Value& text, SourceRef origin, bo
   if (!file) return false;
   // The author's own text needs no position, but once the end of a file is known it is cheap to keep up.
   const bool markup = is_markup_name(path) && (text.has_outside() || memory_.knows(path));
-  std::optional<HtmlScanner> scanner = markup ? memory_.state_at_end(path, file) : HtmlScanner(is_xml_name(path));
-  if (!scanner || !file.append(bytes_for(text, markup || always_markup, false, &*scanner, origin))) return false;
+  std::optional<HtmlScanner> scanner = markup ? memory_.state_at_end(path, file) : HtmlScanner::for_file(path);
+  if (!scanner) return false;
+  if (!file.append(bytes_for(text, markup || always_markup ? &*scanner : nullptr, markup, origin))) return false;
   if (markup) memory_.remember(path, file, *scanner);
   return true;
 }

@@ -34,7 +34,8 @@ void HeldOutput::render(std::string& body, BodyKind kind, Journal& journal) cons
       for (const Piece& piece : pieces_) append_escaping_pages(heap_, body, (blamed = &piece)->text);
       return;
     }
-    Escaper escaper(heap_, body, HtmlScanner(kind == BodyKind::Xml));
+    Escaper escaper(heap_, body,
+                    kind == BodyKind::ActiveXml ? HtmlScanner::for_active_xml() : HtmlScanner(kind == BodyKind::Xml));
     const auto report_warnings = [&] {
       if (!escaper.has_warnings()) return;
       for (std::string& warning : escaper.take_warnings()) journal.warn(blamed->origin.place(), std::move(warning));

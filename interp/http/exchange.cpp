@@ -97,7 +97,8 @@ BodyKind body_kind(std::string_view content_type) {
     one = strip(one);
     const std::string type = lower(one.substr(0, one.find_first_of("; \t(")));
     if (type.starts_with("text/html") || type.starts_with("multipart/x-mixed")) return BodyKind::Html;
-    if (type.ends_with("+xml") || type.ends_with("/xml") || type == "text/xsl") kind = BodyKind::Xml;
+    if (is_one_of(type, {"image/svg+xml", "application/xhtml+xml", "text/xsl"})) kind = BodyKind::ActiveXml;
+    if (kind == BodyKind::Other && (type.ends_with("+xml") || type.ends_with("/xml"))) kind = BodyKind::Xml;
   }
   return kind;
 }

@@ -86,7 +86,7 @@ struct Response {
   void clear();
 };
 
-enum class BodyKind : std::uint8_t { Html, Xml, Other };
+enum class BodyKind : std::uint8_t { Html, Xml, ActiveXml, Other };  // SVG and XHTML are active
 
 // How a browser would take a body of this Content-Type.
 BodyKind body_kind(std::string_view content_type);

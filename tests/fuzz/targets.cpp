@@ -161,7 +161,12 @@ void markup(std::string_view input) {
     });
     insist(written == written_plainly && (!written || page == plain), "the quick way and the plain agree");
     insist(!written || !has(page, "<!--#") || has(own, "<!--#"), "outside text forms no directive");
-    insist(!written || std::ranges::count(page, '<') <= std::ranges::count(own, '<'), "outside text opens no tag");
+    const auto tags = [](std::string_view markup) {
+      return std::ranges::count(markup, '<') - std::ssize(split(markup, "]]>"));  // a CDATA section may be cut in two
+    };
+    insist(!written || (xml ? tags(page) <= std::ranges::count(own, '<') - 1
+                            : std::ranges::count(page, '<') <= std::ranges::count(own, '<')),
+           "outside text opens no tag");
   }
 }
 

@@ -24,13 +24,16 @@ constexpr std::string_view kElements =
     R"~(<p hx-confirm="@@: @">|<p hx-confirm="j@('@')">|<p hx-trigger="@ a['@' + @] @">|<p v-for="a@in '@'">|)~"
     R"~(<link rel=canonical href="@">|<link href="@" title="@" rel="icon">|<link href="@" id="@" rel="@">|)~"
     R"~(<link rel="@" href="@"/>|<link href="@"/>|<img src="data:image/p7g;base64,@?@">|<a href="data:@,@">|)~"
+    R"~(<![CDATA[@]@>@]]>|<a online="@" action='@'/>|<link href="@" rel="self" id="a>" xmlns="http://www.w3.org/1999/xhtml">|)~"
+    R"~(<a onclick="f(@)" xmlns="@">@</a>|<p xmlns="http://www.w3.org/1999/xhtml" onclick="f(@)">@</p>@|)~"
+    R"~(<a xmlns:h="http://www.w3.org/2000/svg"><h:script>@</h:script>@|)~"
     R"~(<!-- @ -->|<!-- -@-> -->|<!--#include virtual="/@"-->|<meta content="@" http-equiv="refresh">|)~"
     R"~(<meta name="a" content="@">|<svg><text x="@">@</text></svg>|<p title="a<@">|<p title="< @">|<iframe srcdoc="@"></iframe>)~";
 constexpr std::string_view kScraps =
     R"~(<|>|"|'|/| |=|&|-|--|<a href="|<script>|</script>|<svg>|<!--|-->|</|@|@@|7|x|:|?|\|()~";
 constexpr std::string_view kOutside =
     "|a|tea|12|-1.5em|#0af|rgb(1, 2, 3)|'a b'|/|//|/a/b.png|https://a.example|http://a.example/"
-    "?b&c|mailto:a|javascript:a|java|icon|js|s:|:|?|#|--|"
+    "?b&c|mailto:a|javascript:a|java|]]|\r|\uFFFF|icon|js|s:|:|?|#|--|"
     "\"|'|<|</script>|&|\\| |\n|\x01|é|\xC3|\xA9|\u2028|a text of more than sixteen bytes & 'more' of it, 東京";
 constexpr std::string_view kOwn = "|a|/a/|?|&|it's|\"|<b>|</b>|<|-|//|</title>|<script>|http:|\\| |7";
 
@@ -58,7 +61,7 @@ class Pages {
       case 1: return make_text(heap_, one_of(kOwn));
       case 2: return make_outside(heap_, one_of(R"([1,"</script>"]|{"a":{}}|{"init":"a"}|"it's"|12|null)"), Form::Json);
       case 3: return make_outside(heap_, one_of("|a|%2Fa%20b"), Form::Encoded);
-      case 4: return make_outside(heap_, "<p>A <a href=\"/b\">link</a></p>", Form::Markup);
+      case 4: return make_outside(heap_, "<p>A <a href=\"/b\">link</a><br></p>", Form::Markup);
       case 5: text.add(one_of(kOwn)); [[fallthrough]];
       case 6: text.add_outside(one_of(kOutside)); [[fallthrough]];
       default: text.add_outside(one_of(kOutside));
@@ -121,7 +124,7 @@ TEST_CASE("a page of joined or printed texts is escaped the same in the quick wa
     TextBuilder joined(heap);
     for (const Value& piece : pieces) joined.add(piece);
     if (round % 2 == 0) pieces = {joined.finish()};
-    written += check_both_ways(heap, pieces, round % 5 == 0) ? 1 : 0;
+    written += check_both_ways(heap, pieces, round % 5 < 2) ? 1 : 0;
     if (round % 2000 == 1999) heap.landmarks.reset();  // so that the table is tried both full and with room
   }
   CHECK(written > rounds() / 2);
@@ -179,6 +182,15 @@ TEST_CASE("the scanner skips only what cannot change its state") {
       return states;
     };
     if (after(at_once) != after(by_bytes)) FAIL(text);
+  }
+}
+
+TEST_CASE("a feed's text, links and CDATA have shortcuts") {
+  Landmarks landmarks;
+  for (const char* place : {"<title>", "<link href=\"", "<content><![CDATA[", "<a online=\""}) {
+    HtmlScanner scanner(true);
+    scanner.feed(fmt::format("<feed xmlns=\"http://www.w3.org/2005/Atom\"><entry>{}", place));
+    CHECK(landmarks.shortcut(landmarks.find(scanner)) != Shortcut::None);
   }
 }
 
