@@ -160,6 +160,8 @@ bool Escaper::suits_xml_shortcut(BlockText text, Form form, std::string_view own
 // needs the scanner after all, this does nothing and returns false.
 template <typename NextByte>
 [[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, NextByte next) {
+  if (starts_with_line_end(text.view())) [[unlikely]]
+    return false;
   switch (landmarks_->shortcut(landmark_)) {
     case Shortcut::Text: is_markup_here(form) ? out_.put(text) : append_entities(out_, text); break;
     case Shortcut::Entities: append_entities(out_, text); break;

@@ -14,12 +14,33 @@ namespace {
 constexpr std::string_view kEndsUnquoted = " \t\n\r\f=`";
 constexpr std::string_view kSpacesOfXml = "\t\n\r";  // in an attribute, a parser would make a space of each
 
+// A browser drops a line end that comes straight after the start tag of these elements. That is rare enough for the
+// tag to be looked for in the page, which spares the scanner a state.
+bool would_drop_line_end(std::string_view page, PositionKind spot) {
+  constexpr std::size_t kLongestTagBytes = 4096;
+  if (!page.ends_with('>') || (spot != PositionKind::Text && spot != PositionKind::EscapableText)) return false;
+  page.remove_prefix(page.size() - std::min(page.size(), kLongestTagBytes));
+  for (std::size_t at = page.size(); at > 0 && (at = page.rfind('<', at - 1)) != kNowhere;) {
+    std::size_t end = skip_while(page, at + 1, [](char c) { return !is_space(c) && !has("<>/", c); });
+    const std::string name = lower(page.substr(at + 1, end - at - 1));
+    if (spot == PositionKind::Text ? name != "pre" && name != "listing" : name != "textarea") continue;
+    HtmlScanner tag;
+    for (tag.feed(page.substr(at, end - at)); end < page.size() && tag.in_tag(); ++end) tag.feed(page.substr(end, 1));
+    return end == page.size() && !tag.in_tag();
+  }
+  return false;
+}
+
 }  // namespace
 
 void Escaper::write_outside(std::string_view text, Form form) {
   wake_scanner();
   const PagePosition position = scanner_.position();
   scratch_.clear();
+  if (!xml_ && starts_with_line_end(text) && would_drop_line_end(out_.text(), position.spot)) {
+    out_.put('\n');
+    scanner_.feed("\n");
+  }
   const std::size_t begin = out_.size();
   {
     Appender encoded(scratch_);

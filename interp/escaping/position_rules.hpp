@@ -14,6 +14,8 @@ namespace scl {
 std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
                                              Form form);
 
+inline bool starts_with_line_end(std::string_view text) { return text.starts_with('\n') || text.starts_with('\r'); }
+
 // Whether JSON gives a text to a key that Alpine would run.
 bool names_hook(std::string_view json);
 
