@@ -162,6 +162,8 @@ template <typename NextByte>
 [[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, NextByte next) {
   if (starts_with_line_end(text.view())) [[unlikely]]
     return false;
+  if (form == Form::OwnJson) [[unlikely]]
+    return take_own_json_shortcut(text);
   switch (landmarks_->shortcut(landmark_)) {
     case Shortcut::Text: is_markup_here(form) ? out_.put(text) : append_entities(out_, text); break;
     case Shortcut::Entities: append_entities(out_, text); break;
@@ -182,6 +184,21 @@ template <typename NextByte>
       if (!take_script_shortcut(text, form)) return false;
       break;
     case Shortcut::None: return false;
+  }
+  scanned_ = out_.size();
+  return true;
+}
+
+bool Escaper::take_own_json_shortcut(BlockText json) {
+  const Shortcut shortcut = landmarks_->shortcut(landmark_);
+  if (shortcut == Shortcut::Text && !has(json.view(), '<')) {
+    out_.put(json);
+  } else if (shortcut == Shortcut::ScriptValue && landmarks_->quote(landmark_) == '\0' && !xml_) {
+    append_own_json_in_element(out_, json);
+    landmark_ =
+        landmarks_->follow(landmark_, stand_in(json.view()[0] == '{' ? kObjectStandIn : kListStandIn), scanner_);
+  } else {
+    return false;
   }
   scanned_ = out_.size();
   return true;

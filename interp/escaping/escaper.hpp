@@ -58,8 +58,10 @@ class Escaper {
   template <typename NextByte>
   bool take_shortcut(BlockText text, Form form, NextByte next);
   bool suits_xml_shortcut(BlockText text, Form form, std::string_view own_after) const;
+  bool take_own_json_shortcut(BlockText json);
   bool take_script_shortcut(BlockText text, Form form);
   void write_outside(std::string_view text, Form form);
+  void write_own_json(const PagePosition& position, std::string_view json);
   void encode(Appender& out, const PagePosition& position, std::string_view text, Form form);
   void encode_url(Appender& out, const PagePosition& position, std::string_view text, Form form);
   void end_url(const UrlScanner& url);

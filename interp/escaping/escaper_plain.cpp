@@ -11,7 +11,6 @@
 namespace scl {
 namespace {
 
-constexpr std::string_view kEndsUnquoted = " \t\n\r\f=`";
 constexpr std::string_view kSpacesOfXml = "\t\n\r";  // in an attribute, a parser would make a space of each
 
 // A browser drops a line end that comes straight after the start tag of these elements. That is rare enough for the
@@ -36,6 +35,7 @@ bool would_drop_line_end(std::string_view page, PositionKind spot) {
 void Escaper::write_outside(std::string_view text, Form form) {
   wake_scanner();
   const PagePosition position = scanner_.position();
+  if (form == Form::OwnJson) return write_own_json(position, text);
   scratch_.clear();
   if (!xml_ && starts_with_line_end(text) && would_drop_line_end(out_.text(), position.spot)) {
     out_.put('\n');
@@ -62,6 +62,17 @@ void Escaper::write_outside(std::string_view text, Form form) {
   watch_.link_target = watch_.link_target || position.awaits_rel;
   watch_.plain_xml = watch_.plain_xml || position.awaits_namespace;
   scanner_.feed(out_.text().substr(begin));
+  scanned_ = out_.size();
+}
+
+void Escaper::write_own_json(const PagePosition& position, std::string_view json) {
+  std::string bytes;
+  Appender encoded(bytes);
+  append_own_json(encoded, position, json);
+  std::string_view rest = encoded.text();
+  for (; watch_.any() && !rest.empty(); rest.remove_prefix(1)) write_watched(rest.front());
+  out_.put(rest);
+  scanner_.feed(rest);
   scanned_ = out_.size();
 }
 

@@ -357,6 +357,7 @@ PagePosition HtmlScanner::attribute_position() const {
   PagePosition position = content_.position();
   if (position.url_part == UrlPart::Drawing && tag_ == "img" && attribute_ == "src") position.url_part = UrlPart::Data;
   position.in_attribute = true;
+  position.dubious_tag = !consists_of(tag_, [](char c) { return is_word(c) || has(":-", c) || !is_ascii(c); });
   position.unquoted = quote_ == 0;
   position.before_value = state_ == State::BeforeValue;
   position.delicate = position.delicate || could_open_directive(recent_);

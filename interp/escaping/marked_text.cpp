@@ -16,19 +16,53 @@ bool announces_xml(const Value& page) {
   return own.starts_with("<?xml") || own.starts_with("<rss") || own.starts_with("<feed");
 }
 
+bool is_own(const OutsideSpan& span) { return span.form == Form::OwnJson; }
+
+bool has_own_marks(const Value& text) {
+  return text.has_outside() && text.buffer().paged && std::ranges::any_of(text.spans(), is_own);
+}
+
+Value settle(Heap& heap, const Value& text) {
+  if (!has_paged(text)) return without_own_marks(heap, text);
+  std::string bytes;
+  append_escaping_pages(heap, bytes, text);
+  return make_text(heap, bytes, !std::ranges::all_of(text.spans(), is_own));
+}
+
 }  // namespace
 
-void add_with_references(TextBuilder& out, const Value& text, std::string_view which) {
+Value make_own_json(Heap& heap, std::string_view json) {
+  if (!has(json, '"')) return make_text(heap, json);
+  TextBuilder text(heap, json.size());
+  text.add_outside(json, Form::OwnJson);
+  return text.finish(!has(json, '<'));
+}
+
+Value without_own_marks(Heap& heap, const Value& text) {
+  if (!has_own_marks(text)) return text;
+  TextBuilder plain(heap, text.size());
   each_part(
-      text,
-      [&](std::string_view own) {
-        std::string escaped;
-        append_references(escaped, own, which);
-        out.add(escaped);
-      },
+      text, [&](std::string_view own) { plain.add(own); },
       [&](std::string_view part, const OutsideSpan& span) {
-        out.add_outside(part, span.form == Form::Markup ? Form::Plain : span.form);
+        if (is_own(span)) return plain.add(part);
+        TextBuilder piece(heap, part.size());
+        piece.add_outside(part, span.form);
+        if (span.paged) piece.mark_paged();
+        plain.add(piece.finish());
       });
+  return plain.finish(false);
+}
+
+void add_with_references(TextBuilder& out, const Value& text, std::string_view which) {
+  const auto add_own = [&](std::string_view own) {
+    std::string escaped;
+    append_references(escaped, own, which);
+    out.add(escaped);
+  };
+  each_part(text, add_own, [&](std::string_view part, const OutsideSpan& span) {
+    if (is_own(span)) return add_own(part);
+    out.add_outside(part, span.form == Form::Markup ? Form::Plain : span.form);
+  });
 }
 
 void append_escaping_pages(Heap& heap, std::string& out, const Value& text) {
@@ -45,7 +79,7 @@ void append_escaping_pages(Heap& heap, std::string& out, const Value& text) {
 }
 
 Value escape_pages(Heap& heap, const Value& text) {
-  if (!has_paged(text)) return text;
+  if (!has_paged(text) && !has_own_marks(text)) return text;
   const bool noted = text.size() >= kShortestNotedBytes;
   if (noted && text.buffer().noted) {
     const TextNote& note = heap.notes().of(text);
@@ -53,9 +87,7 @@ Value escape_pages(Heap& heap, const Value& text) {
       return note.escaped;
     }
   }
-  std::string bytes;
-  append_escaping_pages(heap, bytes, text);
-  Value escaped = make_outside(heap, bytes);
+  Value escaped = settle(heap, text);
   if (noted) {  // the result is kept from the second time on, as most pages are asked for once
     TextNote& note = heap.notes().of(text);
     const bool again = note.escaped_size == text.size() && note.escaped_spans == text.span_count();

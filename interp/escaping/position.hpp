@@ -53,6 +53,7 @@ struct PagePosition {
   PositionKind spot = PositionKind::Text;
   std::string_view description{};  // of a forbidden spot, for the message: "a tag name"
   bool in_attribute = false;
+  bool dubious_tag = false;  // its name is none that an element has, as when `i<n;` in a script file is read as HTML
   bool unquoted = false;
   bool before_value = false;      // straight after the `=`
   bool delicate = false;          // the next byte could complete `<!--#` or an end tag

@@ -113,6 +113,29 @@ std::optional<Objection> append_for_position(Appender& out, const PagePosition& 
   return std::nullopt;
 }
 
+void append_own_json_in_element(Appender& out, BlockText json) {
+  const std::string_view text = json.view();
+  const bool could_end = has(text, "</") || has(text, "<!") || has(text, "->") || has(text, "-!>") ||
+                         (has(text, '<') && has(lower(text), "<script"));
+  could_end ? append_json_for_page(out, json) : out.put(json);
+}
+
+void append_own_json(Appender& out, const PagePosition& position, std::string_view json) {
+  if (position.spot == PositionKind::Text || position.dubious_tag) return out.put(json);
+  std::string bytes;
+  Appender encoded(bytes);
+  if (position.spot == PositionKind::ScriptString || position.spot == PositionKind::ScriptTemplate) {
+    append_script_string(encoded, json, position.spot == PositionKind::ScriptTemplate);
+  } else if (position.spot == PositionKind::Url && position.url_part >= UrlPart::Path &&
+             position.url_part <= UrlPart::Query) {
+    append_url_part(encoded, json, Form::Plain, position.url_part);
+  } else {
+    position.in_attribute ? encoded.put(json) : append_own_json_in_element(encoded, json);
+  }
+  position.in_attribute ? append_entities(out, encoded.text(), position.unquoted ? kEndsUnquoted : "")
+                        : out.put(encoded.text());
+}
+
 void disarm_start(std::string& encoded, const PagePosition& position) {
   if (encoded.empty() || !(is_alphanumeric(encoded[0]) || has("!#-/", encoded[0]) || is_space(encoded[0]))) return;
   const auto code = static_cast<unsigned char>(encoded[0]);

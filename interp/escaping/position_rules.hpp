@@ -9,10 +9,19 @@
 
 namespace scl {
 
+// In an attribute with no quotes these take references too.
+constexpr std::string_view kEndsUnquoted = " \t\n\r\f=`";
+
 // Appends the text by the position's own rule, or else says why it cannot go there. In an attribute, the result still
 // needs entities.
 std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
                                              Form form);
+
+// The author's own JSON, entities included. It is never refused, and between elements it is never changed.
+void append_own_json(Appender& out, const PagePosition& position, std::string_view json);
+
+// The same in a script, a comment or raw text. If it could end those, it is written as equal JSON that cannot.
+void append_own_json_in_element(Appender& out, BlockText json);
 
 inline bool starts_with_line_end(std::string_view text) { return text.starts_with('\n') || text.starts_with('\r'); }
 

@@ -62,7 +62,7 @@ class JsonWriter {
 
   // Most keys and many values are short, and have nothing to escape.
   [[gnu::always_inline]] void write_text(const Value& text) {
-    json_.has_outside |= text.has_outside();
+    json_.has_outside |= text.has_outside() && !text.buffer().paged;
     const ByteBlock block = text.blocks().block_at(0);
     const std::size_t size = text.size();
     if (first_of(special_in_json(block)) < size || text.buffer().paged) return write_any_text(text);
@@ -73,8 +73,10 @@ class JsonWriter {
   }
 
   [[gnu::noinline]] void write_any_text(const Value& text) {
-    has_paged(text) ? append_json_string(out_, escape_pages(heap_, text).blocks())
-                    : append_json_string(out_, text.blocks());
+    if (!text.buffer().paged) return append_json_string(out_, text.blocks());
+    const Value settled = escape_pages(heap_, text);
+    json_.has_outside |= settled.has_outside();
+    append_json_string(out_, settled.blocks());
   }
 
   [[gnu::noinline]] void write_other_key(const Value& key) { write(key, 0); }

@@ -1,6 +1,7 @@
 // JSON, CSV and Markdown.
 #include "interp/base/encoding.hpp"
 #include "interp/escaping/escaper.hpp"
+#include "interp/escaping/marked_text.hpp"
 #include "interp/formats/csv.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/formats/markdown.hpp"
@@ -22,7 +23,7 @@ Value from_json(Call& call) {
 
 Value to_json(Call& call) {
   const JsonText json = write_json(call.heap(), call[0]);
-  return json.has_outside ? make_outside(call.heap(), json.text, Form::Json) : make_text(call.heap(), json.text);
+  return json.has_outside ? make_outside(call.heap(), json.text, Form::Json) : make_own_json(call.heap(), json.text);
 }
 
 Value from_csv(Call& call) {

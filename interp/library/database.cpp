@@ -29,7 +29,7 @@ std::int64_t run_with_lists(Call& call, const Value& rows) {
 }
 
 std::int64_t run_sql(Call& call, const Value& rows) {
-  if (call.marked(0).has_outside()) {
+  if (escaped_argument(call, 0).has_outside()) {
     fail("outside text cannot be part of SQL",
          "mark its place with ? and pass it after the SQL: query(\"select * from t where name = ?\", param(\"name\"))");
   }

@@ -1,5 +1,6 @@
 // Templates and bind sets.
 #include "interp/base/paths.hpp"
+#include "interp/escaping/marked_text.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/insertion.hpp"
 #include "interp/library/support.hpp"
@@ -76,7 +77,7 @@ Value fill_from_maps(Call& call, const Value& text, std::span<const Value> maps)
 }
 
 Value makepage(Call& call) {
-  const Value text = template_text(call);
+  const Value text = without_own_marks(call.heap(), template_text(call));
   if (call[1].is_map()) return fill_from_maps(call, text, call.from(1).first(1));
   if (call[1].is_list()) return fill_from_maps(call, text, call.list(1).items);
   if (!call[1].is_text() || call[1].has_outside()) call.wrong_type(1, "a bind set, a map or a list of maps");

@@ -24,7 +24,7 @@ std::vector<Field> fields_of(Call& call, const Map& request, std::string_view na
 
 // A served page's URL follows the rules for a link. A script, such as a crawler, joins addresses as it likes.
 std::string url_of(Call& call, const Value& url) {
-  const Value text = call.to_text(url);
+  const Value text = without_own_marks(call.heap(), call.to_text(url));
   if (text.has_outside()) check_no_climbing(text, call.host().site().is_confined());
   return percent_encode(call.host().site().is_confined() ? assemble_url(text) : std::string(text.text()),
                         kUrlPunctuation);

@@ -27,7 +27,9 @@ bool stays_inside(const Value& value, char quote) {
   bool inside = true;
   each_part(
       value, [&](std::string_view own) { inside = inside && BlockText(own, true).find(0, ends) == own.size(); },
-      [](std::string_view /*outside*/, const OutsideSpan& /*span*/) {});
+      [&](std::string_view part, const OutsideSpan& span) {
+        inside = inside && (span.form != Form::OwnJson || !has(part, '<'));
+      });
   return inside;
 }
 
@@ -154,7 +156,7 @@ void Template::find_landmarks(Landmarks& landmarks, std::string_view text) {
     const PagePosition position = scanner.position();
     if (scanner.at_rest()) {
       placeholder.fit = Fit::Neutral;
-    } else if (position.delicate || position.decides_role || scanner.is_on_edge()) {
+    } else if (position.delicate || position.decides_role || position.dubious_tag || scanner.is_on_edge()) {
       placeholder.fit = Fit::Digits;
     } else if (position.unquoted || scanner.in_comment()) {
       placeholder.fit = Fit::Outside;
@@ -202,7 +204,7 @@ void Template::fill(TextBuilder& out, const Value& text, std::span<const Value> 
     } else if (const std::span<OutsideSpan> spans = page.add(value); placeholder.fit == Fit::Neutral) {
       neutral &= value.is_neutral();
     } else if (is_all_outside(value)) {
-      neutral &= placeholder.fit != Fit::Digits;
+      neutral &= placeholder.fit != Fit::Digits && (spans[0].form != Form::OwnJson || value.is_neutral());
       spans[0].landmark = unmoved ? placeholder.landmark : kNoLandmark;
       unmoved &= keeps_state(placeholder.shortcut);
     } else {

@@ -102,7 +102,9 @@ void TextBuilder::add_part(const Value& text, std::size_t begin, std::size_t end
     OutsideSpan part = *span;
     part.begin = std::max(part.begin, static_cast<std::uint32_t>(begin));
     part.end = std::min(part.end, static_cast<std::uint32_t>(end));
-    if (part.end - part.begin != span->end - span->begin) part.form = Form::Plain;
+    const bool cut = part.end - part.begin != span->end - span->begin;
+    if (cut && part.form == Form::OwnJson) continue;
+    if (cut) part.form = Form::Plain;
     part.begin -= static_cast<std::uint32_t>(begin);
     part.end -= static_cast<std::uint32_t>(begin);
     if (part.begin < part.end || span->begin == span->end) add_span(part);

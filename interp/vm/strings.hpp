@@ -222,7 +222,7 @@ class TextBuilder {
       reserve_spans(1);
     span.begin += buffer_->size;
     span.end += buffer_->size;
-    buffer_->paged |= span.paged;
+    buffer_->paged |= span.paged || span.form == Form::OwnJson;  // either must be settled before a function reads it
     buffer_->spans[buffer_->span_count++] = span;
   }
 

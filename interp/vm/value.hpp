@@ -42,6 +42,7 @@ enum class Form : std::uint8_t {
   Encoded,  // percent-encoded
   Markup,   // a balanced, harmless HTML fragment that we generated from it
   Xml,      // the same for XML
+  OwnJson,  // JSON of the author's own values: it is marked only so that an attribute can hold it
 };
 
 // The number by which a thread knows one state of the HTML scanner (see escaping/landmarks.hpp).

@@ -1,0 +1,54 @@
+"""Outside text on its way through files, bindings and functions, under `scl run`."""
+
+import html
+import json
+import re
+
+import pytest
+
+from tests.support.processes import scl
+from tests.support.servers import write_files
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Runs a script in which $v is outside text, and returns what it prints."""
+
+    def go(script, v="", files=None, folder="."):
+        write_files(tmp_path, {"v.json": json.dumps(v), **(files or {})})
+        (tmp_path / "build.scl").write_text(f'$v = from_json(read("{tmp_path}/v.json"));\n{script}')
+        done = scl("run", tmp_path / "build.scl", cwd=tmp_path / folder)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return go
+
+
+@pytest.mark.parametrize("value", ["$v", '"it\'s <b> & co"'])
+def test_json_fits_an_attribute_whoever_gave_its_values(run, tmp_path, value):
+    printed = run(
+        f"""$quote = substring(to_json(""), 0, 1);
+        $j = to_json(["a": {value}]);
+        print(makepage("<p id=""{{{{j}}}}"">", ["j": $j]));
+        write("<p id='" . $j . "'><p id=" . $quote . $j . $quote . ">", "joined.html");""",
+        "it's <b> & co",
+    )
+    found = re.findall(r"id=([\"'])(.*?)\1>", printed + (tmp_path / "joined.html").read_text())
+    assert [json.loads(html.unescape(text)) for _, text in found] == [{"a": "it's <b> & co"}] * 3
+
+
+def test_the_authors_json_is_still_the_authors_text(run, tmp_path):
+    script = """
+        $j = to_json(["a": "<b>"]);
+        write($j . makepage("{{j}}<script>a = {{j}}</script>", ["j": $j]), "a.html");
+        write(replace("<i>" . $j, "b", "u") . to_json([$j]) . upper(makepage("<i>{{j}}", ["j": $j])), "b.html");
+        write(makepage("for (i=0;i<n;i++) a = {{j}};", ["j": $j]), "c.js");
+        echo(query("select '" . $j . "' as a")[0]["a"]);
+        system("cat <<END
+" . $j . "
+END");"""
+    own = '{"a":"<b>"}'
+    assert run(script) == f"{own}\n{own}\n"
+    assert (tmp_path / "a.html").read_text() == f"{own}{own}<script>a = {own}</script>"
+    assert (tmp_path / "b.html").read_text() == '<i>{"a":"<u>"}' + json.dumps([own]) + '<I>{"A":"<B>"}'
+    assert (tmp_path / "c.js").read_text() == f"for (i=0;i<n;i++) a = {own};"
