@@ -52,3 +52,23 @@ END");"""
     assert (tmp_path / "a.html").read_text() == f"{own}{own}<script>a = {own}</script>"
     assert (tmp_path / "b.html").read_text() == '<i>{"a":"<u>"}' + json.dumps([own]) + '<I>{"A":"<B>"}'
     assert (tmp_path / "c.js").read_text() == f"for (i=0;i<n;i++) a = {own};"
+
+
+@pytest.mark.parametrize(
+    "value, link",
+    [
+        ("url_encode($v)", "/a%20%25/?q=a%20%25"),
+        ('url_encode("a %")', "/a%20%25/?q=a%20%25"),
+        ('"b/" . url_encode($v)', "/b/a%20%25/?q=b%2Fa%20%25"),
+        ("$v", "/a%20%25/?q=a%20%25"),
+        ('"5%"', "/5%25/?q=5%25"),
+    ],
+)
+def test_a_text_binding_is_encoded_once(run, value, link):
+    script = f"""bind b {{ *v : {value} : TEXT; }} print(makepage("<a href='/*v/?q=*v'>", b));"""
+    assert run(script, "a %") == f"<a href='{link}'>"
+
+
+def test_an_encoded_text_and_its_neighbour_are_one_value_in_a_script(run):
+    script = 'print(makepage("<script>a = {{a}}</script>", ["a": url_encode($v) . $v]));'
+    assert run(script, " ") == '<script>a = "%20 "</script>'

@@ -73,7 +73,7 @@ void Escaper::write_spans(const Value& text, bool placed, bool only_paged, char 
     bool touches = false;
     // Neighbouring pieces of outside text are one value.
     for (; (touches = span < last && span[1].begin == span->end); ++span) {
-      if (span[1].paged != first.paged || first.form != Form::Plain || span[1].form != Form::Plain) break;
+      if (span[1].paged != first.paged || !joins(first.form, span[1].form)) break;
     }
     done = span->end;
     const BlockText value({bytes.data() + first.begin, done - first.begin}, true);
@@ -87,6 +87,18 @@ void Escaper::write_spans(const Value& text, bool placed, bool only_paged, char 
     }
   }
   write_own({bytes.substr(done), true});
+}
+
+// Pieces that are encoded differently stay apart in a URL. In a script they must still make one string.
+inline bool Escaper::joins(Form left, Form right) const {
+  if (left == Form::Plain && right == Form::Plain) return true;
+  const auto is_text = [](Form form) {
+    return form == Form::Plain || form == Form::Encoded || form == Form::PartlyEncoded;
+  };
+  if (!is_text(left) || !is_text(right)) return false;
+  return (landmark_ == kNoLandmark || landmarks_ == nullptr ? scanner_ : landmarks_->scanner(landmark_))
+             .position()
+             .spot == PositionKind::ScriptValue;
 }
 
 void Escaper::require_room(std::string_view outside) const {

@@ -53,6 +53,7 @@ class Escaper {
 
   bool is_markup_here(Form form) const { return form == Form::Markup || (form == Form::Xml && xml_); }
   void write_spans(const Value& text, bool placed, bool only_paged, char next);
+  bool joins(Form left, Form right) const;
   void write_own(BlockText text);
   void write_watched(char c);
   template <typename NextByte>

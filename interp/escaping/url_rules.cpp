@@ -39,6 +39,15 @@ std::optional<Objection> append_to_url(Appender& out, std::string_view text, For
 
 void append_url_part(Appender& out, BlockText text, Form form, UrlPart part, std::string_view delimiters) {
   if (form == Form::Encoded) return out.put(text);
+  if (form == Form::PartlyEncoded && part != UrlPart::Start) {
+    const std::vector<std::string_view> pieces = split(text.view(), "%");
+    for (const std::string_view& piece : pieces) {
+      if (&piece != pieces.data()) out.put('%');
+      append_url_part(out, piece, Form::Plain, part);
+      if (part == UrlPart::Slash) part = UrlPart::Path;
+    }
+    return;
+  }
   if (part == UrlPart::Query) return append_percent_encoded(out, text);
   if (part == UrlPart::Data) return append_percent_encoded(out, text, "+/=");
   if (part == UrlPart::Slash && text.view().starts_with('/')) {

@@ -60,14 +60,30 @@ Value include_tag(Call& call, const Value& name) {
   return tag.finish(served);
 }
 
+// Whether the author's text is what url_encode would give for some other text.
+bool looks_encoded(std::string_view own) { return has(own, '%') && percent_encode(percent_decode(own)) == own; }
+
+// All of the value becomes one piece of outside text, which remembers whether url_encode has been applied to it.
+Value as_outside_text(Heap& heap, const Value& value) {
+  if (is_all_outside(value) && value.spans()[0].form == Form::Json) return value;
+  const Value text = escape_pages(heap, value);
+  if (!has(text.text(), '%')) return make_outside(heap, text.text());
+  bool escapes_only = true;
+  const auto judge_own = [&](std::string_view own) {
+    for (const std::string_view word : split(own, "/")) escapes_only &= !has(word, '%') || looks_encoded(word);
+  };
+  each_part(text, judge_own, [&](std::string_view part, const OutsideSpan& span) {
+    escapes_only &= !has(part, '%') || span.form == Form::Encoded || span.form == Form::PartlyEncoded;
+  });
+  return make_outside(heap, text.text(), escapes_only ? Form::PartlyEncoded : Form::Plain);
+}
+
 }  // namespace
 
 Value insertion_for(Call& call, const Value& value, Modifier modifier) {
   switch (modifier) {
     case Modifier::Html: return value;
-    case Modifier::Text:
-      if (is_all_outside(value) && value.spans()[0].form == Form::Json) return value;
-      return make_outside(call.heap(), escape_pages(call.heap(), value).text());
+    case Modifier::Text: return as_outside_text(call.heap(), value);
     case Modifier::Run: return call.host().run_page(with_path_prefix(call, kReadPath, value));
     default: break;
   }

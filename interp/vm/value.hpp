@@ -38,11 +38,12 @@ enum class Kind : std::uint8_t {
 // What is known about a piece of outside text.
 enum class Form : std::uint8_t {
   Plain,
-  Json,     // a whole JSON value
-  Encoded,  // percent-encoded
-  Markup,   // a balanced, harmless HTML fragment that we generated from it
-  Xml,      // the same for XML
-  OwnJson,  // JSON of the author's own values: it is marked only so that an attribute can hold it
+  Json,           // a whole JSON value
+  Encoded,        // percent-encoded
+  PartlyEncoded,  // each of its percent signs begins an escape
+  Markup,         // a balanced, harmless HTML fragment that we generated from it
+  Xml,            // the same for XML
+  OwnJson,        // JSON of the author's own values: it is marked only so that an attribute can hold it
 };
 
 // The number by which a thread knows one state of the HTML scanner (see escaping/landmarks.hpp).

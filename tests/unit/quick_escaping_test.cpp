@@ -60,7 +60,7 @@ class Pages {
       case 0: return Value::integer(static_cast<std::int64_t>(below(120)) - 20);
       case 1: return make_text(heap_, one_of(kOwn));
       case 2: return make_outside(heap_, one_of(R"([1,"</script>"]|{"a":{}}|{"init":"a"}|"it's"|12|null)"), Form::Json);
-      case 3: return make_outside(heap_, one_of("|a|%2Fa%20b"), Form::Encoded);
+      case 3: return make_outside(heap_, one_of("|a|%2Fa%20b"), below(2) == 0 ? Form::Encoded : Form::PartlyEncoded);
       case 4: return make_outside(heap_, "<p>A <a href=\"/b\">link</a><br></p>", Form::Markup);
       case 12:
         return make_own_json(heap_, one_of(R"({"a":"it's"}|"a b"|["<b title=","-->"]|"</script>"|"<!--<script ")"));
