@@ -72,3 +72,17 @@ def test_a_text_binding_is_encoded_once(run, value, link):
 def test_an_encoded_text_and_its_neighbour_are_one_value_in_a_script(run):
     script = 'print(makepage("<script>a = {{a}}</script>", ["a": url_encode($v) . $v]));'
     assert run(script, " ") == '<script>a = "%20 "</script>'
+
+
+@pytest.mark.parametrize("store", ['write($page, "a.html");', 'append($page, "a.html");'])
+@pytest.mark.parametrize("v", ["{{token}}", "a {{{ token }}}", "{token}}"])
+def test_a_stored_text_is_no_placeholder(run, store, v):
+    script = f"""
+        $page = "<p title='" . $v . "'>" . $v . markdown($v) . "<a href='" . $v . "'>{{" . $v . "<!--" . $v . "-->";
+        $page = $page . "<script>a = ['" . $v . "', " . [$v] . "]</script>{{{{token}}}}";
+        {store}
+        print(makepage("a.html", ["token": "SECRET"]));"""
+    page = run(script, v)
+    assert page.count("SECRET") == 1 and page.endswith("</script>SECRET")
+    assert html.unescape(page).startswith(f"<p title='{v}'>{v}<p>{v}</p>")
+    assert json.loads(page.split("', ")[1].split("]</script>")[0]) == [v]

@@ -172,7 +172,7 @@ bool Escaper::suits_xml_shortcut(BlockText text, Form form, std::string_view own
 // needs the scanner after all, this does nothing and returns false.
 template <typename NextByte>
 [[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, NextByte next) {
-  if (starts_with_line_end(text.view())) [[unlikely]]
+  if (starts_with_line_end(text.view()) || (stored_ && has(text.view(), '{'))) [[unlikely]]
     return false;
   if (form == Form::OwnJson) [[unlikely]]
     return take_own_json_shortcut(text);

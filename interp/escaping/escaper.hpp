@@ -29,6 +29,9 @@ class Escaper {
   void write(const Value& text, bool only_paged = false, char next = '\0');
   void finish();
 
+  // For a file, which may be read back and used as a template: outside text will form no `{{` or `{%`.
+  void keep_from_templates() { stored_ = true; }
+
   // One message for each URL that was replaced since the last call.
   bool has_warnings() const { return !warnings_.empty(); }
   std::vector<std::string> take_warnings() { return std::exchange(warnings_, {}); }
@@ -76,6 +79,7 @@ class Escaper {
   Appender out_;
   Way way_;
   bool xml_;
+  bool stored_ = false;
   Landmarks* landmarks_ = nullptr;  // fetched when the first outside text comes, and never for the plain way
 
   // The state after `scanned_` bytes is that of `landmark_` or, if there is none, that of `scanner_`.

@@ -49,9 +49,10 @@ void Escaper::write_outside(std::string_view text, Form form) {
   const std::string_view fragile = xml_ ? kSpacesOfXml : "";
   position.in_attribute ? append_entities(out_, scratch_, position.unquoted ? kEndsUnquoted : fragile)
                         : out_.put(scratch_);
-  if (position.delicate) {
+  if (position.delicate || stored_) {
     scratch_ = out_.text().substr(begin);
-    disarm_start(scratch_, position);
+    if (position.delicate) disarm_start(scratch_, position);
+    if (stored_) disarm_braces(scratch_, position);
     out_.cut_to(begin);
     out_.put(scratch_);
   }

@@ -148,4 +148,19 @@ void disarm_start(std::string& encoded, const PagePosition& position) {
   }
 }
 
+void disarm_braces(std::string& encoded, const PagePosition& position) {
+  if (!has(encoded, '{')) return;
+  const bool is_json = position.spot == PositionKind::ScriptValue;  // its first brace is not in a string
+  std::string_view brace = "&#123;";
+  if (!position.in_attribute && position.spot == PositionKind::Url) brace = "%7B";
+  if (!position.in_attribute && (is_json || position.spot == PositionKind::ScriptString)) brace = "\\u007b";
+  std::string safe;
+  for (std::size_t at = 0; at < encoded.size(); ++at) {
+    const bool opens =
+        encoded[at] == '{' && ((at == 0 && !is_json) || at + 1 == encoded.size() || has("{%", encoded[at + 1]));
+    opens ? safe += brace : safe += encoded[at];
+  }
+  encoded = std::move(safe);
+}
+
 }  // namespace scl

@@ -31,4 +31,7 @@ bool names_hook(std::string_view json);
 // Writes the first character of an encoded text in a form that cannot continue the author's `<`, `</` or `&`.
 void disarm_start(std::string& encoded, const PagePosition& position);
 
+// Rewrites each brace of an encoded text that could be part of a template's `{{` or `{%`.
+void disarm_braces(std::string& encoded, const PagePosition& position);
+
 }  // namespace scl

@@ -54,6 +54,7 @@ std::string Disk::bytes_for(const Value& text, HtmlScanner* state, bool advance,
   }
   bytes.reserve(text.size() + text.size() / 16);
   Escaper escaper(heap_, bytes, *state);
+  escaper.keep_from_templates();
   escaper.write(text);
   escaper.finish();
   for (std::string& warning : escaper.take_warnings()) journal_.warn(origin.place(), std::move(warning));

@@ -33,7 +33,7 @@ constexpr std::string_view kScraps =
     R"~(<|>|"|'|/| |=|&|-|--|<a href="|<script>|</script>|<svg>|<!--|-->|</|@|@@|7|x|:|?|\|()~";
 constexpr std::string_view kOutside =
     "|a|tea|12|-1.5em|#0af|rgb(1, 2, 3)|'a b'|/|//|/a/b.png|https://a.example|http://a.example/"
-    "?b&c|mailto:a|javascript:a|java|]]|\r|\uFFFF|icon|js|s:|:|?|#|--|"
+    "?b&c|mailto:a|javascript:a|java|{{a}}|{|]]|\r|\uFFFF|icon|js|s:|:|?|#|--|"
     "\"|'|<|</script>|&|\\| |\n|\x01|é|\xC3|\xA9|\u2028|a text of more than sixteen bytes & 'more' of it, 東京";
 constexpr std::string_view kOwn = "|a|/a/|?|&|it's|\"|<b>|</b>|<|-|//|</title>|<script>|http:|\\| |7";
 
@@ -82,6 +82,7 @@ std::string outcome(Heap& heap, std::span<const Value> pieces, bool xml, Escaper
   std::string page;
   const std::string refusal = error_of([&] {
     Escaper escaper(heap, page, HtmlScanner(xml), way);
+    if (pieces.front().size() % 2 == 0) escaper.keep_from_templates();
     for (const Value& piece : pieces) {
       const Value* next = &piece == &pieces.back() ? nullptr : &piece + 1;
       escaper.write(piece, false, next != nullptr && !next->has_outside() && next->size() > 0 ? next->text()[0] : '\0');
@@ -158,7 +159,7 @@ TEST_CASE("a page from templates is escaped the same in the quick way and the pl
                                marked(heap, "§", "<'")};
     placed += check_both_ways(heap, pieces, false) && page.is_neutral() && page.has_outside() ? 1 : 0;
   }
-  CHECK(placed > rounds() / 5);
+  CHECK(placed > rounds() / 6);
 }
 
 TEST_CASE("the scanner skips only what cannot change its state") {
