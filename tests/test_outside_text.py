@@ -86,3 +86,17 @@ def test_a_stored_text_is_no_placeholder(run, store, v):
     assert page.count("SECRET") == 1 and page.endswith("</script>SECRET")
     assert html.unescape(page).startswith(f"<p title='{v}'>{v}<p>{v}</p>")
     assert json.loads(page.split("', ")[1].split("]</script>")[0]) == [v]
+
+
+@pytest.mark.parametrize(
+    "page, top, bottom",
+    [
+        ("<script>KEY; a = {{v}}</script>", "<script>", '; a = "go(KEY)"</script>'),
+        ("<a onclick='KEY; f({{v}})'>", "<a onclick='", "; f(&quot;go(KEY)&quot;)'>"),
+        ("<p>{{v}}KEY<a href='/{{v}}'>", "<p>go(KEY)", "<a href='/go%28KEY%29'>"),
+        ("<script>a = {{v}}</script>", '<script>a = "go("', '")"</script>'),
+    ],
+)
+def test_split_keeps_the_position(run, tmp_path, page, top, bottom):
+    run(f'split(makepage("{page}", ["v": $v]), "KEY", "a");', "go(KEY)")
+    assert [(tmp_path / name).read_text() for name in ("a.top", "a.bot")] == [top, bottom]

@@ -1,4 +1,5 @@
 // Reading under $ReadPath and writing under $WritePath.
+#include "interp/escaping/escaper.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 
@@ -63,23 +64,48 @@ Value format_index(Call& call) {
   return Value::null();
 }
 
+// The key in the author's text comes before one that a visitor wrote, who could otherwise choose the place.
+std::size_t find_split_key(const Value& text, std::string_view key) {
+  std::size_t at = kNowhere;
+  each_part(
+      text,
+      [&](std::string_view own) {
+        const std::size_t found = at == kNowhere ? search(own, key) : kNowhere;
+        if (found != kNowhere) at = static_cast<std::size_t>(own.data() - text.text().data()) + found;
+      },
+      [](std::string_view /*outside*/, const OutsideSpan& /*span*/) {});
+  return at == kNowhere || key.empty() ? search(text.text(), key) : at;
+}
+
+// The two files will be joined again, so each part is escaped from the state that the one before it left.
 Value split_file(Call& call) {
   const Value& text = call.marked(0);
   const std::string_view key = text_of(call, 1);
-  const std::size_t at = search(text.text(), key);
+  const std::size_t at = find_split_key(text, key);
   if (at == kNowhere)
     fail(fmt::format("split found no {} in the text", quote(key)), "the key must occur, in the same letter case");
-  const std::size_t after = at + key.size();
-  const auto write_part = [&](std::size_t begin, std::size_t end, std::string_view extension) {
+  HtmlScanner state;
+  const auto escaped = [&](std::size_t begin, std::size_t end) {
     TextBuilder part(call.heap(), end - begin);
     part.add_part(text, begin, end);
-    TextBuilder name(call.heap());
-    name.add(call.marked(2));
-    name.add(extension);
-    write_page(call, name.finish(), part.finish());
+    if (!text.has_outside()) return part.finish();
+    std::string bytes;
+    Escaper escaper(call.heap(), bytes, state);
+    escaper.keep_from_templates();
+    escaper.write(part.finish());
+    escaper.finish();
+    for (std::string& warning : escaper.take_warnings()) {
+      call.host().journal().warn(call.location().place(), std::move(warning));
+    }
+    state = escaper.scanner();
+    return make_text(call.heap(), bytes);
   };
-  write_part(0, at, ".top");
-  write_part(after, text.size(), ".bot");
+  const Value top = escaped(0, at);
+  const auto holds_key = [&](const OutsideSpan& span) { return span.begin < at + key.size() && span.end > at; };
+  if (std::ranges::none_of(text.spans(), holds_key)) state.feed(key);
+  const Value bottom = escaped(at + key.size(), text.size());
+  write_page(call, concatenate(call.heap(), call.marked(2), make_text(call.heap(), ".top")), top);
+  write_page(call, concatenate(call.heap(), call.marked(2), make_text(call.heap(), ".bot")), bottom);
   return Value::null();
 }
 
