@@ -100,3 +100,32 @@ def test_a_stored_text_is_no_placeholder(run, store, v):
 def test_split_keeps_the_position(run, tmp_path, page, top, bottom):
     run(f'split(makepage("{page}", ["v": $v]), "KEY", "a");', "go(KEY)")
     assert [(tmp_path / name).read_text() for name in ("a.top", "a.bot")] == [top, bottom]
+
+
+@pytest.mark.parametrize(
+    "settings, folder, name",
+    [
+        ("", ".", "data/book.txt"),
+        ("", "public", "../data/book.txt"),
+        ("", "data", "book.txt"),
+        ("", ".", "public/link.txt"),
+        ('writable = ["public/notes"]', ".", "public/notes/book.txt"),
+    ],
+)
+def test_writable_folders_count_under_scl_run(run, tmp_path, settings, folder, name):
+    books = ("data/book.txt", "public/notes/book.txt", "own.txt")
+    write_files(tmp_path, {"scl.toml": settings, **{book: "<b>" for book in books}})
+    (tmp_path / "public/link.txt").symlink_to("../data/book.txt")
+    script = f'print(makepage("<p>{{{{a}}}}", ["a": read("{name}") . read_bytes("{name}") . read("{tmp_path}/own.txt")]));'
+    assert run(script, folder=folder) == "<p>&lt;b&gt;&lt;b&gt;<b>"
+
+
+def test_a_script_of_a_site_knows_its_folders_from_anywhere(run, tmp_path):
+    script = f"""include("{tmp_path}/data/lib.scl");
+        print(makepage("<p>{{{{a}}}}", ["a": files("{tmp_path}/data/*.txt")[0]]));"""
+    files = {"scl.toml": "", "data/<b>.txt": "", "data/lib.scl": 'print("ran");'}
+    assert run(script, files=files, folder="/") == f"ran<p>{tmp_path}/data/&lt;b&gt;.txt"
+
+
+def test_outside_a_site_a_data_folder_is_the_authors(run):
+    assert run('print(makepage("<p>{{a}}", ["a": read("data/a.txt")]));', files={"data/a.txt": "<b>"}) == "<p><b>"

@@ -3,6 +3,7 @@
 
 #include <csignal>
 
+#include "interp/base/paths.hpp"
 #include "interp/cli/commands.hpp"
 #include "interp/host/host.hpp"
 #include "interp/languages/languages.hpp"
@@ -58,6 +59,26 @@ class BuildJournal final : public Journal {
   std::size_t unchanged_ = 0;
 };
 
+// Adds the writable folders of the site that this real path is in, if it is in one.
+void add_visitors_folders(std::vector<std::string>& folders, std::string_view inside) {
+  while (!is_file(join_path(inside, kSettingsFile))) {
+    if (inside.size() <= 1) return;
+    inside = folder_of(inside);
+  }
+  Settings settings;
+  try {
+    settings = load_settings(std::string(inside), {});
+  } catch (const Error& error) {
+    Diagnostic warning = error.diagnostics().front();
+    warning.message += "; so only data/ is taken for what visitors wrote";
+    warning.severity = Severity::Warning;
+    report(warning);
+  }
+  for (const std::string& name : settings.writable) {
+    if (std::optional<std::string> real = resolve_path(join_path(inside, name))) folders.push_back(std::move(*real));
+  }
+}
+
 }  // namespace
 
 int run_script_command(const Arguments& arguments) {
@@ -79,7 +100,13 @@ int run_script_command(const Arguments& arguments) {
   if (!is_given("memory_mb", "SCL_MEMORY_MB")) settings.memory_mb = 0;
 
   const std::string folder = real_path(".").value_or(".");
-  Workspace workspace(std::make_shared<const Site>(Mode::Script, folder, folder, std::move(settings)), compile_source);
+  std::vector<std::string> visitors_folders;
+  add_visitors_folders(visitors_folders, folder);
+  const std::string script_path = real_path(script).value_or(join_path(folder, script));
+  if (folder_of(script_path) != folder) add_visitors_folders(visitors_folders, folder_of(script_path));
+  Workspace workspace(
+      std::make_shared<const Site>(Mode::Script, folder, folder, std::move(settings), std::move(visitors_folders)),
+      compile_source);
   BuildJournal journal;
   const Request request;
   Response response;

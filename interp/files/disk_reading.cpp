@@ -125,7 +125,7 @@ Disk::Opened Disk::open_to_send(const Value& name) {
 }
 
 const LoadedFile& Disk::runnable(const Value& name, FileEntry& entry, FileForm form) {
-  if (entry.zone == Zone::Writable) {
+  if (entry.zone == Zone::Writable && site_.is_confined()) {
     fail(Fault::File, fmt::format("cannot run {}: it is in a writable folder", quote(name.text())),
          "keep scripts outside the folders that the 'writable' setting names");
   }

@@ -9,15 +9,19 @@
 
 namespace scl {
 
-Site::Site(Mode mode, std::string root, std::string document_root, Settings settings)
+Site::Site(Mode mode, std::string root, std::string document_root, Settings settings,
+           std::vector<std::string> visitors_folders)
     : mode_(mode),
       root_(std::move(root)),
       document_root_(std::move(document_root)),
       settings_(std::move(settings)),
+      writable_(std::move(visitors_folders)),
       secret_path_(resolved("data/.secret")),
       settings_path_(resolved(kSettingsFile)),
       secret_(settings_.secret) {
-  for (const std::string& folder : settings_.writable) writable_.push_back(resolved(folder));
+  for (const std::string& folder : settings_.writable) {
+    if (is_confined()) writable_.push_back(resolved(folder));
+  }
   if (const DatabaseScheme* scheme = scheme_of_database(settings_.database); scheme != nullptr && scheme->names_file) {
     const std::string_view database = std::string_view(settings_.database).substr(scheme->prefix.size());
     sqlite_path_ = database == ":memory:" ? std::string(database) : resolved(database);
@@ -30,7 +34,11 @@ std::string Site::resolved(std::string_view name) const {
 }
 
 Zone Site::zone_of(std::string_view real_path) const {
-  if (!is_confined()) return Zone::ReadOnly;
+  if (!is_confined()) {  // a script's paths are as it wrote them
+    const std::string real = writable_.empty() ? "" : scl::real_path(std::string(real_path)).value_or("");
+    const auto holds_it = [&real](const std::string& folder) { return is_within(real, folder); };
+    return std::ranges::any_of(writable_, holds_it) ? Zone::Writable : Zone::ReadOnly;
+  }
   const bool database = !sqlite_path_.empty() && real_path.starts_with(sqlite_path_) &&
                         is_one_of(real_path.substr(sqlite_path_.size()), {"", "-wal", "-shm", "-journal"});
   if (database || real_path == settings_path_ || real_path == secret_path_ || base_name(real_path) == kSettingsFile) {

@@ -23,8 +23,10 @@ enum class Zone : std::uint8_t { Outside, Private, ReadOnly, Writable };
 
 class Site {
  public:
-  // `root` and `document_root` are real paths.
-  Site(Mode mode, std::string root, std::string document_root, Settings settings);
+  // `root` and `document_root` are real paths. For a script, `visitors_folders` are the real paths of the folders that
+  // the pages of a site may write to. They are its writable zone, which it takes for outside text.
+  Site(Mode mode, std::string root, std::string document_root, Settings settings,
+       std::vector<std::string> visitors_folders = {});
 
   Mode mode() const { return mode_; }
   bool is_confined() const { return mode_ != Mode::Script; }
