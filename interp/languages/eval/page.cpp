@@ -15,6 +15,7 @@ class PageLowering {
     if (page_.starts_with("#!")) at_ = std::min(page_.find('\n'), page_.size() - 1) + 1;
   }
 
+  // page ::= ["#!" LINE] content
   Module run() {
     Node body = tree::make(NodeKind::Block, {});
     while (const std::optional<Tag> stray = content(body, 0)) {
@@ -35,6 +36,7 @@ class PageLowering {
     if (range.begin < range.end) block.add(print(tree::text(text(range), range), range));
   }
 
+  // content ::= {TEXT | checkbox | statement}
   // Adds all up to the next <ELSE> or </IF> of this level, which it returns, or to the end of the page.
   std::optional<Tag> content(Node& block, int depth) {
     while (std::optional<Tag> tag = next_tag(diagnostics_, at_)) {
@@ -54,6 +56,7 @@ class PageLowering {
     return std::nullopt;
   }
 
+  // statement ::= <EVAL> contained_code | conditional | assignment | accumulation | definition
   Node statement(const Tag& tag, int depth) {
     if (tag.name == "eval") return code(contained_code(tag));
     if (tag.name == "if") return conditional(tag, depth);
@@ -85,6 +88,7 @@ class PageLowering {
     return flag->value;
   }
 
+  // contained_code ::= CODE, and then the end tag of the element that it is in
   SourceRange contained_code(const Tag& tag) {
     const std::optional<SourceRange> end = find_end_tag(page_, at_, tag.name);
     if (!end)
@@ -94,6 +98,7 @@ class PageLowering {
     return {tag.range.end, end->begin};
   }
 
+  // conditional ::= <IF BOOL=CODE> content [<ELSE> content] </IF>
   Node conditional(const Tag& tag, int depth) {
     if (depth == kMaxNesting) {
       diagnostics_.error(tag.range, fmt::format("<IF> is nested more than {} levels deep", kMaxNesting),
@@ -111,6 +116,7 @@ class PageLowering {
     return tree::make(NodeKind::If, tag.range, code(required(tag, "bool")), std::move(then), std::move(otherwise));
   }
 
+  // checkbox ::= <INPUT ... CHECK=CODE ...>
   void checkbox(Node& block, const Tag& tag) {
     const Flag& check = *tag.find("check");
     copy_to(block, check.whole.begin);
@@ -120,6 +126,7 @@ class PageLowering {
     copy_to(block, tag.range.end);
   }
 
+  // reference ::= WORD {"{" ["$"] WORD "}"}
   // Reads `name`, `name{word}` or `name{$other}` from the start of `rest`, and removes it.
   Node reference(std::string_view& rest, SourceRange range) {
     const auto take_word = [&rest] {
@@ -140,6 +147,7 @@ class PageLowering {
     return node;
   }
 
+  // place ::= ["$"] reference
   Node place(SourceRange range) {
     std::string_view rest = strip(text(range));
     if (rest.starts_with('$')) rest.remove_prefix(1);
@@ -150,6 +158,7 @@ class PageLowering {
     return node;
   }
 
+  // substituted ::= {TEXT | "$" reference}
   // A Concat of texts and the variables between them.
   Node substituted(SourceRange range) {
     Node parts = tree::make(NodeKind::Concat, range);
@@ -164,12 +173,14 @@ class PageLowering {
     return parts;
   }
 
+  // assignment ::= <ASSIGN NAME=place VALUE=substituted> | <ASSIGN NAME=place VALUE=CODE EVAL>
   Node assignment(const Tag& tag) {
     allow_flags(tag, {"NAME", "VALUE", "EVAL"});
     const SourceRange value = required(tag, "value");
     return tree::assign(place(required(tag, "name")), tag.find("eval") != nullptr ? code(value) : substituted(value));
   }
 
+  // query ::= substituted
   // Each variable becomes a `?`. One inside an SQL string is joined to the rest of that string.
   Node query(SourceRange range) {
     Node parts = substituted(range);
@@ -197,6 +208,8 @@ class PageLowering {
     return call;
   }
 
+  // accumulation ::= <ACCUMULATE NAME=place [CLEAR] [source]>
+  // source ::= VALUE=substituted [SPLIT=TEXT] | FOR=substituted [STEP=substituted] | ARRAY=place | SQL=query
   Node accumulation(const Tag& tag) {
     allow_flags(tag, {"NAME", "CLEAR", "VALUE", "SPLIT", "FOR", "STEP", "ARRAY", "SQL"});
     const SourceRange range = tag.range;
@@ -224,6 +237,7 @@ class PageLowering {
     return tree::assign(target, std::move(array));
   }
 
+  // definition ::= <DEFFUN NAME=[WORD "::"] WORD [ARGS=WORD {"," WORD}] [RETURN=WORD]> contained_code
   Node definition(const Tag& tag) {
     allow_flags(tag, {"NAME", "ARGS", "RETURN"});
     const SourceRange body = contained_code(tag);

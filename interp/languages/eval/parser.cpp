@@ -59,6 +59,8 @@ bool CodeParser::touches(std::size_t ahead) const {
   return (ahead == 0 ? previous() : peek(ahead - 1)).range.end == peek(ahead).range.begin;
 }
 
+// statements ::= {";" | statement [";"]}
+// The semicolon may be left out only after a closing brace, before one, or at the end.
 Node CodeParser::statements(SourceRange start, bool braced) {
   Node node = tree::make(NodeKind::Block, start);
   each_statement(braced, [&] {
@@ -69,6 +71,7 @@ Node CodeParser::statements(SourceRange start, bool braced) {
   return node;
 }
 
+// statement ::= nothing | block | conditional | while_loop | for_loop | definition | expression
 // What opens with a brace or a keyword ends with its body: no operator may follow.
 Node CodeParser::statement() {
   const Nested nested(*this);
@@ -77,6 +80,7 @@ Node CodeParser::statement() {
   return compound ? primary() : expression();
 }
 
+// block ::= "{" statements "}"
 Node CodeParser::block() {
   const Token& opener = expect("{");
   Node node = statements(opener.range, true);
@@ -84,6 +88,7 @@ Node CodeParser::block() {
   return node;
 }
 
+// conditional ::= "if" "(" expression ")" statement [[";"] "else" statement]
 Node CodeParser::conditional() {
   const auto inside = in_branch(unit_);
   Node node = tree::make(NodeKind::If, peek().range);
@@ -99,6 +104,7 @@ Node CodeParser::conditional() {
   return node;
 }
 
+// while_loop ::= "while" "(" expression ")" statement
 Node CodeParser::while_loop() {
   const auto inside = in_branch(unit_);
   const SourceRange start = advance().range;
@@ -108,12 +114,14 @@ Node CodeParser::while_loop() {
   return tree::make(NodeKind::While, start, std::move(test), statement());
 }
 
+// list ::= [expression {"," expression}]
 Node CodeParser::list_until(std::string_view end) {
   Node node = tree::make(NodeKind::Block, peek().range);
   separated(previous(), end, [&] { node.add(expression()); });
   return node;
 }
 
+// for_loop ::= "for" "(" list ";" list ";" list ")" statement
 Node CodeParser::for_loop() {
   const SourceRange start = advance().range;
   expect("(");
@@ -127,6 +135,7 @@ Node CodeParser::for_loop() {
                     tree::make(NodeKind::While, start, std::move(test), statement(), std::move(step)));
 }
 
+// signature ::= [variable_name "="] (NAME ["::" NAME] | "~" NAME) "(" [variable_name {"," variable_name}] ")"
 Signature CodeParser::signature(bool is_class) {
   Signature result;
   if (at("$")) {
@@ -149,6 +158,7 @@ Signature CodeParser::signature(bool is_class) {
   return result;
 }
 
+// parent_call ::= [":" NAME arguments]
 Node CodeParser::parent_call(const Signature& child) {
   if (!accept(":")) {
     unit_.set_parent(child.class_name, "", child.range);
@@ -160,6 +170,7 @@ Node CodeParser::parent_call(const Signature& child) {
                               tree::local(0, parent.range)));
 }
 
+// definition ::= "function" signature block | "class" signature parent_call block
 Node CodeParser::definition() {
   const bool is_class = at("class");
   advance();
@@ -177,6 +188,7 @@ Node CodeParser::definition() {
   return tree::text("", head.range);
 }
 
+// expression ::= unary {OPERATOR unary}, by the levels of kOperators
 Node CodeParser::expression(int min_level) {
   const Nested nested(*this);
   Node left = unary();
@@ -188,6 +200,7 @@ Node CodeParser::expression(int min_level) {
   return left;
 }
 
+// unary ::= ("!" | "-") unary | primary
 Node CodeParser::unary() {
   const SourceRange start = peek().range;
   if (!at("!") && !at("-")) return primary();
@@ -196,6 +209,8 @@ Node CodeParser::unary() {
   return tree::combine(NodeKind::Binary, Operator::Subtract, start, tree::constant(0.0, start), unary());
 }
 
+// primary ::= STRING | number | block | conditional | while_loop | for_loop | definition | instantiation | call
+//           | "(" expression ")" | place ["=" expression]
 Node CodeParser::primary() {
   const Token& token = peek();
   if (token.kind == TokenKind::String) return tree::text(advance().value, token.range);
@@ -222,6 +237,7 @@ Node CodeParser::primary() {
   return tree::assign(std::move(node), expression());
 }
 
+// number ::= NUMBER | "." NUMBER
 Node CodeParser::number() {
   const SourceRange start = peek().range;
   accept(".");
@@ -231,6 +247,7 @@ Node CodeParser::number() {
   return tree::constant(*value, since(start));
 }
 
+// variable_name ::= "$" (NAME | NUMBER) {NAME | NUMBER}, with no space in it
 std::string CodeParser::variable_name() {
   const SourceRange start = expect("$", "a variable starts with $").range;
   while (touches() && (peek().kind == TokenKind::Word || peek().kind == TokenKind::Number)) advance();
@@ -238,6 +255,7 @@ std::string CodeParser::variable_name() {
   return std::string(diagnostics().source().text(since(start)));
 }
 
+// place ::= variable_name {key | "." NAME [arguments]}
 // A variable with the keys, members and method calls that touch it.
 Node CodeParser::place() {
   const SourceRange start = peek().range;
@@ -265,6 +283,7 @@ Node CodeParser::place() {
   return node;
 }
 
+// key ::= "{" (WORD | expression) "}"
 Node CodeParser::key() {
   const Token& opener = advance();
   const std::size_t length = at("}", 1) ? 1 : 2;  // `1st` is two tokens
@@ -280,12 +299,14 @@ Node CodeParser::key() {
   return node;
 }
 
+// arguments ::= "(" list ")"
 Node CodeParser::arguments(Node call) {
   separated(expect("(", "a word is a function's name; text goes in quotes, and a variable starts with $"), ")",
             [&] { call.add(expression()); });
   return call;
 }
 
+// call ::= "my" "(" [variable_name {"," variable_name}] ")" | NAME arguments
 Node CodeParser::call() {
   const std::string name = lower(peek().text);
   const SourceRange range = peek().range;
@@ -308,6 +329,7 @@ Node CodeParser::call() {
                     tree::call(kMarkDeleted, range, object));
 }
 
+// instantiation ::= "new" NAME arguments
 Node CodeParser::instantiation() {
   advance();
   const Token& name = expect(TokenKind::Word, "the name of a class");

@@ -66,6 +66,7 @@ class ShilParser : Parser {
   explicit ShilParser(Diagnostics& diagnostics)
       : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
 
+  // file ::= {statement}
   Module parse_file() {
     Node body = tree::make(NodeKind::Block, {});
     each_statement(false, [&] { body.add(statement()); });
@@ -90,6 +91,7 @@ class ShilParser : Parser {
 
   bool at_function() const { return at("function") || at("fun"); }
 
+  // identifier ::= a NAME that is neither a type nor reserved
   const Token& identifier() {
     if (type_ahead() != nullptr ||
         (peek().kind == TokenKind::Word &&
@@ -100,6 +102,7 @@ class ShilParser : Parser {
     return expect(TokenKind::Word, "a name");
   }
 
+  // type ::= TYPE_WORD {"[" [NUMBER] "]" | "[" "[" type "]" "]"}
   Type type() {
     constexpr std::int64_t kMaxSize = 100'000'000;
     const Nested nested(*this);
@@ -125,6 +128,8 @@ class ShilParser : Parser {
     return result;
   }
 
+  // statement ::= ";" | "{" {statement} "}" | conditional | for_each | "while" expression statement
+  //             | ("function" | "fun") identifier function | simple_statement ";"
   Node statement() {
     const Nested nested(*this);
     const Token& first = peek();
@@ -152,6 +157,8 @@ class ShilParser : Parser {
     return node;
   }
 
+  // simple_statement ::= "use" STRING | "break" | "return" [expression] | type identifier ["<-" expression]
+  //                    | expression
   Node simple_statement() {
     const SourceRange start = peek().range;
     if (accept("use"))
@@ -183,6 +190,7 @@ class ShilParser : Parser {
                       context_.result ? default_of(*context_.result, range) : tree::integer(0, range));
   }
 
+  // conditional ::= "if" expression "then" statement [[";"] "else" statement]
   Node conditional() {
     Node node = tree::make(NodeKind::If, peek().range);
     while (accept("if")) {
@@ -202,6 +210,8 @@ class ShilParser : Parser {
     return statement();
   }
 
+  // for_each ::= "foreach" (head | "(" head ")") statement
+  // head ::= identifier identifier "in" expression
   Node for_each() {
     const SourceRange range = advance().range;
     const Token* opener = at("(") ? &advance() : nullptr;
@@ -217,6 +227,7 @@ class ShilParser : Parser {
                                  tree::make(NodeKind::ForEach, range, collection, loop_body(), value, key)));
   }
 
+  // function ::= "(" [type identifier {"," type identifier}] ")" ["->" type] statement
   Node function(std::string_view name, SourceRange range) {
     FunctionTree result{.name = std::string(name), .range = range, .body = tree::make(NodeKind::Block, range)};
     separated(expect("("), ")", [&] {
@@ -240,6 +251,7 @@ class ShilParser : Parser {
     return tree::function(module_.functions.size() - 1, range);
   }
 
+  // expression ::= operation ["<-" expression]
   Node expression() {
     const Nested nested(*this);
     Node left = operation(0);
@@ -253,6 +265,7 @@ class ShilParser : Parser {
     return tree::assign(std::move(left), expression());
   }
 
+  // operation ::= unary {OPERATOR unary}, by the levels of kOperators
   Node operation(int min_level) {
     Node left = unary();
     while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
@@ -262,6 +275,7 @@ class ShilParser : Parser {
     return left;
   }
 
+  // unary ::= "!" operation | "-" unary | postfix
   Node unary() {
     if (!at("!") && !at("-")) return postfix();
     const Nested nested(*this);
@@ -271,6 +285,7 @@ class ShilParser : Parser {
     return tree::combine(NodeKind::Binary, Operator::Multiply, sign.range, tree::integer(-1, sign.range), unary());
   }
 
+  // postfix ::= primary {"(" [expression {"," expression}] ")" | "[" expression "]" | "[" "[" expression "]" "]"}
   Node postfix() {
     const SourceRange start = peek().range;
     const bool grouped = at("(");
@@ -294,6 +309,8 @@ class ShilParser : Parser {
     return node;
   }
 
+  // primary ::= number | STRING | "true" | "TRUE" | "false" | "FALSE" | literal | ("function" | "fun") function | name
+  //           | "(" expression ")"
   Node primary() {
     const Token& token = peek();
     if (token.kind == TokenKind::Number) return number("");
@@ -309,6 +326,7 @@ class ShilParser : Parser {
     return inner;
   }
 
+  // number ::= NUMBER
   Node number(std::string_view sign) {
     const Token& token = advance();
     const std::string text = std::string(sign).append(token.text);
@@ -318,6 +336,8 @@ class ShilParser : Parser {
     return tree::integer(value.value_or(0), token.range);
   }
 
+  // literal ::= "array" "{" [expression {"," expression}] "}" | "map" "{" [entry {"," entry}] "}"
+  // entry ::= expression "->" expression
   Node literal() {
     const bool map = at("map");
     Node node = tree::make(map ? NodeKind::Map : NodeKind::List, advance().range);
@@ -330,6 +350,7 @@ class ShilParser : Parser {
     return node;
   }
 
+  // name ::= identifier
   // A built-in is what its name means while no variable hides it.
   Node name() {
     const Token& token = identifier();

@@ -56,6 +56,7 @@ class SteplParser : Parser {
   explicit SteplParser(Diagnostics& diagnostics)
       : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
 
+  // file ::= {declaration | function}
   Module parse_file() {
     Node top = tree::make(NodeKind::Block, {});
     while (!at_end()) recovering([&] { at("function") ? function() : declaration(top); });
@@ -86,6 +87,7 @@ class SteplParser : Parser {
 
   bool at_closer() const { return at("else") || at("endif") || at("endWhile") || at("endFunction") || at("function"); }
 
+  // identifier ::= LETTERS that are no keyword; a function may be named "main"
   const Token& identifier(bool function) {
     if (peek().kind == TokenKind::Word && std::ranges::count(kKeywords, peek().text) > 0 && !(function && at("main"))) {
       unexpected("a name", quote(peek().text) + " is a keyword");
@@ -96,6 +98,7 @@ class SteplParser : Parser {
     return name;
   }
 
+  // integer ::= DIGITS
   std::int64_t integer(std::string_view what) {
     const Token& token = expect(TokenKind::Number, what, "it must be written as a number");
     const std::optional<std::int64_t> value = parse_integer(token.text);
@@ -108,6 +111,7 @@ class SteplParser : Parser {
       error(name.range, quote(name.text) + " is already declared", "choose another name");
   }
 
+  // declaration ::= ("int" | "string") identifier | ("intArray" | "stringArray") identifier integer
   void declaration(Node& top) {
     const auto* found = std::ranges::find(kTypeNames, peek().text);
     if (found == kTypeNames.end())
@@ -130,6 +134,7 @@ class SteplParser : Parser {
     if (at("=")) abandon(peek().range, "a declaration cannot give a value", "assign it inside a function");
   }
 
+  // function ::= "function" identifier statements "endFunction"
   void function() {
     const Token& opener = advance();
     const std::size_t index = module_.functions.size();
@@ -147,6 +152,7 @@ class SteplParser : Parser {
     expect_closing("endFunction", opener);
   }
 
+  // statements ::= {statement}
   Node statements() {
     const Nested nested(*this);
     Node block = tree::make(NodeKind::Block, peek().range);
@@ -154,6 +160,7 @@ class SteplParser : Parser {
     return block;
   }
 
+  // statement ::= control | append_file | "callFunction" named | place "=" assignment
   Node statement() {
     const Token& first = peek();
     if (at("if") || at("while")) return control();
@@ -167,6 +174,8 @@ class SteplParser : Parser {
     return assignment(std::move(target));
   }
 
+  // control ::= "if" expression "then" statements ["else" statements] "endif"
+  //           | "while" expression "then" statements "endWhile"
   Node control() {
     const Token& opener = advance();
     Node node = tree::make(opener.text == "if" ? NodeKind::If : NodeKind::While, opener.range);
@@ -181,12 +190,14 @@ class SteplParser : Parser {
     return node;
   }
 
+  // append_file ::= "appendFile" operand operand
   Node append_file() {
     const SourceRange range = advance().range;
     Node path = as(operand(), Type::String, "the path");
     return tree::call(kAppendFile, range, std::move(path), as(operand(), Type::String, "the text"));
   }
 
+  // string_array ::= named
   Typed string_array(std::string_view what, const Typed* same_size) {
     Typed array = named(false);
     const SourceRange range = array.node.range;
@@ -198,6 +209,9 @@ class SteplParser : Parser {
     return array;
   }
 
+  // assignment ::= "regexMatch" operand string_array
+  //              | ("strReplace" | "regexReplace") operand string_array string_array
+  //              | "getLine" operand operand | append_file | expression
   Node assignment(Typed target) {
     const SourceRange range = peek().range;
     if (accept("regexMatch")) {
@@ -225,6 +239,7 @@ class SteplParser : Parser {
     return tree::assign(std::move(target.node), as(std::move(value), target.type, "the value"));
   }
 
+  // named ::= an identifier that has been declared
   Typed named(bool function) {
     if (peek().kind == TokenKind::Word && !names_.contains(peek().text)) {
       std::vector<std::string_view> known = kKeywords;
@@ -253,6 +268,7 @@ class SteplParser : Parser {
             array.type == Type::IntArray ? Type::Int : Type::String};
   }
 
+  // place ::= named ["[" integer "]"]
   Typed place() {
     Typed variable = named(false);
     if (!at("[")) return variable;
@@ -262,6 +278,7 @@ class SteplParser : Parser {
     return element(std::move(variable), index, since(opener.range));
   }
 
+  // operand ::= STRING | integer | place
   Typed operand() {
     const SourceRange range = peek().range;
     if (peek().kind == TokenKind::String) return {tree::text(advance().value, range), Type::String};
@@ -291,6 +308,7 @@ class SteplParser : Parser {
                          tree::integer(0, range));
   }
 
+  // expression ::= operand {OPERATOR operand}, by the levels of kOperators
   Typed expression(int min_level) {
     Typed left = operand();
     while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {

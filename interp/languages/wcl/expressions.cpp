@@ -43,6 +43,7 @@ std::optional<Base> WclParser::type_ahead(std::size_t ahead) const {
   return found == kTypeNames.end() ? std::nullopt : std::optional(static_cast<Base>(found - kTypeNames.begin()));
 }
 
+// base_type ::= one of kTypeNames
 Base WclParser::base_type() {
   const std::optional<Base> base = type_ahead();
   if (!base)
@@ -52,12 +53,14 @@ Base WclParser::base_type() {
   return *base;
 }
 
+// empty_dimensions ::= {"[" "]"}
 int WclParser::empty_dimensions() {
   int dimensions = 0;
   for (; accept("["); ++dimensions) expect("]", "this array takes no size");
   return dimensions;
 }
 
+// identifier ::= a NAME that is neither a type nor reserved
 const Token& WclParser::identifier() {
   if (type_ahead() || (peek().kind == TokenKind::Word && has(kReserved, fmt::format(" {} ", peek().text)))) {
     abandon(peek().range, quote(peek().text) + " is a reserved word", "choose another name");
@@ -78,6 +81,7 @@ Node WclParser::fresh(Base base, SourceRange range) {
   return tree::call(kNewValue, range, tree::integer(static_cast<int>(base), range));
 }
 
+// expression ::= ("!" expression | unary) {OPERATOR expression}, by the levels of kOperators
 WclParser::Typed WclParser::expression(int min_level) {
   const Nested nested(*this);
   Typed left;
@@ -124,6 +128,7 @@ WclParser::Typed WclParser::binary(const BinaryRule& rule, SourceRange range, Ty
   return {tree::make(NodeKind::Narrow, range, std::move(node)), a};
 }
 
+// unary ::= ("!" | "-" | "+") unary | postfix
 WclParser::Typed WclParser::unary() {
   if (!at("-") && !at("+") && !at("!")) return postfix();
   const Nested nested(*this);
@@ -143,6 +148,7 @@ WclParser::Typed WclParser::unary() {
                 std::move(operand));
 }
 
+// postfix ::= primary {"[" expression "]"}
 WclParser::Typed WclParser::postfix() {
   Typed value = primary();
   while (at("[")) {
@@ -157,6 +163,7 @@ WclParser::Typed WclParser::postfix() {
   return value;
 }
 
+// primary ::= number | STRING | "true" | "false" | ["new"] construction | call | identifier | "(" expression ")"
 WclParser::Typed WclParser::primary() {
   const Token& token = peek();
   if (token.kind == TokenKind::Number) return number(false);
@@ -173,6 +180,7 @@ WclParser::Typed WclParser::primary() {
   return inner;
 }
 
+// number ::= NUMBER
 WclParser::Typed WclParser::number(bool negated) {
   const Token& token = advance();
   const std::string text = (negated ? "-" : "") + std::string(token.text);
@@ -187,6 +195,7 @@ WclParser::Typed WclParser::number(bool negated) {
   return {tree::integer(value.value_or(0), token.range), {Base::Int}};
 }
 
+// construction ::= base_type arguments
 WclParser::Typed WclParser::construction() {
   const SourceRange range = peek().range;
   const Type type{base_type()};
@@ -205,12 +214,14 @@ WclParser::Typed WclParser::construction() {
           type};
 }
 
+// arguments ::= "(" [expression {"," expression}] ")"
 std::vector<WclParser::Typed> WclParser::arguments() {
   std::vector<Typed> given;
   separated(expect("("), ")", [&] { given.push_back(expression()); });
   return given;
 }
 
+// call ::= identifier arguments
 WclParser::Typed WclParser::call(const Token& name) {
   std::vector<Typed> given = arguments();
   const auto found = functions_.find(name.text);

@@ -26,6 +26,7 @@ std::string type_list(std::span<const Type> types) {
 WclParser::WclParser(Diagnostics& diagnostics)
     : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
 
+// file ::= {head_statement} {statement}
 Module WclParser::parse_file() {
   Node body = tree::make(NodeKind::Block, {});
   each_statement(false, [&] {
@@ -44,6 +45,7 @@ Module WclParser::parse_file() {
   return std::move(module_);
 }
 
+// head_statement ::= "declare" function_declaration | ("global" | "declare") declaration
 void WclParser::head_statement(Node& body) {
   const Token& word = advance();
   const bool function = word.text == "declare" && at("function");
@@ -55,6 +57,8 @@ void WclParser::head_statement(Node& body) {
   body.add(declaration(true));
 }
 
+// signature ::= "function" base_type empty_dimensions identifier "(" [parameter {"," parameter}] ")"
+// parameter ::= base_type identifier empty_dimensions
 WclParser::Function WclParser::signature(const Token*& name, std::vector<const Token*>& parameters) {
   Function function{.declared = expect("function").range};
   function.result.base = base_type();
@@ -68,6 +72,7 @@ WclParser::Function WclParser::signature(const Token*& name, std::vector<const T
   return function;
 }
 
+// function_declaration ::= signature ";"
 void WclParser::function_declaration() {
   const Token* name = nullptr;
   std::vector<const Token*> parameters;
@@ -80,6 +85,7 @@ void WclParser::function_declaration() {
   expect(";");
 }
 
+// function_definition ::= signature statement
 void WclParser::function_definition() {
   const Token* name = nullptr;
   std::vector<const Token*> parameters;
@@ -120,6 +126,8 @@ void WclParser::function_definition() {
                                             .body = std::move(body.node)};
 }
 
+// statement ::= ";" | block | conditional | "while" condition statement | function_definition | declaration
+//             | jump ";" | simple_statement ";"
 WclParser::Statement WclParser::statement() {
   const Nested nested(*this);
   const SourceRange start = peek().range;
@@ -152,6 +160,7 @@ WclParser::Statement WclParser::scoped_statement() {
   return statement();
 }
 
+// block ::= "{" {statement} "}"
 WclParser::Statement WclParser::block() {
   const Token& opener = advance();
   context_.scopes.emplace_back();
@@ -167,6 +176,7 @@ WclParser::Statement WclParser::block() {
   return whole;
 }
 
+// condition ::= "(" expression ")"
 Node WclParser::condition() {
   const Token& opener = expect("(");
   Node test = checked(expression(), {Base::Bool}, "a condition");
@@ -174,6 +184,7 @@ Node WclParser::condition() {
   return test;
 }
 
+// conditional ::= "if" condition statement ["else" statement]
 WclParser::Statement WclParser::conditional() {
   Statement whole{tree::make(NodeKind::If, peek().range), true};
   const auto add_branch = [&] {
@@ -190,6 +201,7 @@ WclParser::Statement WclParser::conditional() {
   return whole;
 }
 
+// jump ::= "break" | "continue" | "return" expression
 Node WclParser::jump() {
   const Token& word = advance();
   if (word.text != "return") {
@@ -201,6 +213,7 @@ Node WclParser::jump() {
                     checked(expression(), context_.result.value_or(Type()), "the result"));
 }
 
+// declaration ::= base_type declarator {"," declarator} ";"
 Node WclParser::declaration(bool global) {
   Node node = tree::make(NodeKind::Block, peek().range);
   const Base base = base_type();
@@ -211,6 +224,7 @@ Node WclParser::declaration(bool global) {
   return node;
 }
 
+// declarator ::= identifier {"[" [expression] "]"} ["=" expression]
 Node WclParser::declarator(Base base, bool global) {
   const Token& name = identifier();
   Type type{base, 0};
@@ -242,6 +256,7 @@ Node WclParser::declarator(Base base, bool global) {
   return tree::assign(place, std::move(value));
 }
 
+// simple_statement ::= postfix "=" expression | postfix "." method_call | call
 Node WclParser::simple_statement() {
   const SourceRange start = peek().range;
   if (type_ahead() || peek().kind != TokenKind::Word) unexpected("a statement");
@@ -258,6 +273,7 @@ Node WclParser::simple_statement() {
   return first.type.is_unknown() ? std::move(value) : tree::assign(std::move(first.node), std::move(value));
 }
 
+// method_call ::= NAME arguments
 Node WclParser::method_call(Typed object) {
   const Token& name = expect(TokenKind::Word, "the name of a method");
   std::vector<Typed> given = arguments();
