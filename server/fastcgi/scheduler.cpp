@@ -81,6 +81,9 @@ void Scheduler::call_for_help() {
   }
 }
 
+// The watchman compares two counters across a tick. If nobody leads now and no step of the loop has ended since it last
+// looked, the thread that laid the lead down is still on its page. If a request is ready and none has been started,
+// every thread that is awake is busy. In either case it wakes another.
 bool Scheduler::run() {
   Render render;
   std::unique_lock lock(mutex_);
@@ -112,6 +115,10 @@ void Scheduler::stand_in(std::unique_lock<std::mutex>& lock, Render& render) {
   }
 }
 
+// The lead is never passed to a particular thread. A leader clears `led_` after each step of the event loop, and
+// whichever thread next holds the lock and finds it clear takes the lead. A thread that has just read a request keeps
+// the lock from clearing `led_` to taking the request, so it renders what it read, while that is still in its cache.
+// A thread sleeps only if it has nothing to render and another leads, so the last one awake never does.
 void Scheduler::work() {
   Render render;
   std::condition_variable alarm;
