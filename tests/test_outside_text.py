@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from xml.etree import ElementTree
 
 import pytest
 
@@ -44,9 +45,9 @@ def test_the_authors_json_is_still_the_authors_text(run, tmp_path):
         write(replace("<i>" . $j, "b", "u") . to_json([$j]) . upper(makepage("<i>{{j}}", ["j": $j])), "b.html");
         write(makepage("for (i=0;i<n;i++) a = {{j}};", ["j": $j]), "c.js");
         echo(query("select '" . $j . "' as a")[0]["a"]);
-        system("cat <<END
+        print(system("cat <<END
 " . $j . "
-END");"""
+END"));"""
     own = '{"a":"<b>"}'
     assert run(script) == f"{own}\n{own}\n"
     assert (tmp_path / "a.html").read_text() == f"{own}{own}<script>a = {own}</script>"
@@ -116,7 +117,9 @@ def test_writable_folders_count_under_scl_run(run, tmp_path, settings, folder, n
     books = ("data/book.txt", "public/notes/book.txt", "own.txt")
     write_files(tmp_path, {"scl.toml": settings, **{book: "<b>" for book in books}})
     (tmp_path / "public/link.txt").symlink_to("../data/book.txt")
-    script = f'print(makepage("<p>{{{{a}}}}", ["a": read("{name}") . read_bytes("{name}") . read("{tmp_path}/own.txt")]));'
+    script = (
+        f'print(makepage("<p>{{{{a}}}}", ["a": read("{name}") . read_bytes("{name}") . read("{tmp_path}/own.txt")]));'
+    )
     assert run(script, folder=folder) == "<p>&lt;b&gt;&lt;b&gt;<b>"
 
 
@@ -129,3 +132,17 @@ def test_a_script_of_a_site_knows_its_folders_from_anywhere(run, tmp_path):
 
 def test_outside_a_site_a_data_folder_is_the_authors(run):
     assert run('print(makepage("<p>{{a}}", ["a": read("data/a.txt")]));', files={"data/a.txt": "<b>"}) == "<p><b>"
+
+
+def test_a_feed_is_plain_xml_in_a_file_and_on_the_console(run, tmp_path):
+    feed = "<?xml version='1.0'?><rss online='{{v}}'><description>{{html}}</description><a><![CDATA[{{v}}]]></a></rss>"
+    script = f'$feed = makepage("{feed}", ["v": $v, "html": markdown($v)]); print($feed); write($feed, "feed.xml");'
+    for document in (run(script, "a  \n]]> &"), (tmp_path / "feed.xml").read_text()):
+        root = ElementTree.fromstring(document)
+        assert root.get("online") == root[1].text == "a  \n]]> &"
+        assert re.fullmatch(r"<p>a<br ?/?>\n]]&gt; &amp;</p>\n", root[0].text)
+
+
+def test_a_fragment_of_svg_keeps_the_rules_of_html(run, tmp_path):
+    run("""write("<g onclick='f(" . $v . ")'/>", "a.svg");""", "go()")
+    assert (tmp_path / "a.svg").read_text() == "<g onclick='f(&quot;go()&quot;)'/>"
