@@ -1,7 +1,7 @@
 """Runs each script under tests/scripts/, which holds its own expectations in comments:
 
     expect: TEXT                 the next line of output
-    expect error: TEXT           an error on this line, found before anything runs
+    expect error: TEXT           an error on this line, found before anything runs, and by `scl check`
     expect runtime error: TEXT   the run ends with this error on this line
     flags: --compat              options for `scl run`
 
@@ -58,4 +58,7 @@ def test_script(script, tmp_path):
     assert run.stdout == output
     assert run.returncode == bool(errors), run.stderr
     if any(kind == "expect error" for kind, _, _ in expected):
-        assert scl("check", script.name, cwd=tmp_path).stderr.count(": error: ") >= len(errors)
+        check = scl("check", script.name, cwd=tmp_path)
+        found = re.findall(r"^\S+?:(\d+):\d+: error: (.*)", check.stderr, re.M)
+        assert {(line, report.splitlines()[0]) for line, report in reports} <= set(found), check.stderr
+        assert check.returncode == 1
