@@ -93,7 +93,18 @@ def test_health_and_metrics_are_off_until_configured(stage):
     }
     assert {name: int(values[f"scl_{name}"]) for name in expected} == expected
     assert int(values["scl_cache_hits_total"]) + int(values["scl_cache_misses_total"]) == 61
-    assert int(values["scl_cache_hits_total"]) >= 36
+
+
+def test_cache_hits_and_misses_are_counted(stage):
+    """One worker may still be two threads, each with a cache, so a file is missed once or twice."""
+    site = stage.site(FILES, 'metrics_path = "/metrics"')
+    time.sleep(0.1)  # a file that has only just been written is not kept
+    client, _ = stage.serve(site, "nginx", "--workers", "1")
+    for _ in range(20):
+        client.get("/")
+    counts = dict(re.findall(r"^scl_cache_(\w+)_total (\d+)", client.get("/metrics").text, re.M))
+    assert int(counts["hits"]) + int(counts["misses"]) == 20 * 6
+    assert int(counts["misses"]) in (6, 12)
 
 
 @pytest.mark.skipif(SANITIZED, reason="LeakSanitizer needs the tracing that strace takes")
