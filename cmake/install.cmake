@@ -1,7 +1,7 @@
 # `cmake --install`, and the Debian package.
 include(GNUInstallDirs)
 
-install(TARGETS scl scl-cgi scl-fcgi scl-serve)
+install(TARGETS scl scl-cgi scl-export scl-fcgi scl-serve)
 install(DIRECTORY config DESTINATION ${CMAKE_INSTALL_DATADIR}/scl PATTERN systemd EXCLUDE)
 install(DIRECTORY www-example/ DESTINATION ${CMAKE_INSTALL_DATADIR}/scl/example PATTERN data EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
@@ -17,7 +17,7 @@ function(scl_install_compressed source folder)
   install(FILES ${PROJECT_BINARY_DIR}/packaging/${name}.gz DESTINATION ${folder})
 endfunction()
 
-foreach(program scl scl-cgi scl-fcgi scl-serve)
+foreach(program scl scl-cgi scl-export scl-fcgi scl-serve)
   scl_install_compressed(packaging/man/${program}.1 ${CMAKE_INSTALL_MANDIR}/man1)
 endforeach()
 

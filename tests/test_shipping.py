@@ -37,7 +37,9 @@ def check_installation(stage, prefix):
     assert "from an installation" in client.get("/guestbook").text
     run(prefix / "bin/scl", "new", fresh := stage.path("new"))
     assert "Hello, world" in stage.dev_server(fresh)[0].get("/").text
-    for program in ("scl", "scl-cgi", "scl-fcgi", "scl-serve"):
+    run(prefix / "bin/scl", "export", fresh, exported := stage.path("exported"))
+    assert "Hello, world" in (exported / "index.html").read_text()
+    for program in ("scl", "scl-cgi", "scl-export", "scl-fcgi", "scl-serve"):
         assert re.match(rb'\.TH .* "scl \d', gzip.decompress((prefix / f"share/man/man1/{program}.1.gz").read_bytes()))
 
 

@@ -12,4 +12,7 @@ int migrate_command(const Arguments& arguments);
 int publish_command(const Arguments& arguments);
 int reference_command(const Arguments& arguments);
 
+// Becomes the program scl-export, which reads the words itself. It returns only if that cannot be run.
+int export_command(std::span<char*> words);
+
 }  // namespace scl

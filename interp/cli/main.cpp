@@ -9,6 +9,7 @@ constexpr const char* kMainHelp = R"(Commands:
   scl new DIR             start a site
   scl migrate [SITE]      apply the migrations that the database lacks
   scl publish SITE TARGET make a site live, leaving the live data alone
+  scl export SITE OUT     write a site as static files
   scl reference TOPIC     list the functions or the settings
 
 Examples:
@@ -66,6 +67,7 @@ int main(int argc, char** argv) {
                        words.subspan(1), new_command);
   }
   if (command == "migrate") return run_program(migrate_usage(), words.subspan(1), migrate_command);
+  if (command == "export") return export_command(words.subspan(1));
   if (command == "publish") return run_program(publish_usage(), words.subspan(1), publish_command);
   if (command == "reference") {
     return run_program({.name = "scl reference",

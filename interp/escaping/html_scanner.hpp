@@ -44,6 +44,10 @@ class HtmlScanner {
   // Whether the last bytes could begin something that ends this value, comment or raw text, or changes how it ends.
   bool is_on_edge() const;
 
+  // The last names that were read, in lower case and with 0 for every digit.
+  std::string_view tag() const { return tag_; }
+  std::string_view attribute() const { return attribute_; }
+
   // What the attributes so far have made of the last tag.
   bool is_refresh() const { return refresh_; }
   bool links_code() const { return relation_ == Relation::Code; }

@@ -74,6 +74,10 @@ int run_program(const Usage& usage, std::span<char*> words, const std::function<
     };
     app.add_option_function<int>("-p,--port", keep, "Short for --listen 127.0.0.1:PORT")->type_name("PORT");
   }
+  for (const OwnOption& option : usage.options) {
+    const auto keep = [&](const std::string& value) { arguments.options.push_back({option.flag, value}); };
+    app.add_option_function<std::string>(option.flag, keep, option.summary)->type_name(option.value_name);
+  }
   for (const SettingRow& row : setting_rows()) {
     if (usage.settings && row.audience <= *usage.settings) add_setting(app, row, arguments);
   }

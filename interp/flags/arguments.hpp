@@ -13,6 +13,13 @@ namespace scl {
 constexpr int kExitFailure = 1;
 constexpr int kExitUsage = 2;
 
+// A flag with a value, which only one command takes.
+struct OwnOption {
+  std::string flag;
+  std::string value_name;
+  std::string summary;
+};
+
 struct Usage {
   std::string name;
   std::string summary;
@@ -26,11 +33,13 @@ struct Usage {
   bool takes_site = false;   // --site
   bool takes_port = false;   // --port
   bool takes_check = false;  // --check
+  std::vector<OwnOption> options{};
 };
 
 struct Arguments {
   std::vector<Field> settings;  // by key
   std::vector<std::string> operands;
+  std::vector<Field> options;  // by flag
   std::string site;
   bool check = false;
 };

@@ -13,8 +13,6 @@
 namespace scl::dev {
 namespace {
 
-constexpr int kMaxIncludes = 2000;  // for one page: one that includes itself twice would otherwise seem to hang
-
 class TerminalJournal final : public Journal {
  public:
   void record(const Diagnostic& diagnostic) override {

@@ -8,6 +8,7 @@
 namespace scl::dev {
 
 constexpr int kMaxIncludeNesting = 11;  // pages, counting the first: Apache's limit, the lower of the two
+constexpr int kMaxIncludes = 2000;      // for one page: one that includes itself twice would otherwise seem to hang
 
 // Replaces each include tag with what `fetch` gives for its absolute, still encoded target.
 // Warns of whatever would not work, or would work differently, behind a front server.
