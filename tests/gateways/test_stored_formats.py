@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.processes import scl
+from tests.support.servers import write_files
 
 SECRET = "a secret that only this test suite uses"
 
@@ -53,3 +54,24 @@ def test_the_table_of_throttled_calls(stage, url):
         insert into scl_throttle values
         ('6db436d6cd5b37c406ef9281ffbdd5f13404e3916b16fc4912dab9bbfc590686', 2, 4102444800000)"""
     assert stored_site(stage, url, sql, 'foreach $n in [1, 2] print(throttle("login ada", 3, 60));') == "truefalse"
+
+
+# The hashes are BLAKE2b with a digest of 16 bytes, made with Python's hashlib.
+EXPORT_LIST_1 = """scl-export 1
+b602b1d58103aaa23299e7acbc3a0382 a%20b/caf%C3%A9.txt
+a05c0ad62f73492b0276039a7963d7e7 index.html
+"""
+
+
+def test_export_list_format_1(stage):
+    site = stage.site({"public/a b/café.txt": "old", "public/index.html": "home"})
+    assert scl("export", site, fresh := stage.path("fresh")).returncode == 0
+    assert (fresh / ".scl-export").read_text() == EXPORT_LIST_1
+
+    out = write_files(stage.path("out"), {".scl-export": EXPORT_LIST_1, "a b/café.txt": "old", "theirs.txt": "old"})
+    (site / "public/a b/café.txt").unlink()
+    assert scl("export", site, out).returncode == 0
+    assert sorted(path.name for path in out.iterdir()) == [".scl-export", "index.html", "theirs.txt"]
+
+    (out / ".scl-export").write_text("scl-export 2\n")
+    assert "not a list of exported files that this version can read" in scl("export", site, out).stderr
