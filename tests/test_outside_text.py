@@ -146,3 +146,22 @@ def test_a_feed_is_plain_xml_in_a_file_and_on_the_console(run, tmp_path):
 def test_a_fragment_of_svg_keeps_the_rules_of_html(run, tmp_path):
     run("""write("<g onclick='f(" . $v . ")'/>", "a.svg");""", "go()")
     assert (tmp_path / "a.svg").read_text() == "<g onclick='f(&quot;go()&quot;)'/>"
+
+
+def test_templates_follow_the_same_rules(run):
+    files = {
+        "templates/page.html": """<p x-data="{a: '{{ $v }}'}" id="{{ $j }}"><script>a = {{ $j }}</script>{{ $j }}""",
+        "templates/feed.xml": """{{ "<a/>" }}<feed>{{ render("entry.xml", ["v": $v]) }}</feed>""",
+        "templates/entry.xml": """<entry online="{{ $v }}">{{ markdown($v) }}<![CDATA[{{ $v }}]]></entry>""",
+    }
+    script = 'echo(render("page.html", ["v": $v, "j": to_json(["b"])])); print(render("feed.xml", ["v": $v]));'
+    assert run(script, "'", files).split("\n", 1) == [
+        """<p x-data="{a: '\\u0027'}" id="[&quot;b&quot;]"><script>a = ["b"]</script>["b"]""",
+        """<a/><feed><entry online="&#39;">&lt;p&gt;&#39;&lt;/p&gt;\n<![CDATA[']]></entry></feed>""",
+    ]
+
+
+def test_a_rendered_page_that_is_stored_keeps_its_scripts(run, tmp_path):
+    files = {"templates/a.html": "<script>{% verbatim %}{{ a(){% end %}; b = {{ $v }} }}</script>{{ $v }}"}
+    run('write(render("a.html", ["v": $v]), "a.html");', "{{c}}", files)
+    assert (tmp_path / "a.html").read_text() == '<script>{{ a(); b = "\\u007b{c}}" }}</script>&#123;{c}}'

@@ -163,6 +163,7 @@ void Escaper::catch_up() {
 
 bool Escaper::suits_xml_shortcut(BlockText text, Form form, std::string_view own_after) const {
   const char quote = landmarks_->quote(landmark_);
+  if (form == Form::Xml) return landmarks_->shortcut(landmark_) == Shortcut::XmlText;
   if (needs_care_in_xml(text, quote != '\0')) return false;
   if (form == Form::Markup && landmarks_->shortcut(landmark_) == Shortcut::Text) return false;
   return !landmarks_->awaits_namespace(landmark_) || (quote == '"' && ends_tag_plainly(own_after));
@@ -177,7 +178,8 @@ template <typename NextByte>
   if (form == Form::OwnJson) [[unlikely]]
     return take_own_json_shortcut(text);
   switch (landmarks_->shortcut(landmark_)) {
-    case Shortcut::Text: is_markup_here(form) ? out_.put(text) : append_entities(out_, text); break;
+    case Shortcut::Text: form == Form::Markup ? out_.put(text) : append_entities(out_, text); break;
+    case Shortcut::XmlText: form == Form::Xml ? out_.put(text) : append_entities(out_, text); break;
     case Shortcut::Entities: append_entities(out_, text); break;
     case Shortcut::ScriptString: append_script_string(out_, text); break;
     case Shortcut::Cdata: append_in_cdata(out_, text.view(), form == Form::Markup); break;

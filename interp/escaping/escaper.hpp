@@ -54,7 +54,6 @@ class Escaper {
     bool any() const { return empty_value || whole_handler || meta_content || link_target || plain_xml || url(); }
   };
 
-  bool is_markup_here(Form form) const { return form == Form::Markup || (form == Form::Xml && xml_); }
   void write_spans(const Value& text, bool placed, bool only_paged, char next);
   bool joins(Form left, Form right) const;
   void write_own(BlockText text);

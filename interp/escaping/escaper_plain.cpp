@@ -44,7 +44,8 @@ void Escaper::write_outside(std::string_view text, Form form) {
   const std::size_t begin = out_.size();
   {
     Appender encoded(scratch_);
-    xml_ ? encode(encoded, position, with_xml_characters(text), form) : encode(encoded, position, text, form);
+    xml_&& form != Form::Xml ? encode(encoded, position, with_xml_characters(text), form)
+                             : encode(encoded, position, text, form);
   }
   const std::string_view fragile = xml_ ? kSpacesOfXml : "";
   position.in_attribute ? append_entities(out_, scratch_, position.unquoted ? kEndsUnquoted : fragile)
@@ -52,7 +53,7 @@ void Escaper::write_outside(std::string_view text, Form form) {
   if (position.delicate || stored_) {
     scratch_ = out_.text().substr(begin);
     if (position.delicate) disarm_start(scratch_, position);
-    if (stored_) disarm_braces(scratch_, position);
+    if (stored_) disarm_braces(scratch_, scanner_);
     out_.cut_to(begin);
     out_.put(scratch_);
   }
@@ -78,7 +79,6 @@ void Escaper::write_own_json(const PagePosition& position, std::string_view json
 }
 
 void Escaper::encode(Appender& out, const PagePosition& position, std::string_view text, Form form) {
-  if (position.spot == PositionKind::Text && is_markup_here(form)) form = Form::Markup;
   if (position.spot == PositionKind::Url) return encode_url(out, position, text, form);
   if (const std::optional<Objection> objection = append_for_position(out, position, text, form)) {
     refuse(objection->place, objection->way_out);

@@ -19,7 +19,7 @@ Shortcut shortcut_for(const HtmlScanner& scanner) {
     return Shortcut::None;
   }
   switch (position.spot) {
-    case PositionKind::Text: return position.markup_use == MarkupUse::Text ? Shortcut::Entities : Shortcut::Text;
+    case PositionKind::Text: return position.markup_use == MarkupUse::Text ? Shortcut::XmlText : Shortcut::Text;
     case PositionKind::Cdata: return Shortcut::Cdata;
     case PositionKind::EscapableText:
     case PositionKind::Attribute: return Shortcut::Entities;

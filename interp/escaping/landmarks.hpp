@@ -19,6 +19,7 @@ namespace scl {
 // How outside text can be written at a landmark without the scanner. Those up to Query leave the state as it was.
 enum class Shortcut : std::uint8_t {
   Text,
+  XmlText,
   Entities,
   ScriptString,
   Cdata,

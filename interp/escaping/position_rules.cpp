@@ -65,10 +65,28 @@ void append_question(Appender& out, std::string_view text, std::size_t written_b
   out.put(text);
 }
 
-void append_between_elements(Appender& out, std::string_view text, Form form, MarkupUse use) {
-  if (use == MarkupUse::Html) return form == Form::Markup ? out.put(text) : append_entities(out, text);
-  if (use == MarkupUse::Xhtml && form == Form::Markup) return append_as_xhtml(out, text);
-  append_entities(out, text, "\r");
+std::optional<Objection> append_between_elements(Appender& out, std::string_view text, Form form, MarkupUse use) {
+  if (use == MarkupUse::Html) {
+    form == Form::Markup ? out.put(text) : append_entities(out, text);
+  } else if (form == Form::Xml) {
+    if (use == MarkupUse::Xhtml && counts_on_being_plain(text)) {
+      return Objection{"SVG or XHTML by way of a template that was rendered as plain XML",
+                       "declare the namespace in that template's first tag, or use {% include %}"};
+    }
+    out.put(text);
+  } else {
+    use == MarkupUse::Xhtml&& form == Form::Markup ? append_as_xhtml(out, text) : append_entities(out, text, "\r");
+  }
+  return std::nullopt;
+}
+
+// A brace in a script's or a style's own syntax stays.
+std::string_view disarmed_brace(const PagePosition& position) {
+  if (position.in_attribute || position.spot <= PositionKind::EscapableText || position.spot == PositionKind::Comment) {
+    return "&#123;";
+  }
+  if (position.spot == PositionKind::Url) return "%7B";
+  return position.spot == PositionKind::ScriptString ? "\\u007b" : "{";
 }
 
 bool is_trigger(std::string_view text) {
@@ -82,7 +100,7 @@ bool names_hook(std::string_view json) { return has(json, R"("init":")") || has(
 std::optional<Objection> append_for_position(Appender& out, const PagePosition& position, std::string_view text,
                                              Form form) {
   switch (position.spot) {
-    case PositionKind::Text: append_between_elements(out, text, form, position.markup_use); break;
+    case PositionKind::Text: return append_between_elements(out, text, form, position.markup_use);
     case PositionKind::Cdata: append_in_cdata(out, text, form == Form::Markup); break;
     case PositionKind::EscapableText: append_entities(out, text); break;
     case PositionKind::Attribute: out.put(text); break;
@@ -148,19 +166,19 @@ void disarm_start(std::string& encoded, const PagePosition& position) {
   }
 }
 
-void disarm_braces(std::string& encoded, const PagePosition& position) {
+void disarm_braces(std::string& encoded, const HtmlScanner& before) {
   if (!has(encoded, '{')) return;
-  const bool is_json = position.spot == PositionKind::ScriptValue;  // its first brace is not in a string
-  std::string_view brace = "&#123;";
-  if (!position.in_attribute && position.spot == PositionKind::Url) brace = "%7B";
-  if (!position.in_attribute && (is_json || position.spot == PositionKind::ScriptString)) brace = "\\u007b";
+  HtmlScanner scanner = before;  // markup and JSON have positions of their own inside them
   std::string safe;
-  for (std::size_t at = 0; at < encoded.size(); ++at) {
-    const bool opens =
-        encoded[at] == '{' && ((at == 0 && !is_json) || at + 1 == encoded.size() || has("{%", encoded[at + 1]));
-    opens ? safe += brace : safe += encoded[at];
+  std::size_t done = 0;
+  for (std::size_t at = encoded.find('{'); at != kNowhere; at = encoded.find('{', at + 1)) {
+    if (at > 0 && at + 1 < encoded.size() && !has("{%", encoded[at + 1])) continue;
+    scanner.feed(std::string_view(encoded).substr(done, at - done));
+    safe.append(encoded, done, at - done).append(disarmed_brace(scanner.position()));
+    scanner.feed("{");
+    done = at + 1;
   }
-  encoded = std::move(safe);
+  encoded = safe.append(encoded, done);
 }
 
 }  // namespace scl

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "interp/base/appender.hpp"
-#include "interp/escaping/position.hpp"
+#include "interp/escaping/html_scanner.hpp"
 #include "interp/vm/value.hpp"
 
 namespace scl {
@@ -32,6 +32,6 @@ bool names_hook(std::string_view json);
 void disarm_start(std::string& encoded, const PagePosition& position);
 
 // Rewrites each brace of an encoded text that could be part of a template's `{{` or `{%`.
-void disarm_braces(std::string& encoded, const PagePosition& position);
+void disarm_braces(std::string& encoded, const HtmlScanner& before);
 
 }  // namespace scl

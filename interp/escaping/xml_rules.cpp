@@ -2,29 +2,38 @@
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"
+#include "interp/escaping/attributes.hpp"
 #include "interp/escaping/escapes.hpp"
+#include "interp/escaping/html_scanner.hpp"
 
 namespace scl {
 namespace {
 
-// `tag` is what stands between the angle brackets. Its values are in double quotes.
-void append_xhtml_tag(Appender& out, std::string_view tag) {
-  const auto word_end = [tag](std::size_t from) {
-    return skip_while(tag, from, [](char c) { return !is_space(c) && c != '=' && c != '/'; });
+// Moves the tag that `html` starts with to `out`. False if it is not as plain as those that our converters write.
+bool convert_tag(std::string& out, std::string_view& html) {
+  const auto take_name = [&html](std::size_t from) {
+    const std::string_view name =
+        html.substr(0, skip_while(html, from, [](char c) { return is_word(c) || has(":-", c); }));
+    html.remove_prefix(name.size());
+    return name;
   };
-  std::size_t at = word_end(1);
-  const std::string_view name = tag.substr(0, at);
-  out.put(name);
-  while ((at = skip_while(tag, at, is_space)) < tag.size() && tag[at] != '/') {
-    std::size_t end = word_end(at);
-    const bool has_value = tag.substr(end).starts_with('=');
-    if (has_value) end = std::min(tag.find('"', end + 2), tag.size() - 1) + 1;
-    out.put(' ');
-    out.put(tag.substr(at, end - at));
-    if (!has_value) out.put("=\"\"");
-    at = end;
+  const std::string_view opener = take_name(html.starts_with("</") ? 2 : 1);
+  if (opener.size() == 1 || is_one_of(lower(opener), {"<script", "<style"})) return false;
+  out += opener;
+  for (;;) {
+    html.remove_prefix(skip_while(html, 0, is_space));
+    if (html.starts_with('>') || html.starts_with("/>")) break;
+    const std::string_view attribute = take_name(0);
+    const std::size_t end = html.starts_with("=\"") ? html.find('"', 2) : 0;
+    if (attribute.empty() || end == kNowhere) return false;
+    out.append(" ").append(attribute).append(end == 0 ? "=\"\"" : html.substr(0, end + 1));
+    html.remove_prefix(end == 0 ? 0 : end + 1);
   }
-  if (at < tag.size() || is_one_of(name, {"br", "hr", "img", "input"})) out.put('/');
+  const bool closed = take_until(html, '>') == "/";
+  const bool is_empty =
+      is_one_of(opener, {"<br", "<hr", "<img", "<input"}) && !html.starts_with("</" + std::string(opener.substr(1)));
+  out += closed || is_empty ? "/>" : ">";
+  return true;
 }
 
 }  // namespace
@@ -58,14 +67,26 @@ void append_in_cdata(Appender& out, std::string_view text, bool is_markup) {
 }
 
 void append_as_xhtml(Appender& out, std::string_view html) {
-  while (!html.empty()) {
-    const bool has_tag = has(html, '<');
-    out.put(take_until(html, '<'));
-    if (!has_tag) return;
-    out.put('<');
-    append_xhtml_tag(out, take_until(html, '>'));
-    out.put('>');
+  std::string converted;
+  for (std::string_view rest = html; !rest.empty();) {
+    const std::size_t tag = std::min(rest.find('<'), rest.size());
+    converted += rest.substr(0, tag);
+    rest.remove_prefix(tag);
+    if (!rest.empty() && !convert_tag(converted, rest)) return out.put(html);
   }
+  out.put(converted);
+}
+
+bool counts_on_being_plain(std::string_view xml) {
+  HtmlScanner scanner(true);
+  for (const char& c : xml) {
+    const bool was_in_tag = scanner.in_tag();
+    scanner.feed({&c, 1});
+    if (c == '=' && scanner.position().awaits_namespace) return true;
+    const bool holds_code = is_one_of(local_name(scanner.tag()), {"script", "style"});
+    if (was_in_tag && !scanner.in_tag() && holds_code && scanner.position().markup_use == MarkupUse::Text) return true;
+  }
+  return false;
 }
 
 }  // namespace scl

@@ -113,6 +113,7 @@ Value lower_case(Call& call) { return change_case(call, 'A', ::towlower_l); }
 Value strip_spaces(Call& call) {
   const Value& text = subject(call);
   const std::string_view kept = strip(text.text());
+  if (call.dialect().strict && kept.size() == text.size()) return text;
   if (call.dialect().strict && is_all_outside(text) && !has_paged(text)) {  // markup and JSON are still whole
     return make_outside(call.heap(), kept, text.spans()[0].form);
   }

@@ -27,8 +27,11 @@ std::string position_in_words(const HtmlScanner& scanner, bool for_hole) {
     case PositionKind::Text:
       return scanner.at_rest() || scanner.is_xml() ? "between elements" : "inside <svg> or <math>";
     case PositionKind::EscapableText: return "in a <title> or <textarea>";
+    case PositionKind::Cdata: return "in a CDATA section";
     case PositionKind::Comment:
     case PositionKind::Directive: return "in a comment";
+    case PositionKind::Question:
+    case PositionKind::Trigger:
     case PositionKind::Attribute: words = "in the text"; break;
     case PositionKind::Url:
     case PositionKind::Descriptor:

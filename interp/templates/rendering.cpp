@@ -73,7 +73,10 @@ void Rendering::fill(const Value& value, const Hole& hole, LandmarkId landmark) 
     has_outside_ = has_outside_ || json.has_outside;
     return add_enclosed({json.text}, Form::Json, landmark);
   }
-  const Value text = to_text(heap_, dialect_, value);
+  const Value given = to_text(heap_, dialect_, value);
+  const bool is_json =
+      is_all_outside(given) && (given.spans()[0].form == Form::Json || given.spans()[0].form == Form::OwnJson);
+  const Value text = hole.kind == HoleKind::Free ? given : without_own_marks(heap_, given);
   has_outside_ = has_outside_ || text.has_outside();
   switch (hole.kind) {
     case HoleKind::Free: return page_.add(text);
@@ -83,7 +86,6 @@ void Rendering::fill(const Value& value, const Hole& hole, LandmarkId landmark) 
     case HoleKind::Script:
     case HoleKind::Enclosed: break;
   }
-  const bool is_json = is_all_outside(text) && text.spans()[0].form == Form::Json;
   add_enclosed(text.blocks(), is_json ? Form::Json : Form::Plain, landmark);
 }
 
@@ -120,6 +122,10 @@ void Rendering::check_markup(const Value& text, const Hole& hole) {
   if (hole.kind == HoleKind::Markup) {
     scanner.forget_the_past();
     if (scanner == hole.state) return;
+    // In XML the scanner also remembers what it has seen declared, which a whole element may add to.
+    const PagePosition end = scanner.position();
+    if (scanner.is_xml() && end.spot == PositionKind::Text && end.markup_use == hole.state.position().markup_use)
+      return;
     fail(fmt::format("the markup {} leaves a tag, a comment or a script open", quote(text.text())),
          "close it in the same value, or show it as text with as_text()");
   }

@@ -56,7 +56,7 @@ class Pages {
 
   Value value() {
     TextBuilder text(heap_);
-    switch (below(13)) {
+    switch (below(14)) {
       case 0: return Value::integer(static_cast<std::int64_t>(below(120)) - 20);
       case 1: return make_text(heap_, one_of(kOwn));
       case 2: return make_outside(heap_, one_of(R"([1,"</script>"]|{"a":{}}|{"init":"a"}|"it's"|12|null)"), Form::Json);
@@ -64,6 +64,7 @@ class Pages {
       case 4: return make_outside(heap_, "<p>A <a href=\"/b\">link</a><br></p>", Form::Markup);
       case 12:
         return make_own_json(heap_, one_of(R"({"a":"it's"}|"a b"|["<b title=","-->"]|"</script>"|"<!--<script ")"));
+      case 13: return make_outside(heap_, one_of("<a>\t</a>|<a online=\"b\"/>|<svg onload=\"b\"/>"), Form::Xml);
       case 5: text.add(one_of(kOwn)); [[fallthrough]];
       case 6: text.add_outside(one_of(kOutside)); [[fallthrough]];
       default: text.add_outside(one_of(kOutside));

@@ -85,6 +85,20 @@ TEST_CASE("a visitor's Markdown is text in a feed, and well-formed markup in XHT
   });
 }
 
+TEST_CASE("markup from a template is not made live by the XML that it is put in") {
+  for (const char* plain : {"<a onclick=\"b\"/>", "<a><script>b</script></a>"}) {
+    CHECK(as_xml("<c>§</c>", plain, Form::Xml) == fmt::format("<c>{}</c>", plain));
+    CHECK_THAT(error_of([&] { as_xml("<svg>§</svg>", plain, Form::Xml); }), Catch::Contains("as plain XML"));
+  }
+  for (const char* harmless : {"<g id=\"b\"/>", "<svg onload=\"b\"><script>b</script></svg>"}) {
+    CHECK(as_xml("<svg>§", harmless, Form::Xml) == fmt::format("<svg>{}", harmless));
+  }
+  for (const char* html :
+       {"<a title='b c' id=\"d onclick=e\"><br>", "<script>a<b; c = \"d e\"</script>", "<br></br>"}) {
+    CHECK(as_xml("<svg>§", html, Form::Markup) == fmt::format("<svg>{}", html));
+  }
+}
+
 TEST_CASE("HTML's rules hold just where a browser acts on XML") {
   const auto ends_with = [](const std::string& pattern) {
     const std::string page = as_xml(pattern, "javascript:a");
