@@ -36,6 +36,13 @@ bool ends_tag_plainly(std::string_view own) {
   return false;
 }
 
+// Whether the author's text ends an attribute's URL, and cannot make a scheme of what came before it.
+bool ends_url_plainly(std::string_view own, char quote) {
+  const std::string_view rest =
+      own.substr(skip_while(own, 0, [](char c) { return is_word(c) || c == '.' || c == '-'; }));
+  return rest.starts_with(quote) || (!rest.empty() && has("/?#", rest[0]) && has(rest, quote));
+}
+
 }  // namespace
 
 Escaper::Escaper(Heap& heap, std::string& out, HtmlScanner start, Way way)
@@ -69,7 +76,11 @@ void Escaper::write_spans(const Value& text, bool placed, bool only_paged, char 
     if (only_paged && !span->paged) continue;
     const OutsideSpan first = *span;
     write_own({{bytes.data() + done, first.begin - done}, true});
-    placed&& first.landmark != kNoLandmark ? arrive_at(first.landmark) : catch_up();
+    if (placed && first.landmark != kNoLandmark) {
+      arrive_at(first.landmark);
+    } else {
+      catch_up();
+    }
     bool touches = false;
     // Neighbouring pieces of outside text are one value.
     for (; (touches = span < last && span[1].begin == span->end); ++span) {
@@ -79,8 +90,8 @@ void Escaper::write_spans(const Value& text, bool placed, bool only_paged, char 
     const BlockText value({bytes.data() + first.begin, done - first.begin}, true);
     if (may_overflow) [[unlikely]]
       require_room(value.view());
-    const auto after = [&] { return touches ? '\0' : (done < bytes.size() ? bytes[done] : next); };
     const auto own_after = [&] { return bytes.substr(done, span < last ? span[1].begin - done : kNowhere); };
+    const auto after = [&] { return done < bytes.size() ? own_after() : std::string_view(&next, touches ? 0 : 1); };
     if (landmark_ == kNoLandmark || (xml_ && !suits_xml_shortcut(value, first.form, own_after())) ||
         !take_shortcut(value, first.form, after)) {
       write_outside(value.view(), first.form);
@@ -171,8 +182,8 @@ bool Escaper::suits_xml_shortcut(BlockText text, Form form, std::string_view own
 
 // Writes the text and moves on to the state that the scanner would reach, or to one that acts like it. If the text
 // needs the scanner after all, this does nothing and returns false.
-template <typename NextByte>
-[[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, NextByte next) {
+template <typename OwnAfter>
+[[gnu::always_inline]] inline bool Escaper::take_shortcut(BlockText text, Form form, OwnAfter own_after) {
   if (starts_with_line_end(text.view()) || (stored_ && has(text.view(), '{'))) [[unlikely]]
     return false;
   if (form == Form::OwnJson) [[unlikely]]
@@ -191,7 +202,8 @@ template <typename NextByte>
       landmark_ = landmarks_->follow(landmark_, stand_in(kPathStandIn), scanner_);
       break;
     case Shortcut::WholeUrl:  // the closing quote leads to the same state from any part of a URL
-      if (next() != landmarks_->quote(landmark_) || form == Form::Encoded || !is_plainly_harmless(text)) return false;
+      if (form == Form::Encoded || !is_plainly_harmless(text)) return false;
+      if (!ends_url_plainly(own_after(), landmarks_->quote(landmark_))) return false;
       append_whole_url(out_, text);
       break;
     case Shortcut::ScriptValue:

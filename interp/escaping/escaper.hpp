@@ -58,8 +58,8 @@ class Escaper {
   bool joins(Form left, Form right) const;
   void write_own(BlockText text);
   void write_watched(char c);
-  template <typename NextByte>
-  bool take_shortcut(BlockText text, Form form, NextByte next);
+  template <typename OwnAfter>
+  bool take_shortcut(BlockText text, Form form, OwnAfter own_after);
   bool suits_xml_shortcut(BlockText text, Form form, std::string_view own_after) const;
   bool take_own_json_shortcut(BlockText json);
   bool take_script_shortcut(BlockText text, Form form);

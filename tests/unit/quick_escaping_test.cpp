@@ -14,6 +14,7 @@ namespace {
 constexpr std::string_view kElements =
     R"~(@|<p>@</p>|<td>7@|<h@>|<a href="@">|<a href='/@'>|<a href="/p/@/@?q=@&amp;@=7#@">|<a href="@/x/@">|<a href="p7@">|)~"
     R"~(<a href="/a?b&@">|<a href="&#77;@">|<a href="java&#57;@">|<a href="http&#58;//@">|<a href="https://a.example/@" title="@">|)~"
+    R"~(<a href="@.html">|<a href='@?a=7&b:"' id="@">|<a href="@t:a">|<a href="@7&#58;a">|<img src="@//a#">|<a href="@/@">|)~"
     R"~(<a href="https://a.example@?@" title="@">|<a href="//a.example@@">|)~"
     R"~(<img src="@" alt='@ @' srcset="@ 7x, /@ 2x">|<p class=@ id=a@>|<title>@ - @</title>|<textarea>@</textarea>|<pre>@@</pre>|)~"
     R"~(<script>a = @; b = "@" + '@' / @ / 7; c = `@${@}`; d = [@] / "@"</script>|<script>f(@)
