@@ -32,6 +32,9 @@ class Database {
 
   virtual SqlDialect dialect() const = 0;
 
+  // Whether an exact number with a fraction comes back as a decimal, or as its text.
+  virtual void read_decimals(bool /*wanted*/) {}
+
   virtual void begin() = 0;
 
   // Begins a transaction once no other process or machine is in one that began so. It waits until the heap's deadline.

@@ -12,6 +12,7 @@ bool is_sql_value(const Value& value) { return value.kind() <= Kind::Real || val
 // Only an error that can be caught needs the transaction to outlive it, which costs PostgreSQL a round trip.
 std::int64_t send_sql(Call& call, std::string_view sql, std::span<const Value> values, const Value& rows) {
   Database& database = call.host().database();
+  database.read_decimals(call.dialect().strict);
   const bool recoverable = database.in_transaction() && call.machine().is_trying();
   return recoverable ? database.attempt(sql, values, rows) : database.run(sql, values, rows);
 }

@@ -1,5 +1,7 @@
 """Served pages that render templates, fail with a status, and catch errors."""
 
+import html
+
 import pytest
 
 from tests.support.processes import eventually
@@ -12,7 +14,8 @@ FILES = {
     "public/feed.scl": 'if param("typed") set_header("Content-Type", "application/atom+xml");'
     'print(render("feed.atom", ["v": param("v")]));',
     "public/named.scl": 'print(render(param("v")));',
-    "public/stored.scl": 'write("{{ 1 }}", "~/data/a.html"); print(render(param("v") ? "../data/a.html" : "stored.html"));',
+    "public/stored.scl": 'write("{{ 1 }}", "~/data/a.html");'
+    'print(render(param("v") ? "../data/a.html" : "stored.html"));',
     "public/rooted.scl": 'print(read(param("v") . "/templates/part.html"));',
     "templates/page.html": '{% layout "base.html" %}{% block b %}{% include "part.html" %}{% end %}',
     "templates/base.html": "<p>{% block b %}{% end %}",
@@ -87,3 +90,12 @@ def test_decimals_reach_the_database_and_a_caught_error_leaves_no_transaction(st
     client.get("/?add=keep")
     large = "12345678901234567.89" if kind == "postgres" else "1.2345678901234568e+16"
     assert client.get("/").text == "0.6 " + large
+
+
+def test_a_numeric_is_a_decimal_in_a_strict_file_alone(stage, postgres):
+    page = """print(to_json(query("select 12.50 as a, 3::numeric as b, 'NaN'::numeric as c, 1e30 + 0.5 as d")[0]));"""
+    files = {"public/new.scl": "strict;" + page, "public/old.scl": page}
+    client, _ = stage.serve(stage.site(files, f'database = "{postgres.new_database()}"'), "nginx")
+    rest = ',"b":3,"c":"NaN","d":"1' + "0" * 30 + '.5"}'
+    assert html.unescape(client.get("/new").text) == '{"a":12.50' + rest
+    assert html.unescape(client.get("/old").text) == '{"a":"12.50"' + rest

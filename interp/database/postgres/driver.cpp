@@ -68,6 +68,8 @@ class Postgres final : public Database {
     return accepted(answer);
   }
 
+  void read_decimals(bool wanted) override { decimals_ = wanted; }
+
   SqlDialect dialect() const override {
     const char* standard = pq_.PQparameterStatus(connection_.get(), "standard_conforming_strings");
     const bool backslashes = standard != nullptr && std::string_view(standard) == "off";
@@ -160,7 +162,8 @@ class Postgres final : public Database {
     if (connection_ == nullptr)
       fail(Fault::Database, "the connection to the database was given up after an earlier error");
     try {
-      return exchange_with_postgres(heap_, connection_.get(), preface, sql, values, rows);
+      PostgresRows made(heap_, rows, decimals_);
+      return exchange_with_postgres(heap_, connection_.get(), preface, sql, values, made);
     } catch (...) {
       if (pq_.PQtransactionStatus(connection_.get()) == PQTRANS_ACTIVE) cancel_and_close(std::move(connection_));
       throw;
@@ -231,7 +234,8 @@ class Postgres final : public Database {
   bool pooled_ = false;     // something such as PgBouncer stands before the server
   bool inherited_ = false;  // an earlier run has used the session, and it has not been cleaned since
   bool used_ = false;       // in this run
-  bool marked_ = false;     // this run's SQL has left state on the session
+  bool decimals_ = false;
+  bool marked_ = false;  // this run's SQL has left state on the session
 };
 
 }  // namespace

@@ -10,8 +10,8 @@ namespace {
 
 class PostgresExchange {
  public:
-  PostgresExchange(Heap& heap, PGconn* connection, std::span<const std::string> preface, const Value& rows)
-      : heap_(heap), connection_(connection), preface_(preface), rows_(heap, rows) {}
+  PostgresExchange(Heap& heap, PGconn* connection, std::span<const std::string> preface, PostgresRows& rows)
+      : heap_(heap), connection_(connection), preface_(preface), rows_(rows) {}
 
   // Only the simple protocol takes several statements, and it takes no values.
   PostgresAnswer run_several(const std::string& sql) {
@@ -126,7 +126,7 @@ class PostgresExchange {
   Heap& heap_;
   PGconn* connection_;
   std::span<const std::string> preface_;
-  PostgresRows rows_;
+  PostgresRows& rows_;
   std::size_t finished_ = 0;  // statements that have been answered
   PostgresAnswer answer_;
 };
@@ -134,7 +134,7 @@ class PostgresExchange {
 }  // namespace
 
 PostgresAnswer exchange_with_postgres(Heap& heap, PGconn* connection, std::span<const std::string> preface,
-                                      const NumberedSql& sql, std::span<const Value> values, const Value& rows) {
+                                      const NumberedSql& sql, std::span<const Value> values, PostgresRows& rows) {
   heap.check_time();
   PostgresExchange exchange(heap, connection, preface, rows);
   return sql.several ? exchange.run_several(sql.text) : exchange.run_one(sql.text, values);

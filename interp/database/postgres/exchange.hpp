@@ -23,8 +23,8 @@ struct PostgresAnswer {
   std::optional<PostgresRefusal> refusal{};
 };
 
-// Rows are added to `rows`, if it is a list. If this throws, the connection may be left in the middle of a statement.
+// If this throws, the connection may be left in the middle of a statement.
 PostgresAnswer exchange_with_postgres(Heap& heap, PGconn* connection, std::span<const std::string> preface,
-                                      const NumberedSql& sql, std::span<const Value> values, const Value& rows);
+                                      const NumberedSql& sql, std::span<const Value> values, PostgresRows& rows);
 
 }  // namespace scl

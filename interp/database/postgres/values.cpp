@@ -84,6 +84,9 @@ Value PostgresRows::cell(Oid type, std::string_view text) {
   if (type == kInt2 || type == kInt4 || type == kInt8 || type == kNumeric) {
     if (const auto number = parse_integer(text)) return Value::integer(*number);
   }
+  if (type == kNumeric && decimals_) {
+    if (const auto number = Decimal::parse(text)) return Value::decimal(*number);
+  }
   if (type == kFloat4 || type == kFloat8) {
     if (const auto number = parse_decimal(text)) return Value::real(*number);
   }

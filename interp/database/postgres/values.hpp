@@ -39,7 +39,8 @@ class PostgresParameters {
 // Adds rows to a list. A statement's rows come one result at a time, and share their column names.
 class PostgresRows {
  public:
-  PostgresRows(Heap& heap, const Value& list) : heap_(heap), list_(list), maker_(heap) {}
+  PostgresRows(Heap& heap, const Value& list, bool decimals)
+      : heap_(heap), list_(list), decimals_(decimals), maker_(heap) {}
 
   void add(const PGresult* result);
   void end_statement() { maker_.clear(); }
@@ -49,6 +50,7 @@ class PostgresRows {
 
   Heap& heap_;
   const Value& list_;
+  bool decimals_;
   RowMaker maker_;
 };
 
