@@ -44,9 +44,12 @@ def test_tags(tmp_path, template, page):
 
 def test_layouts_nest_and_keep_the_blocks_that_are_not_replaced(tmp_path):
     templates = {
-        "a.html": '{% layout "mid.html" %}\n{% $title = "T" %}\n{% block inner %}I{% end %}\n{% block spare %}S{% end %}',
-        "mid.html": '{% layout "base.html" %}{% block body %}({% block inner %}i{% end %}{% block other %}o{% end %}){% end %}',
-        "base.html": "<title>{{ $title }}</title>{% foreach $n in [1, 2] %}{% block body %}b{% end %}{% end %}{% block end %}e{% end %}",
+        "a.html": '{% layout "mid.html" %}\n{% $title = "T" %}\n'
+        "{% block inner %}I{% end %}\n{% block spare %}S{% end %}",
+        "mid.html": '{% layout "base.html" %}'
+        "{% block body %}({% block inner %}i{% end %}{% block other %}o{% end %}){% end %}",
+        "base.html": "<title>{{ $title }}</title>"
+        "{% foreach $n in [1, 2] %}{% block body %}b{% end %}{% end %}{% block end %}e{% end %}",
     }
     assert rendered(tmp_path, templates) == "<title>T</title>(Io)(Io)e"
 
@@ -202,7 +205,8 @@ def test_includes_cannot_multiply_without_end(tmp_path):
 def test_the_checker_leaves_other_templates_and_parts_alone(tmp_path):
     files = {
         "scl.toml": "",
-        "public/a.scl": 'strict; print(render("a.html", ["v": 1]), makepage("~/templates/old.html", [:]), render("typo.html"));',
+        "public/a.scl": 'strict; print(render("a.html", ["v": 1]), makepage("~/templates/old.html", [:]),'
+        'render("typo.html"));',
         "templates/a.html": '<a {% include "part.html" %}">',
         "templates/part.html": 'title="<b {{ $v }}',
         "templates/old.html": "{{name}} {% liquid %}",
@@ -215,9 +219,11 @@ def test_the_checker_leaves_other_templates_and_parts_alone(tmp_path):
     ], report
 
 
-PARTS = """<p>{{ $text }}</p>|<p title="a@">|<p id=@ lang='@'>|<a href="@">|<a href="/a/@?b=@">|<title>@</title>|<textarea>@</textarea>
+PARTS = """<p>{{ $text }}</p>|<p title="a@">|<p id=@ lang='@'>|<a href="@">|<a href="/a/@?b=@">|\
+<title>@</title>|<textarea>@</textarea>
 <script>a = @; b = '@'</script>|<a onclick="f(@, '@')">|<!-- @ -->|<style>a { b: "@" }</style>|<img srcset="/a@ 1x">
-<p{% if $c %} hidden{% end %} title="{% if $c %}@{% else %}b{% end %}">|{% include "part.html" %}|<a title="{% include "value" %}">
+<p{% if $c %} hidden{% end %} title="{% if $c %}@{% else %}b{% end %}">|\
+{% include "part.html" %}|<a title="{% include "value" %}">
 <script>[{% foreach $i in $list %}@, {% end %}]</script>|<a href="{% if $c %}/a{% else %}@{% end %}">"""
 ATTACKS = [
     "",

@@ -14,8 +14,8 @@ from tests.support.servers import IS_ROOT, Stage, replaced, write_files
 
 CONNECTIONS = 32
 
-# Two limits, each of which does a part of any FastCGI server's work and no more. The first is none for the request rate:
-# it sleeps between requests, and nginx pays for waking it.
+# Two limits, each of which does a part of any FastCGI server's work and no more. The first is none for the request
+# rate: it sleeps between requests, and nginx pays for waking it.
 CPU_LIMIT = "Stored bytes over FastCGI"
 RATE_LIMIT = "nginx alone"
 PHP_AT_ITS_BEST = [

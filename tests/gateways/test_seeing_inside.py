@@ -38,7 +38,8 @@ def test_one_line_for_each_event(stage):
         "error public/fails.scl:1:24: division by zero; hint: test the divisor before dividing;"
         " in #f, called at public/fails.scl:2:1 [GET /fails] from 127.0.0.1"
     )
-    assert re.search(r"warning slow page \[GET /slow\] 200 \d{3,}\.\d+ ms", pool.wait_for_log("[GET /slow]"))
+    slow = r"warning public/slow.scl:\d+:\d+: slow page \[GET /slow\] 200 \d{3,}\.\d+ ms"
+    assert re.search(slow, pool.wait_for_log("[GET /slow]"))
 
 
 @pytest.mark.threads
