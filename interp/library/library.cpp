@@ -13,6 +13,8 @@ std::span<const LibraryArea> library_areas() {
       {"Response", send_file_builtins()},
       {"Text", text_builtins()},
       {"Text", text_form_builtins()},
+      {"Letter case", letter_case_builtins()},
+      {"Dates", date_builtins()},
       {"Collections", collection_builtins()},
       {"Files", file_builtins()},
       {"Data", data_builtins()},

@@ -34,6 +34,8 @@ std::span<const Builtin> response_builtins();
 std::span<const Builtin> send_file_builtins();
 std::span<const Builtin> text_builtins();
 std::span<const Builtin> text_form_builtins();
+std::span<const Builtin> letter_case_builtins();
+std::span<const Builtin> date_builtins();
 std::span<const Builtin> collection_builtins();
 std::span<const Builtin> file_builtins();
 std::span<const Builtin> data_builtins();

@@ -1,10 +1,6 @@
-// Text and dates. Positions count characters, from 0.
-#include <clocale>
-#include <cwctype>
-
+// Text. Positions count characters, from 0.
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
-#include "interp/formats/dates.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 #include "interp/vm/text_notes.hpp"
@@ -82,33 +78,6 @@ Value replace(Call& call) {
   replaced.add_part(text, done, text.size());
   return replaced.finish();
 }
-
-// `first` is the first of the ASCII letters that change.
-Value change_case(Call& call, signed char first, wint_t (*change)(wint_t, locale_t)) {
-  const BlockText input = escaped_argument(call, 0).blocks();
-  std::string changed;
-  Appender out(changed);
-  for (std::size_t at = 0; at < input.size();) {
-    const ByteBlock block = input.block_at(at);
-    store_block(out.room(kBlockBytes), block ^ (within(block, first, static_cast<signed char>(first + 25)) & 0x20));
-    const std::size_t ascii = std::min(first_of(block), input.size() - at);
-    out.advance(ascii);
-    for (at += ascii; at < input.size() && !is_ascii(input.view()[at]);) {
-      static const locale_t unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);  // NOLINT(misc-misplaced-const)
-      std::string bytes(1, input.view()[at]);
-      if (const char32_t character = next_character(input.view(), at); character != kBadByte) {
-        bytes.clear();
-        append_character(bytes, unicode == nullptr ? character : change(character, unicode));
-      }
-      for (const char byte : bytes) out.put(byte);
-    }
-  }
-  return call.derived(out.text());
-}
-
-Value upper_case(Call& call) { return change_case(call, 'a', ::towupper_l); }
-
-Value lower_case(Call& call) { return change_case(call, 'A', ::towlower_l); }
 
 Value strip_spaces(Call& call) {
   const Value& text = subject(call);
@@ -226,15 +195,6 @@ Value url_encode(Call& call) {
   return call[0].has_outside() ? make_outside(call.heap(), encoded, Form::Encoded) : make_text(call.heap(), encoded);
 }
 
-Value now(Call& /*call*/) { return Value::integer(Host::now()); }
-
-Value format_time(Call& call) {
-  std::optional<std::int64_t> seconds = call[0].is_integer() ? call[0].as_integer() : parse_integer(text_of(call, 0));
-  if (!seconds) seconds = parse_iso_date(text_of(call, 0));
-  if (!seconds) call.wrong_type(0, "seconds since 1970 or a date such as 2003-05-13 14:30");
-  return call.derived(format_date(*seconds, call.size() > 1 ? text_of(call, 1) : "%Y-%m-%d"));
-}
-
 constexpr auto kTextBuiltins = std::to_array<Builtin>({
     {.name = "length",
      .parameters = "value",
@@ -258,18 +218,6 @@ constexpr auto kTextBuiltins = std::to_array<Builtin>({
      .parameters = "text, old, new",
      .run = replace,
      .summary = "The text with every `old` replaced.",
-     .passes_text = true,
-     .quick = true},
-    {.name = "upper",
-     .parameters = "text",
-     .run = upper_case,
-     .summary = "The text in upper case.",
-     .passes_text = true,
-     .quick = true},
-    {.name = "lower",
-     .parameters = "text",
-     .run = lower_case,
-     .summary = "The text in lower case.",
      .passes_text = true,
      .quick = true},
     {.name = "strip",
@@ -312,12 +260,6 @@ constexpr auto kTextBuiltins = std::to_array<Builtin>({
      .run = url_encode,
      .summary = "The text percent-encoded. A link does not encode it again.",
      .passes_text = true,
-     .quick = true},
-    {.name = "now", .parameters = "", .run = now, .summary = "The time, in seconds since 1970."},
-    {.name = "format_date",
-     .parameters = "time, [format]",
-     .run = format_time,
-     .summary = "Seconds since 1970 or an ISO date, written in UTC with `strftime` codes. The default is `%Y-%m-%d`.",
      .quick = true},
 });
 
