@@ -73,6 +73,17 @@ char32_t next_character(std::string_view text, std::size_t& at) {
   return character;
 }
 
+char32_t previous_character(std::string_view text, std::size_t& at) {
+  const std::size_t end = at--;
+  std::size_t begin = at;
+  while (begin > 0 && end - begin < 4 && (text[begin] & 0xC0) == 0x80) --begin;
+  std::size_t after = begin;
+  const char32_t character = next_character(text, after);
+  if (after != end) return kBadByte;
+  at = begin;
+  return character;
+}
+
 void append_character(std::string& out, char32_t character) {
   if (character < 0x80) {
     out += static_cast<char>(character);

@@ -13,6 +13,7 @@ constexpr std::string_view kReplacementCharacter = "\xEF\xBF\xBD";
 
 // Decodes the character at `at` and moves past it. `at` is inside `text`.
 char32_t next_character(std::string_view text, std::size_t& at);
+char32_t previous_character(std::string_view text, std::size_t& at);  // the one that ends at `at`, which is not 0
 void append_character(std::string& out, char32_t character);
 
 bool is_utf8(std::string_view text);

@@ -1,16 +1,13 @@
 // Upper and lower case.
-#include <clocale>
-#include <cwctype>
-
 #include "interp/base/appender.hpp"
-#include "interp/base/encoding.hpp"
+#include "interp/formats/unicode.hpp"
 #include "interp/library/support.hpp"
 
 namespace scl {
 namespace {
 
 // `first` is the first of the ASCII letters that change.
-Value change_case(Call& call, signed char first, wint_t (*change)(wint_t, locale_t)) {
+Value change_case(Call& call, signed char first, std::size_t (*change)(std::string&, std::string_view, std::size_t)) {
   const BlockText input = escaped_argument(call, 0).blocks();
   std::string changed;
   Appender out(changed);
@@ -20,33 +17,29 @@ Value change_case(Call& call, signed char first, wint_t (*change)(wint_t, locale
     const std::size_t ascii = std::min(first_of(block), input.size() - at);
     out.advance(ascii);
     for (at += ascii; at < input.size() && !is_ascii(input.view()[at]);) {
-      static const locale_t unicode = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);  // NOLINT(misc-misplaced-const)
-      std::string bytes(1, input.view()[at]);
-      if (const char32_t character = next_character(input.view(), at); character != kBadByte) {
-        bytes.clear();
-        append_character(bytes, unicode == nullptr ? character : change(character, unicode));
-      }
-      for (const char byte : bytes) out.put(byte);
+      std::string bytes;
+      at = change(bytes, input.view(), at);
+      out.put(std::string_view(bytes));
     }
   }
   return call.derived(out.text());
 }
 
-Value upper_case(Call& call) { return change_case(call, 'a', ::towupper_l); }
+Value upper_case(Call& call) { return change_case(call, 'a', append_upper_case); }
 
-Value lower_case(Call& call) { return change_case(call, 'A', ::towlower_l); }
+Value lower_case(Call& call) { return change_case(call, 'A', append_lower_case); }
 
 constexpr auto kLetterCaseBuiltins = std::to_array<Builtin>({
     {.name = "upper",
      .parameters = "text",
      .run = upper_case,
-     .summary = "The text in upper case.",
+     .summary = "The text in upper case, by Unicode's rules: `ß` becomes `SS`.",
      .passes_text = true,
      .quick = true},
     {.name = "lower",
      .parameters = "text",
      .run = lower_case,
-     .summary = "The text in lower case.",
+     .summary = "The text in lower case, by Unicode's rules: a `Σ` that ends a word becomes `ς`.",
      .passes_text = true,
      .quick = true},
 });
