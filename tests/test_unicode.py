@@ -4,7 +4,7 @@ import unicodedata
 
 import pytest
 
-from tests.support.data import evaluate
+from tests.support.data import evaluate, run_on
 
 
 def test_every_letter_changes_case_as_in_python(tmp_path):
@@ -20,3 +20,14 @@ def test_every_letter_changes_case_as_in_python(tmp_path):
 )
 def test_a_sigma_is_final_only_at_the_end_of_a_word(tmp_path, text):
     assert evaluate(tmp_path, "lower($text)", text) == text.lower()
+
+
+def test_a_class_of_letters_may_be_repeated(tmp_path):
+    tests = [rf'matches($text, "^\pL{{1,{most}}}$")' for most in (199, 200, 201, 202, 203, 199)]
+    assert evaluate(tmp_path, f"[{', '.join(tests)}]", "éж李a" * 50) == [False, True, True, True, True, False]
+    assert evaluate(tmp_path, r'matches($text, "^[\pL\pN ]{1,1000}$")', "Zoë 2") is True
+
+
+def test_a_pattern_past_the_limit_says_what_to_do(tmp_path):
+    run = run_on(tmp_path, r'matches($text, "\pL{1000}-\pL{1000}-\pL{1000}")', "a")
+    assert "needs more than 24 MB" in run.stderr and "length()" in run.stderr

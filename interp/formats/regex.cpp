@@ -8,11 +8,23 @@
 namespace scl {
 
 Regex::Regex(std::string_view pattern, RegexUnit unit) {
+  constexpr std::size_t kLargePatternMb = 24;
   RE2::Options options;
   options.set_log_errors(false);
   options.set_max_mem(2 * kMegabyte);
   if (unit == RegexUnit::Bytes) options.set_encoding(RE2::Options::EncodingLatin1);
   compiled_ = std::make_unique<RE2>(re2::StringPiece(pattern), options);
+  // Each repeat of a Unicode class is a copy of its whole table. RE2 fills whatever room it is given with its cache of
+  // states, so only the patterns that need more get more.
+  if (compiled_->error_code() == RE2::ErrorPatternTooLarge) {
+    options.set_max_mem(kLargePatternMb * kMegabyte);
+    compiled_ = std::make_unique<RE2>(re2::StringPiece(pattern), options);
+    is_large_ = true;
+  }
+  if (compiled_->error_code() == RE2::ErrorPatternTooLarge) {
+    fail(fmt::format("the regular expression {} needs more than {} MB", quote(pattern), kLargePatternMb),
+         "repeat with + or *, and check the length with length()");
+  }
   if (!compiled_->ok()) {
     fail(fmt::format("bad regular expression {}: {}", quote(pattern), compiled_->error().substr(0, 200)),
          "put a backslash before a character that is meant literally; back-references and look-around do not exist");
@@ -72,11 +84,17 @@ std::size_t Regex::group_count() const { return static_cast<std::size_t>(compile
 
 const Regex& RegexCache::get(std::string_view pattern, RegexUnit unit) {
   constexpr std::size_t kMaxPatterns = 64;
+  constexpr std::ptrdiff_t kMaxLargePatterns = 4;
   for (const Entry& entry : entries_) {
     if (entry.pattern == pattern && entry.unit == unit) return *entry.regex;
   }
+  const auto is_large = [](const Entry& entry) { return entry.regex->is_large(); };
   if (entries_.size() == kMaxPatterns) entries_.clear();
-  entries_.push_back({std::string(pattern), unit, std::make_unique<const Regex>(pattern, unit)});
+  auto regex = std::make_unique<const Regex>(pattern, unit);
+  if (regex->is_large() && std::ranges::count_if(entries_, is_large) == kMaxLargePatterns) {
+    entries_.erase(std::ranges::find_if(entries_, is_large));
+  }
+  entries_.push_back({std::string(pattern), unit, std::move(regex)});
   return *entries_.back().regex;
 }
 

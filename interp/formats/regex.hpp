@@ -36,9 +36,11 @@ class Regex {
   // The same, where groups[0] is the whole match. There are no more groups than the pattern has.
   bool find(std::string_view text, std::size_t from, std::span<std::string_view> groups) const;
   std::size_t group_count() const;
+  bool is_large() const { return is_large_; }
 
  private:
   std::unique_ptr<re2::RE2> compiled_;
+  bool is_large_ = false;
 };
 
 // The patterns that one thread has used lately.
