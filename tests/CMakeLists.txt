@@ -1,4 +1,4 @@
-add_library(fuzz_targets STATIC fuzz/targets.cpp fuzz/http.cpp fuzz/shell.cpp fuzz/sql.cpp)
+add_library(fuzz_targets STATIC fuzz/targets.cpp fuzz/formats.cpp fuzz/http.cpp fuzz/shell.cpp fuzz/sql.cpp)
 target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_check)
 
 if(SCL_TESTS)
@@ -16,7 +16,7 @@ if(SCL_TESTS)
 endif()
 
 if(SCL_FUZZ)
-  foreach(target languages templates forms multipart csv markup fastcgi shell sql http)
+  foreach(target languages templates forms multipart csv markdown markup fastcgi shell sql http)
     add_executable(fuzz-${target} fuzz/main.cpp)
     target_compile_definitions(fuzz-${target} PRIVATE SCL_FUZZ_TARGET=${target})
     target_link_libraries(fuzz-${target} PRIVATE fuzz_targets -fsanitize=fuzzer)

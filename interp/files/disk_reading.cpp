@@ -65,7 +65,7 @@ void Disk::fail_missing(const Value& name, const FileEntry& entry) {
 }
 
 Value Disk::content(FileEntry& entry, FileForm form) {
-  const LoadedFile* file = cache_.load(entry, form, heap_.available());
+  const LoadedFile* file = cache_.load(entry, form, heap_.available(), &heap_);
   if (file == nullptr || !file->text) heap_.out_of_memory();
   Value text = file->text->value();
   if (cache_.is_lent()) return text;

@@ -166,7 +166,7 @@ void FileCache::note_use(FileEntry& entry, const LoadedFile& file) {
   if (std::exchange(entry.last_run, run_) != run_) run_bytes_ += file.bytes;
 }
 
-const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t max_bytes) {
+const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t max_bytes, Heap* heap) {
   auto& kept = entry.loaded[static_cast<std::size_t>(form)];
   if (kept != nullptr && !has_current_includes(*kept)) retire(entry, kept);
   if (kept != nullptr) {
@@ -179,7 +179,7 @@ const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t m
   std::string key = shares ? static_cast<char>('0' + static_cast<int>(form)) + entry.real_path : "";
   std::shared_ptr<const LoadedFile> file = shares ? site_.find_loaded(key) : nullptr;
   if (file == nullptr || file->identity != entry.identity || !std::ranges::all_of(file->included, is_unchanged)) {
-    file = read(entry, form, max_bytes);
+    file = read(heap, entry, form, max_bytes);
     if (file == nullptr) return nullptr;
     if (shares && file->settled) site_.share_loaded(std::move(key), file);
   }
@@ -194,7 +194,8 @@ const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t m
   return (kept = std::move(file)).get();
 }
 
-std::shared_ptr<const LoadedFile> FileCache::read(const FileEntry& entry, FileForm form, std::size_t max_bytes) const {
+std::shared_ptr<const LoadedFile> FileCache::read(Heap* heap, const FileEntry& entry, FileForm form,
+                                                  std::size_t max_bytes) const {
   const auto unreadable = [&] {
     fail(Fault::File, fmt::format("cannot read {}: {}", quote(site_.display_name(entry.real_path)), system_message()),
          "check the file's permissions");
@@ -218,7 +219,7 @@ std::shared_ptr<const LoadedFile> FileCache::read(const FileEntry& entry, FileFo
   std::optional<std::string> bytes = read_all(input.get(), size > 0 ? size - 1 : max_bytes);
   if (!bytes) unreadable();
   if (!bytes || bytes->size() > max_bytes) return nullptr;
-  convert(*file, entry, form, decode_file(std::move(*bytes)));
+  convert(heap, *file, entry, form, decode_file(std::move(*bytes)));
   return file;
 }
 
@@ -240,7 +241,8 @@ std::unique_ptr<const Source> FileCache::read_include(LoadedFile& file, std::str
          spelling_hint(base_name(name), {near.begin(), near.end()}, "names start at templates/"));
   }
   const bool may_run = entry.type == FileType::File && entry.zone == Zone::ReadOnly;
-  const std::shared_ptr<const LoadedFile> text = may_run ? read(entry, FileForm::Text, kMaxSourceBytes) : nullptr;
+  const std::shared_ptr<const LoadedFile> text =
+      may_run ? read(nullptr, entry, FileForm::Text, kMaxSourceBytes) : nullptr;
   static const LoadedFile nothing;
   const std::optional<ConstantText>& content = (text != nullptr ? *text : nothing).text;
   if (!content) {
@@ -253,7 +255,7 @@ std::unique_ptr<const Source> FileCache::read_include(LoadedFile& file, std::str
   return std::make_unique<const Source>(name_from_root(site_, entry), std::string(content->value().text()));
 }
 
-void FileCache::convert(LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const {
+void FileCache::convert(Heap* heap, LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const {
   const std::string name = site_.display_name(entry.real_path);
   if (form == FileForm::Script || form == FileForm::Template) {
     const TemplateLoader loader = [&](std::string_view included) { return read_include(file, included); };
@@ -267,7 +269,7 @@ void FileCache::convert(LoadedFile& file, const FileEntry& entry, FileForm form,
   const bool outside = entry.zone == Zone::Writable && !is_markup_name(name);
   std::optional<std::string> fragment;
   try {
-    if (form == FileForm::Fragment) fragment = convert_to_fragment(name, text, !outside);
+    if (form == FileForm::Fragment) fragment = convert_to_fragment(*heap, name, text, !outside);
   } catch (Error& error) {
     error.first().message.insert(0, name + ": ");
     throw;

@@ -70,8 +70,9 @@ class FileCache {
   FileEntry& look(std::string_view path);
 
   // For a readable file or folder. The result lasts until the next load or, if is_lent(), until the run ends.
-  // A file of more than `max_bytes` gives null. Other failures throw an Error.
-  const LoadedFile* load(FileEntry& entry, FileForm form, std::size_t max_bytes = kNowhere);
+  // A file of more than `max_bytes` gives null. Other failures throw an Error. A fragment needs the `heap` whose limits
+  // its conversion keeps to.
+  const LoadedFile* load(FileEntry& entry, FileForm form, std::size_t max_bytes = kNowhere, Heap* heap = nullptr);
   bool is_lent() const { return last_was_lent_; }
 
   // The part of the budget that linked code may take, and how much it takes now.
@@ -97,8 +98,9 @@ class FileCache {
   void drop_last(Queue& queue);
   bool make_room(std::size_t bytes, const FileEntry* wanted);
   void note_use(FileEntry& entry, const LoadedFile& file);
-  std::shared_ptr<const LoadedFile> read(const FileEntry& entry, FileForm form, std::size_t max_bytes) const;
-  void convert(LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const;
+  std::shared_ptr<const LoadedFile> read(Heap* heap, const FileEntry& entry, FileForm form,
+                                         std::size_t max_bytes) const;
+  void convert(Heap* heap, LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const;
   bool is_scanning() const { return site_.is_confined() && run_bytes_ > (budget_bytes_ - linked_bytes_) / 2; }
   bool has_room(std::size_t bytes) const { return bytes_ + linked_bytes_ + bytes <= budget_bytes_; }
 

@@ -10,9 +10,9 @@
 namespace scl {
 namespace {
 
-std::string csv_to_html(std::string_view text) {
+std::string csv_to_html(const Heap& heap, std::string_view text) {
   std::string html = "<table>\n";
-  const auto add_row = [&html](const CsvRow& cells, std::string_view tag) {
+  const auto add_row = [&](const CsvRow& cells, std::string_view tag) {
     html += "<tr>";
     for (const std::string& cell : cells) {
       html.append("<").append(tag).append(">").append(entities(cell)).append("</").append(tag).append(">");
@@ -20,6 +20,8 @@ std::string csv_to_html(std::string_view text) {
     html += "</tr>\n";
     // Short rows under a wide header multiply a small file.
     if (html.size() > kMaxFragmentBytes) fail("this CSV is too large to show as a table", "read it with from_csv()");
+    heap.require(html.size());
+    heap.check_time();
   };
   CsvReader reader(text);
   html += "<thead>\n";
@@ -31,12 +33,19 @@ std::string csv_to_html(std::string_view text) {
 
 }  // namespace
 
-std::optional<std::string> convert_to_fragment(std::string_view file_name, std::string_view text, bool trusted) {
+void fail_large_fragment() {
+  fail(
+      fmt::format("this is too large to convert: it would make more than {} MB of HTML", kMaxFragmentBytes / kMegabyte),
+      "split it into smaller files");
+}
+
+std::optional<std::string> convert_to_fragment(Heap& heap, std::string_view file_name, std::string_view text,
+                                               bool trusted) {
   const std::string extension = extension_of(file_name);
   if (extension == "txt" || extension == "g") return plain_text_to_html(text);
-  if (extension == "md" || extension == "markdown") return markdown_to_html(text, trusted);
-  if (extension == "csv" || extension == "tsv") return csv_to_html(text);
-  return highlight(extension, text);
+  if (extension == "md" || extension == "markdown") return markdown_to_html(heap, text, {.trusted = trusted});
+  if (extension == "csv" || extension == "tsv") return csv_to_html(heap, text);
+  return highlight(heap, extension, text);
 }
 
 }  // namespace scl

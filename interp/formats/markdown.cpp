@@ -1,64 +1,44 @@
 #include "interp/formats/markdown.hpp"
 
-#include <md4c-html.h>
-
 #include "interp/base/encoding.hpp"
-#include "interp/base/error.hpp"
-#include "interp/base/text.hpp"
-#include "interp/escaping/html_scanner.hpp"
+#include "interp/formats/fragments.hpp"
+#include "interp/formats/front_matter.hpp"
+#include "interp/formats/markdown/block_writer.hpp"
 
 namespace scl {
 namespace {
 
-// md4c has no hook for URLs. With raw HTML off, every tag in its output is its own, so a scan finds exactly the links.
-std::string without_unsafe_links(std::string_view html) {
-  std::string out;
-  HtmlScanner scanner;
-  for (std::size_t at = 0; at < html.size();) {
-    const std::size_t quote_at = std::min(html.find('"', at), html.size());
-    scanner.feed(html.substr(at, quote_at - at));
-    const bool unsafe = scanner.url() != nullptr && !scanner.url()->is_harmless();
-    out += unsafe ? "about:invalid" : html.substr(at, quote_at - at);
-    scanner.feed(html.substr(quote_at, 1));
-    out += html.substr(quote_at, 1);
-    at = quote_at + 1;
+// The text as the block reader wants it. Most texts are so already, and need no copy.
+std::string_view with_plain_lines(std::string_view text, std::pmr::string& copy) {
+  const bool plain = !has(text, '\r') && !has(text, '\0') && is_utf8(text);
+  if (plain && (text.empty() || text.ends_with('\n'))) return text;
+  copy.reserve(text.size() + 1);
+  if (plain) copy = text;
+  for (std::size_t at = copy.size(); at < text.size();) {
+    const std::size_t begin = at;
+    const char32_t character = next_character(text, at);
+    if (character == '\r') {
+      if (text.substr(at, 1) != "\n") copy += '\n';
+    } else {
+      copy += character == 0 || character == kBadByte ? kReplacementCharacter : text.substr(begin, at - begin);
+    }
   }
-  return out;
+  if (!copy.ends_with('\n')) copy += '\n';
+  return copy;
 }
 
 }  // namespace
 
-FrontMatter split_front_matter(std::string_view text) {
-  std::string_view rest = text;
-  const std::string_view fence = strip(take_line(rest));
-  if (fence != "---" && fence != "+++") return {{}, text};
-  const std::string_view fields = rest;
-  // A rule followed by prose is not front matter.
-  const std::string_view first = strip(fields.substr(0, fields.find('\n')));
-  if (first != fence && !has(first, ':') && !has(first, '=') && !first.starts_with('#')) return {{}, text};
-  while (!rest.empty()) {
-    const std::size_t length = fields.size() - rest.size();
-    if (const std::string_view line = strip(take_line(rest)); line == fence || line == "...") {
-      return {fields.substr(0, length), rest};
-    }
-  }
-  return {{}, text};
-}
-
-std::string markdown_to_html(std::string_view text, bool trusted) {
-  const std::string body = valid_utf8(split_front_matter(text).body);
+std::string markdown_to_html(Heap& heap, std::string_view text, const MarkdownOptions& options) {
+  text = split_front_matter(heap, text, options.trusted).body;
+  if (text.size() > kMaxFragmentBytes) fail_large_fragment();
+  std::pmr::string copy(&heap);
+  md::Document document(heap, with_plain_lines(text, copy));
+  md::read_blocks(document, options.trusted);
   std::string html;
-  html.reserve(body.size() + body.size() / 4);
-  const auto collect = [](const MD_CHAR* part, MD_SIZE size, void* target) {
-    auto& out = *static_cast<std::string*>(target);
-    if (out.size() <= kMaxFragmentBytes) out.append(part, size);
-  };
-  const unsigned flags = MD_DIALECT_GITHUB | (trusted ? 0 : MD_FLAG_NOHTML);
-  if (md_html(body.data(), static_cast<MD_SIZE>(body.size()), collect, &html, flags, 0) != 0 ||
-      html.size() > kMaxFragmentBytes) {
-    fail("this Markdown is too large to convert", "split it into smaller files");
-  }
-  return trusted ? html : without_unsafe_links(html);
+  html.reserve(text.size() + text.size() / 2);
+  md::write_blocks(document, options, html);
+  return html;
 }
 
 }  // namespace scl

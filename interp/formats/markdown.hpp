@@ -1,4 +1,5 @@
-// Markdown through md4c: CommonMark with tables, strikethrough, task lists and bare links.
+// Markdown as GitHub reads it: CommonMark with tables, strikethrough, task lists, bare links and footnotes.
+// Time and memory grow in step with the text, whatever it holds, and the run's limits on both apply throughout.
 #pragma once
 
 #include <string>
@@ -6,17 +7,15 @@
 
 namespace scl {
 
-constexpr std::size_t kMaxFragmentBytes = std::size_t{64} << 20;  // references and tables can multiply a small input
+class Heap;
 
-// Front matter is left out. Unless `trusted`, raw HTML shows as text and links lose schemes other than http, https,
-// mailto and tel.
-std::string markdown_to_html(std::string_view text, bool trusted);
-
-struct FrontMatter {
-  std::string_view fields;  // between the `---` or `+++` lines; empty if there are none
-  std::string_view body;
+struct MarkdownOptions {
+  bool trusted = false;    // if not, raw HTML shows as text, and a link keeps only http, https, mailto and tel
+  bool ids = false;        // headings get anchors
+  bool highlight = false;  // fenced code is coloured
 };
 
-FrontMatter split_front_matter(std::string_view text);
+// Front matter is left out.
+std::string markdown_to_html(Heap& heap, std::string_view text, const MarkdownOptions& options);
 
 }  // namespace scl

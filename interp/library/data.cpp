@@ -3,8 +3,10 @@
 #include "interp/escaping/escaper.hpp"
 #include "interp/escaping/marked_text.hpp"
 #include "interp/formats/csv.hpp"
+#include "interp/formats/front_matter.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/formats/markdown.hpp"
+#include "interp/library/options.hpp"
 #include "interp/library/support.hpp"
 
 namespace scl {
@@ -97,14 +99,19 @@ Value to_csv(Call& call) {
 }
 
 Value markdown(Call& call) {
-  const bool trusted = !escaped_argument(call, 0).has_outside();
-  const std::string html = markdown_to_html(call[0].text(), trusted);
-  return trusted ? make_text(call.heap(), html) : make_outside(call.heap(), html, Form::Markup);
+  MarkdownOptions wanted{.trusted = !escaped_argument(call, 0).has_outside()};
+  if (call.size() > 1) {
+    const Options options(call, 1, {"ids", "highlight"});
+    wanted.ids = options.flag("ids");
+    wanted.highlight = options.flag("highlight");
+  }
+  const std::string html = markdown_to_html(call.heap(), call[0].text(), wanted);
+  return wanted.trusted ? make_text(call.heap(), html) : make_outside(call.heap(), html, Form::Markup);
 }
 
 Value front_matter(Call& call) {
   Value fields = make_map(call.heap());
-  for (std::string_view rest = split_front_matter(text_of(call, 0)).fields; !rest.empty();) {
+  for (std::string_view rest = split_front_matter(call.heap(), text_of(call, 0), true).fields; !rest.empty();) {
     const std::string_view line = take_line(rest);
     const std::size_t sign = line.find_first_of(":=");
     if (sign == kNowhere || !is_word(line[0])) continue;
@@ -135,9 +142,10 @@ constexpr auto kDataBuiltins = std::to_array<Builtin>({
      .summary = "A list of maps (with a header) or of lists, as CSV. Outside text that would start a formula gets a "
                 "leading `'`."},
     {.name = "markdown",
-     .parameters = "text",
+     .parameters = "text, [options]",
      .run = markdown,
-     .summary = "Markdown as HTML, with tables and fenced code, and without its front matter."},
+     .summary =
+         "[Markdown](formats.md#markdown) as HTML, without its front matter. The options are `ids` and `highlight`."},
     {.name = "front_matter",
      .parameters = "text",
      .run = front_matter,

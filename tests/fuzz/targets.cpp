@@ -129,8 +129,9 @@ void csv(std::string_view input) {
     CsvReader reader(input);
     for (CsvRow row; reader.next(row);) insist(row.size() == reader.header().size(), "a row is as wide as the header");
   });
+  Heap heap;
   for (const char* name : {"a.txt", "a.c", "a.scl", "a.pas"}) {
-    insist(is_neutral_markup(convert_to_fragment(name, input, false).value_or("<")),
+    insist(is_neutral_markup(convert_to_fragment(heap, name, input, false).value_or("<")),
            "a fragment closes all that it opens");
   }
 }

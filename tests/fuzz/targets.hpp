@@ -11,6 +11,7 @@ void templates(std::string_view input);
 void forms(std::string_view input);
 void multipart(std::string_view input);
 void csv(std::string_view input);
+void markdown(std::string_view input);
 void markup(std::string_view input);
 void fastcgi(std::string_view input);
 void shell(std::string_view input);

@@ -51,7 +51,7 @@ def test_every_gateway_gives_the_same_pages(stage):
 def test_the_pages_are_valid_html(stage):
     client, _ = stage.serve(stage.example(), "nginx")
     for target in HTML:
-        # A binding writes an image without alt, as the 2003 language has it; md4c aligns cells by attribute; and
+        # A binding writes an image without alt, as the 2003 language has it; Markdown aligns cells by attribute; and
         # this tidy is older than aria-current.
         excused = ('lacks "alt"', '"align"', "empty <textarea>", "aria-current")
         tidy = subprocess.run(["tidy", "-q", "-e"], input=client.get(target).text, capture_output=True, text=True)

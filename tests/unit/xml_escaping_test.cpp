@@ -76,7 +76,8 @@ TEST_CASE("a visitor's Markdown is text in a feed, and well-formed markup in XHT
   const auto prose = text_of({"a", "\n\n", "  \n", "\n---\n", "![a](b)", "\n- [x] a", "&copy;", "&no;", "<b>", "]]>",
                               "*", "\x01", "[a](b 'c>')", "\n```a\n"});
   holds_for(prose, 500, [](const std::string& input) {
-    const std::string html = markdown_to_html(input, false);
+    Heap converting;
+    const std::string html = markdown_to_html(converting, input, {.trusted = false});
     const std::string feed = read_xml(as_xml("<a><b>§</b><c><![CDATA[§]]></c></a>", html, Form::Markup));
     RC_ASSERT(feed != "ill-formed");
     if (xml_can_hold(html)) RC_ASSERT(feed == fmt::format("(a|(b|{0})(c|{0}))", html));
