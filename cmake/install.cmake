@@ -30,6 +30,7 @@ scl_install_compressed(packaging/changelog ${CMAKE_INSTALL_DOCDIR})
 # its notice.
 set(SCL_NOTICE_LIST "")
 foreach(row
+    Abseil=libabsl-dev
     CLI11=libcli11-dev
     fmt=libfmt-dev
     gumbo=libgumbo-dev
@@ -72,7 +73,7 @@ FastCGI or CGI. It includes a development server and a static site builder.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION httpd)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, libcurl4, libpq5")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, libcurl4, libpq5, tzdata")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nginx | apache2")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/postinst ${PROJECT_SOURCE_DIR}/packaging/prerm)

@@ -22,3 +22,10 @@ endforeach()
 
 # The archive, as the linker can redirect its calls only there: see server/fastcgi/decoder.cpp.
 find_library(LIBFCGI_ARCHIVE libfcgi.a REQUIRED)
+
+# Abseil's time zones, from its archives in every program: as shared libraries they would slow each start.
+add_library(scl_zones INTERFACE)
+foreach(library time time_zone int128)
+  find_library(absl_${library}_ARCHIVE libabsl_${library}.a REQUIRED)
+  target_link_libraries(scl_zones INTERFACE ${absl_${library}_ARCHIVE})
+endforeach()

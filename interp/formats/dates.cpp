@@ -60,8 +60,8 @@ class DateReader {
 };
 
 // gmtime_r would take a lock that all threads share.
-std::tm fields_of(std::int64_t seconds) {
-  const std::chrono::sys_seconds time{std::chrono::seconds(seconds)};
+std::tm fields_of(std::int64_t seconds, TimeZone::Offset offset) {
+  const std::chrono::sys_seconds time{std::chrono::seconds(seconds + offset.seconds)};
   const auto day = std::chrono::floor<std::chrono::days>(time);
   const std::chrono::year_month_day date(day);
   const std::chrono::hh_mm_ss clock(time - day);
@@ -74,28 +74,32 @@ std::tm fields_of(std::int64_t seconds) {
   fields.tm_hour = static_cast<int>(clock.hours().count());
   fields.tm_min = static_cast<int>(clock.minutes().count());
   fields.tm_sec = static_cast<int>(clock.seconds().count());
-  fields.tm_zone = "UTC";
+  fields.tm_isdst = offset.is_summer ? 1 : 0;
+  fields.tm_gmtoff = offset.seconds;
+  fields.tm_zone = offset.abbreviation;
   return fields;
 }
 
-}  // namespace
-
-std::optional<std::int64_t> parse_iso_date(std::string_view text) {
-  DateReader reader(strip(text));
-  std::int64_t seconds = reader.iso_day();
-  if (!reader.accept(' ') && !reader.accept('T')) return reader.result(seconds);
-  seconds += reader.time_of_day();
-  if (reader.accept('.')) reader.number(1, 9);
-  if (const bool east = reader.accept('+'); east || reader.accept('-')) {
-    int minutes = reader.number(2, 2) * 60;
-    reader.accept(':');
-    minutes += reader.number(0, 2);
-    seconds += std::int64_t{east ? -60 : 60} * minutes;
-  } else {
-    reader.accept('Z');
+// The format for strftime, which lacks `%:z` and would work out `%s` in the process's own zone. The leading space tells
+// an empty result from one that is too long.
+std::string strftime_format(std::string_view format, std::int64_t seconds, int offset_seconds) {
+  std::string own(" ");
+  std::size_t done = 0;
+  for (std::size_t at = 0; at + 1 < format.size(); ++at) {
+    if (format[at] != '%') continue;
+    const bool is_count = format[++at] == 's';
+    if (!is_count && (format[at] != ':' || !format.substr(at).starts_with(":z"))) continue;
+    const int minutes = std::abs(offset_seconds) / 60;
+    own += format.substr(done, at - 1 - done);
+    own += is_count ? std::to_string(seconds)
+                    : fmt::format("{}{:02}:{:02}", offset_seconds < 0 ? '-' : '+', minutes / 60, minutes % 60);
+    done = at + (is_count ? 1 : 2);
   }
-  return reader.result(seconds);
+  own += format.substr(done);
+  return own;
 }
+
+}  // namespace
 
 std::optional<std::int64_t> parse_american_date(std::string_view text) {
   DateReader reader(text);
@@ -114,18 +118,19 @@ std::optional<std::int64_t> parse_american_date(std::string_view text) {
   return reader.result(seconds);
 }
 
-std::string format_date(std::int64_t seconds, std::string_view format) {
+std::string format_date(std::int64_t seconds, std::string_view format, TimeZone zone) {
   constexpr std::int64_t kFirst = -62135596800;
   constexpr std::int64_t kLast = 253402300799;
   constexpr std::size_t kMaxBytes = 4096;
   if (seconds < kFirst || seconds > kLast) {
-    fail(fmt::format("{} is not a time between the years 1 and 9999", seconds),
+    fail(Fault::Data, fmt::format("{} is not a time between the years 1 and 9999", seconds),
          "count seconds since 1970, not milliseconds");
   }
-  const std::tm fields = fields_of(seconds);
+  const TimeZone::Offset offset = zone.offset_at(seconds);
+  const std::tm fields = fields_of(seconds, offset);
   std::array<char, kMaxBytes> text;
-  // The leading space tells an empty result from one that is too long.
-  const std::size_t size = std::strftime(text.data(), text.size(), std::string(" ").append(format).c_str(), &fields);
+  const std::size_t size =
+      std::strftime(text.data(), text.size(), strftime_format(format, seconds, offset.seconds).c_str(), &fields);
   if (size == 0) fail(fmt::format("a formatted date may have at most {} bytes", kMaxBytes), "shorten the format");
   return {&text[1], size - 1};
 }

@@ -2,6 +2,7 @@
 
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
+#include "interp/base/zone_names.hpp"
 #include "interp/site/database_url.hpp"
 
 namespace scl {
@@ -84,6 +85,12 @@ constexpr auto kRows = std::to_array<SettingRow>({
      .accepts = is_sender,
      .example = "an address such as shop@example.com, alone or with a name"},
     {"compat", &Settings::compat, Scripts, "Give division, truth and parameters their 2003 behaviour"},
+    {.key = "timezone",
+     .member = &Settings::timezone,
+     .audience = Scripts,
+     .summary = "The zone of dates that name none, and the one that format_date writes in",
+     .accepts = is_zone_name,
+     .example = "an IANA name such as Europe/Paris, from the package tzdata"},
     {"timeout_ms", &Settings::timeout_ms, Scripts, "Time that a page may run; 0 is no limit", 0, kDayMs},
     {"memory_mb", &Settings::memory_mb, Scripts, "Memory that a page may use; 0 is no limit", 0, 1 << 20},
     {.key = "secret",

@@ -2,7 +2,9 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"
 #include "interp/escaping/html_scanner.hpp"
+#include "interp/formats/dates.hpp"
 #include "interp/formats/markdown.hpp"
+#include "interp/formats/written_date.hpp"
 #include "interp/vm/heap.hpp"
 #include "tests/fuzz/invariants.hpp"
 #include "tests/fuzz/targets.hpp"
@@ -43,6 +45,16 @@ void markdown(std::string_view input) {
     insist(is_utf8(html), "HTML is UTF-8");
     insist(trusted || (is_harmless_html(html) && is_neutral_markup(html)), "a visitor's Markdown is harmless");
   }
+}
+
+void dates(std::string_view input) {
+  const TimeZone zone = TimeZone::named("America/St_Johns");
+  accepts([&] { format_date(0, input, zone); });
+  const std::optional<WrittenDate> date = read_date(input);
+  std::string written;
+  if (!date || !accepts([&] { written = format_date(date->time(zone), "%4Y-%m-%d %T %z"); })) return;
+  const std::optional<WrittenDate> again = read_date(written);
+  insist(again && again->time(zone) == date->time(zone), "a date survives being written");
 }
 
 }  // namespace scl::fuzz

@@ -12,6 +12,7 @@ void forms(std::string_view input);
 void multipart(std::string_view input);
 void csv(std::string_view input);
 void markdown(std::string_view input);
+void dates(std::string_view input);
 void markup(std::string_view input);
 void fastcgi(std::string_view input);
 void shell(std::string_view input);

@@ -125,7 +125,7 @@ TEST_CASE("what fuzzing found stays mended") {
     CAPTURE(entry.path().native());
     const std::string input = read_file(entry.path()).value_or("");
     for (const auto target : {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown,
-                              fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql, fuzz::http}) {
+                              fuzz::dates, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql, fuzz::http}) {
       CHECK_NOTHROW(target(input));
     }
     ++replayed;
