@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from tests.support.data import evaluate, run_on
 from tests.support.processes import scl
 from tests.support.servers import write_files
 
@@ -105,3 +106,76 @@ def test_small_tables(tmp_path, text, rows):
 def test_malformed_data_names_its_line(tmp_path, reader, text, message):
     run = read_data(tmp_path, reader, text)
     assert run.returncode == 1 and message in run.stderr, run.stdout + run.stderr
+
+
+def test_a_stray_byte_spoils_only_itself(tmp_path):
+    assert evaluate(tmp_path, 'read("input")', "Zoë ".encode() + b"\x93caf\xe9 \x80\xc3") == "Zoë “café €Ã"
+
+
+def test_every_byte_of_windows_1252(tmp_path):
+    text = " ".join(bytes([code]).decode("cp1252", "ignore") for code in range(0x80, 0x100))
+    assert evaluate(tmp_path, 'read("input")', text.encode("cp1252")) == text
+
+
+@pytest.mark.parametrize(
+    "form, label, codec, words",
+    [
+        ('<meta charset="{}">', "windows-1251", "cp1251", "Привет"),
+        ("<META HTTP-EQUIV=Content-Type CONTENT='text/html; charset={}'>", "Shift_JIS", "cp932", "表示する"),
+        ("<meta charset={}>", "iso-2022-jp", "iso2022_jp", "日本語"),
+        ('<?xml version="1.0" encoding="{}"?>', "ISO-8859-2", "iso8859_2", "Łódź"),
+        ('@charset "{}";', "koi8-r", "koi8_r", "Привет"),
+    ],
+)
+def test_a_declared_encoding_is_obeyed_and_corrected(tmp_path, form, label, codec, words):
+    both = evaluate(tmp_path, '[read("input"), makepage("input", [:])]', (form.format(label) + words).encode(codec))
+    assert both == [form.format("utf-8") + words] * 2
+
+
+def test_a_script_may_declare_its_encoding(tmp_path):
+    write_files(tmp_path, {"a.scl": 'print("<meta charset=windows-1251>Привет");'.encode("cp1251")})
+    assert scl("a.scl", cwd=tmp_path).stdout == "<meta charset=utf-8>Привет"
+
+
+def test_a_stale_declaration_does_not_outweigh_utf_8(tmp_path):
+    saved = "<meta charset=windows-1251>Привет".encode() + b"\xe9"
+    assert evaluate(tmp_path, 'read("input")', saved) == "<meta charset=utf-8>Приветé"
+
+
+def test_a_visitor_cannot_declare_the_encoding_of_a_shared_file(stage):
+    book = "Zoë\n".encode() + b"<meta charset=koi8-r>\xff\xff"
+    page = 'print(substring(read("../data/book.txt"), 0, 3) . read("../data/book.txt", "koi8-r"));'
+    client, _ = stage.dev_server(stage.site({"public/index.scl": page, "data/book.txt": book}))
+    text = client.get("/").text
+    assert text.startswith("Zoë") and "&lt;meta charset=utf-8&gt;ЪЪ" in text
+
+
+@pytest.mark.parametrize(
+    "label, codec, text",
+    [
+        ("windows-1251", "cp1251", "Привет, как дела?"),
+        ("windows-1250", "cp1250", "Był piękny, słoneczny dzień i książka."),
+        ("Shift_JIS", "cp932", "今日は良い天気ですね。"),
+        ("gbk", "gbk", "今天天气很好。"),
+        ("utf-16le", "utf-16-le", "Plain text, with no mark."),
+    ],
+)
+def test_another_encoding_gets_a_warning_that_names_the_cure(tmp_path, label, codec, text):
+    run = run_on(tmp_path, 'length(read("input"))', text.encode(codec))
+    assert run.returncode == 0 and "input: warning" in run.stderr and "encoding argument" in run.stderr
+    assert evaluate(tmp_path, f'read("input", "{label}")', text.encode(codec)) == text
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["«\xa0Été…\xa0» — informação, Größe", "————— •••• ¿Qué? 3 m³ l’été", "Þú hýðir", "„groß“ und süß", "—¿Qué? —¡Sí!"],
+)
+def test_western_text_gets_no_warning(tmp_path, text):
+    assert evaluate(tmp_path, 'read("input")', text.encode("cp1252")) == text
+
+
+def test_the_encoding_argument(tmp_path):
+    assert evaluate(tmp_path, 'read("input", "latin1")', "é".encode()) == "Ã©"
+    assert evaluate(tmp_path, 'read("input", "latin1")', "é".encode("utf-8-sig")) == "é"
+    assert evaluate(tmp_path, 'read("input", "cp437")', "é╬".encode("cp437")) == "é╬"
+    assert "unknown encoding 'klingon'" in run_on(tmp_path, 'read("input", "klingon")', "").stderr

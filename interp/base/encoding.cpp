@@ -5,6 +5,7 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <utility>
 
 #include "interp/base/text.hpp"
 
@@ -32,23 +33,48 @@ std::size_t skip_ascii(std::string_view text, std::size_t at) {
   return skip_while(text, at, is_ascii);
 }
 
-// After conversion, a page that still names its old character set would be garbled by the browser.
-void correct_meta_charset(std::string& text) {
-  constexpr std::string_view kAttribute = "charset";
-  const std::string folded = lower(text);
-  for (std::size_t tag = folded.find("<meta"); tag != kNowhere; tag = folded.find("<meta", tag)) {
-    const std::size_t tag_end = std::min(folded.find('>', tag), folded.size());
-    const std::string_view head = std::string_view(folded).substr(0, tag_end);
-    const std::size_t name = head.find(kAttribute, tag);
-    tag = tag_end;
-    if (name == kNowhere) continue;
-    const std::size_t sign = skip_while(head, name + kAttribute.size(), is_space);
-    if (sign == head.size() || head[sign] != '=') continue;
-    const std::size_t begin = skip_while(head, sign + 1, [](char c) { return has("\"' ", c); });
-    const std::size_t end = skip_while(head, begin, [](char c) { return is_word(c) || c == '-'; });
-    text.replace(begin, end - begin, "utf-8");
-    return;
+// A byte that Windows-1252 leaves undefined is the control character of that number, as in a browser.
+char32_t windows_1252_character(unsigned char byte) {
+  constexpr std::u32string_view kFrom0x80 = U"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+  return byte >= 0x80 && byte < 0xA0 ? kFrom0x80[byte - 0x80] : byte;
+}
+
+// In Windows-1252, an accent at the end of a word and the punctuation after it can pass for UTF-8, as the end of
+// „groß“ does. This says whether all that passes is of that sort, and is outnumbered by what does not.
+bool has_utf8_only_by_chance(std::string_view text) {
+  const auto is_closing = [](char c) { return has("\x85\x91\x92\x93\x94\x96\x97\xA0\xAB\xAE\xBB", c); };
+  std::ptrdiff_t lead = 0;
+  for (std::size_t at = skip_ascii(text, 0); at < text.size(); at = skip_ascii(text, at)) {
+    const std::size_t begin = at;
+    const char32_t character = next_character(text, at);
+    lead += character == kBadByte ? 1 : -1;
+    if (character == kBadByte) continue;
+    constexpr char32_t kAfterCommonLatin = 0x180;
+    if (character < kAfterCommonLatin || begin == 0 || !is_letter(text[begin - 1]) ||
+        !consists_of(text.substr(begin + 1, at - begin - 1), is_closing)) {
+      return false;
+    }
   }
+  return lead >= 0;
+}
+
+std::string from_windows_1252(std::string_view text) {
+  std::string out;
+  for (const char c : text) append_character(out, windows_1252_character(static_cast<unsigned char>(c)));
+  return out;
+}
+
+// Makes the value after `name=` in the text from `begin` to `end` say UTF-8. `folded` is the text in lower case.
+bool correct_label(std::string& text, std::string_view folded, std::size_t begin, std::size_t end,
+                   std::string_view name) {
+  const std::string_view head = folded.substr(0, end);
+  const std::size_t found = head.find(name, begin);
+  if (found == kNowhere) return false;
+  const std::size_t sign = skip_while(head, found + name.size(), is_space);
+  if (sign == head.size() || head[sign] != '=') return false;
+  const std::size_t label = skip_while(head, sign + 1, [](char c) { return has("\"' ", c); });
+  text.replace(label, skip_while(head, label, [](char c) { return is_word(c) || c == '-'; }) - label, "utf-8");
+  return true;
 }
 
 }  // namespace
@@ -147,17 +173,55 @@ std::optional<std::string> convert_to_utf8(std::string_view bytes, const std::st
   return out;
 }
 
+std::string with_stray_bytes_as_windows_1252(std::string_view text) {
+  std::string out;
+  out.reserve(text.size());
+  for (std::size_t at = 0; at < text.size();) {
+    const char32_t character = next_character(text, at);
+    append_character(
+        out, character == kBadByte ? windows_1252_character(static_cast<unsigned char>(text[at - 1])) : character);
+  }
+  return out;
+}
+
+// The <meta> goes first, as a change moves all that follows it.
+void correct_declared_charset(std::string& text) {
+  const std::string folded = lower(text);
+  for (std::size_t tag = folded.find("<meta"); tag != kNowhere; tag = folded.find("<meta", tag)) {
+    const std::size_t end = folded.find('>', tag);
+    if (correct_label(text, folded, std::exchange(tag, end), end, "charset")) break;
+  }
+  if (folded.starts_with("<?xml"))
+    correct_label(text, folded, 0, std::min(folded.find('>'), folded.find("<meta")), "encoding");
+  if (const std::string_view label = css_charset(text); !label.empty()) {
+    text.replace(static_cast<std::size_t>(label.data() - text.data()), label.size(), "utf-8");
+  }
+}
+
+std::string_view css_charset(std::string_view text) {
+  constexpr std::string_view kRule = "@charset \"";
+  if (!text.starts_with(kRule)) return {};
+  text.remove_prefix(kRule.size());
+  return text.substr(0, skip_while(text, 0, [](char c) { return is_word(c) || c == '-'; }));
+}
+
+bool has_byte_order_mark(std::string_view bytes) {
+  return bytes.starts_with("\xEF\xBB\xBF") || bytes.starts_with("\xFE\xFF") ||
+         (bytes.starts_with("\xFF\xFE") && !bytes.starts_with(std::string_view("\xFF\xFE\0\0", 4)));
+}
+
 std::string decode_file(std::string bytes) {
-  const bool little = bytes.starts_with("\xFF\xFE") && !bytes.starts_with(std::string_view("\xFF\xFE\0\0", 4));
   std::optional<std::string> converted;
-  if (little || bytes.starts_with("\xFE\xFF")) {
-    converted = convert_to_utf8(std::string_view(bytes).substr(2), little ? "UTF-16LE" : "UTF-16BE");
+  if (has_byte_order_mark(bytes) && bytes[0] != '\xEF') {
+    converted = convert_to_utf8(std::string_view(bytes).substr(2), bytes[0] == '\xFF' ? "UTF-16LE" : "UTF-16BE");
   } else if (!has(bytes, '\0')) {
-    if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-    if (!is_utf8(bytes)) converted = convert_to_utf8(bytes, "WINDOWS-1252");
+    if (has_byte_order_mark(bytes)) bytes.erase(0, 3);
+    if (!is_utf8(bytes)) {
+      converted = has_utf8_only_by_chance(bytes) ? from_windows_1252(bytes) : with_stray_bytes_as_windows_1252(bytes);
+    }
   }
   if (!converted) return bytes;
-  correct_meta_charset(*converted);
+  correct_declared_charset(*converted);
   return std::move(*converted);
 }
 

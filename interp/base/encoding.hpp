@@ -24,7 +24,17 @@ std::size_t character_offset(std::string_view text, std::size_t count);  // clam
 // Converts from a named character set; nothing if the system does not know it.
 std::optional<std::string> convert_to_utf8(std::string_view bytes, const std::string& charset);
 
-// Drops a byte-order mark, decodes UTF-16, and takes invalid UTF-8 for Windows-1252.
+std::string with_stray_bytes_as_windows_1252(std::string_view text);
+bool has_byte_order_mark(std::string_view bytes);  // of UTF-8 or UTF-16
+
+// The label in the `@charset` rule that a style sheet starts with; empty if there is none.
+std::string_view css_charset(std::string_view text);
+
+// Makes a <meta>, an XML declaration or an `@charset` say UTF-8. A converted text that named its old encoding would be
+// garbled by its next reader.
+void correct_declared_charset(std::string& text);
+
+// Drops a byte-order mark, decodes UTF-16, and takes each byte that is not UTF-8 for Windows-1252.
 // Any other content with a NUL byte is binary and comes back as it is.
 std::string decode_file(std::string bytes);
 

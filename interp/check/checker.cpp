@@ -2,11 +2,11 @@
 
 #include <filesystem>
 
-#include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
 #include "interp/check/template_checker.hpp"
 #include "interp/files/file_cache.hpp"
+#include "interp/formats/saved_text.hpp"
 #include "interp/languages/languages.hpp"
 
 namespace scl {
@@ -109,7 +109,8 @@ Checker::Script& Checker::load(const std::string& path) {
     script.fatal.push_back(
         {.place = {path}, .message = fmt::format("a script may have at most {} MB", kMaxSourceBytes / kMegabyte)});
   }
-  script.source = std::make_unique<Source>(path, bytes && script.fatal.empty() ? decode_file(*bytes) : "");
+  script.source =
+      std::make_unique<Source>(path, bytes && script.fatal.empty() ? decode_saved_text(*bytes, true).text : "");
   script.diagnostics = std::make_unique<Diagnostics>(*script.source);
   try {
     const Module module = lower_source(*script.diagnostics, extension_of(path), false);

@@ -5,11 +5,11 @@
 
 #include <ctime>
 
-#include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
 #include "interp/escaping/html_scanner.hpp"
 #include "interp/formats/fragments.hpp"
+#include "interp/formats/saved_text.hpp"
 
 namespace scl {
 namespace {
@@ -219,7 +219,10 @@ std::shared_ptr<const LoadedFile> FileCache::read(Heap* heap, const FileEntry& e
   std::optional<std::string> bytes = read_all(input.get(), size > 0 ? size - 1 : max_bytes);
   if (!bytes) unreadable();
   if (!bytes || bytes->size() > max_bytes) return nullptr;
-  convert(heap, *file, entry, form, decode_file(std::move(*bytes)));
+  SavedText saved =
+      decode_saved_text(std::move(*bytes), entry.zone != Zone::Writable || is_markup_name(entry.real_path));
+  file->needs_warning = saved.is_doubtful;
+  convert(heap, *file, entry, form, std::move(saved.text));
   return file;
 }
 

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <list>
 #include <memory>
 #include <optional>
@@ -25,7 +26,8 @@ using Compiler = std::shared_ptr<const Program> (*)(std::unique_ptr<const Source
 
 struct LoadedFile {
   FileIdentity identity;
-  bool settled = false;  // it was old enough that a further change must show in its identity
+  bool settled = false;                             // it was old enough that a further change must show in its identity
+  mutable std::atomic<bool> needs_warning = false;  // its encoding is in doubt, and no run has said so yet
   std::size_t bytes = 0;
   std::optional<ConstantText> text;
   std::shared_ptr<const Program> program;

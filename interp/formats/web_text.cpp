@@ -64,20 +64,6 @@ std::string encoding_in_meta(std::string_view html) {
   return {};
 }
 
-std::string encoding_in_document(std::string_view body, bool html) {
-  constexpr std::size_t kSniffedBytes = 1024;
-  if (body.starts_with(std::string_view("<\0?\0", 4))) return "utf-16le";
-  if (body.starts_with(std::string_view("\0<\0?", 4))) return "utf-16be";
-  const std::string start = lower(body.substr(0, kSniffedBytes));
-  std::string encoding = html ? encoding_in_meta(start) : "";
-  if (encoding.empty() && strip(start).starts_with("<?xml")) {
-    encoding = encoding_after(std::string_view(start).substr(0, start.find('>')), "encoding");
-  }
-  // A browser starts again when it meets a later <meta>.
-  if (encoding.empty() && html && !is_utf8(body)) encoding = encoding_in_meta(lower(body));
-  return encoding.starts_with("utf-16") ? "utf-8" : encoding;  // it was just read as single bytes
-}
-
 // As the MIME Sniffing Standard tells them from text.
 bool has_binary_bytes(std::string_view body) {
   constexpr std::size_t kSniffedBytes = 1445;
@@ -105,22 +91,21 @@ bool has_long_character(std::string_view text) {
   return false;
 }
 
-std::string with_stray_bytes_as_windows_1252(std::string_view text) {
-  std::string high(128, '\0');
-  for (std::size_t at = 0; at < high.size(); ++at) high[at] = static_cast<char>(0x80 + at);
-  const std::string decoded = decode_web_encoding(high, "windows-1252").value_or("");
-  std::u32string table;
-  for (std::size_t at = 0; at < decoded.size();) table += next_character(decoded, at);
-  table.resize(high.size(), U'\uFFFD');
-  std::string out;
-  for (std::size_t at = 0; at < text.size();) {
-    const char32_t character = next_character(text, at);
-    append_character(out, character == kBadByte ? table[static_cast<unsigned char>(text[at - 1]) - 0x80] : character);
-  }
-  return out;
-}
-
 }  // namespace
+
+std::string encoding_in_document(std::string_view body, bool html) {
+  constexpr std::size_t kSniffedBytes = 1024;
+  if (body.starts_with(std::string_view("<\0?\0", 4))) return "utf-16le";
+  if (body.starts_with(std::string_view("\0<\0?", 4))) return "utf-16be";
+  const std::string start = lower(body.substr(0, kSniffedBytes));
+  std::string encoding = html ? encoding_in_meta(start) : "";
+  if (encoding.empty() && strip(start).starts_with("<?xml")) {
+    encoding = encoding_after(std::string_view(start).substr(0, start.find('>')), "encoding");
+  }
+  // A browser starts again when it meets a later <meta>.
+  if (encoding.empty() && html && !is_utf8(body)) encoding = encoding_in_meta(lower(body));
+  return encoding.starts_with("utf-16") ? "utf-8" : encoding;  // it was just read as single bytes
+}
 
 std::string decode_web_text(std::string body, std::string_view content_type) {
   const std::string_view type = strip(take_until(content_type, ';'));

@@ -11,4 +11,7 @@ namespace scl {
 // for the bytes that are not. `content_type` is in lower case, and may be empty.
 std::string decode_web_text(std::string body, std::string_view content_type);
 
+// The encoding that an XML declaration names or, with `html`, a <meta> element. Empty if there is none.
+std::string encoding_in_document(std::string_view body, bool html);
+
 }  // namespace scl

@@ -1,5 +1,6 @@
 // Reading under $ReadPath and writing under $WritePath.
 #include "interp/escaping/escaper.hpp"
+#include "interp/formats/saved_text.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 
@@ -8,7 +9,16 @@ namespace {
 
 Value to_read(Call& call) { return with_path_prefix(call, kReadPath, call.marked(0)); }
 
-Value read(Call& call) { return call.host().disk().read(to_read(call)); }
+Value read(Call& call) {
+  if (call.size() == 1 || call[1].is_null()) return call.host().disk().read(to_read(call));
+  const Value bytes = call.host().disk().read_bytes(to_read(call));
+  const std::optional<std::string> text = decode_as(bytes.text(), text_of(call, 1));
+  if (!text) {
+    fail("unknown encoding " + quote(text_of(call, 1)),
+         "give a name such as windows-1251, iso-8859-2, shift_jis or utf-16le");
+  }
+  return make_text(call.heap(), *text, bytes.has_outside() || call[1].has_outside());
+}
 
 Value read_bytes(Call& call) { return call.host().disk().read_bytes(to_read(call)); }
 
@@ -111,9 +121,9 @@ Value split_file(Call& call) {
 
 constexpr auto kFilesBuiltins = std::to_array<Builtin>({
     {.name = "read",
-     .parameters = "file",
+     .parameters = "file, [encoding]",
      .run = read,
-     .summary = "The file's text, decoded to UTF-8.",
+     .summary = "The file's text, [decoded](formats.md#encodings) to UTF-8.",
      .first = Use::FileToRead},
     {.name = "read_bytes",
      .parameters = "file",
