@@ -179,3 +179,42 @@ def test_the_encoding_argument(tmp_path):
     assert evaluate(tmp_path, 'read("input", "latin1")', "é".encode("utf-8-sig")) == "é"
     assert evaluate(tmp_path, 'read("input", "cp437")', "é╬".encode("cp437")) == "é╬"
     assert "unknown encoding 'klingon'" in run_on(tmp_path, 'read("input", "klingon")', "").stderr
+
+
+@pytest.mark.parametrize(
+    "text, named, options, rows",
+    [
+        ("05.03.2024;Tea;-1,50\n", '"header": false', '["header": false]', [["05.03.2024", "Tea", "-1,50"]]),
+        (
+            "2024-03-05,a\n2024-03-06,b\n",
+            '"header": false',
+            '["header": false]',
+            [["2024-03-05", "a"], ["2024-03-06", "b"]],
+        ),
+        ("Sum,Sum\n1,2,\n\n3\n", '"header": false', '["header": false, "skip": 1]', [["1", "2", ""], ["3"]]),
+        ('Account,123\rName,"A\r\ra,b,c\r1,2,3', None, '["skip": 3]', [{"a": "1", "b": "2", "c": "3"}]),
+        ("Account,123\r\nBank,X\r\n\r\na,b,c\r\n1,2,3", '"skip": n', '["skip": "2"]', [{"a": "1", "b": "2", "c": "3"}]),
+        ("a,b;c\n1,2;3\n", '"separator": ";"', '["separator": ";"]', [{"a,b": "1,2", "c": "3"}]),
+        ("a,b;c\n1,2;3\n", None, '","', [{"a": "1", "b;c": "2;3"}]),
+        ("sep=;\nTitle\na;b\n1;2", None, '["skip": 2]', [{"a": "1", "b": "2"}]),
+        ("Title\na,b\n1,2", None, '["header": false]', [["Title"], ["a", "b"], ["1", "2"]]),
+        ("item,2024-03-05\nTea,2", None, "[:]", [{"item": "Tea", "2024-03-05": "2"}]),
+        ("a\n1", None, '["skip": 999999999999]', []),
+    ],
+)
+def test_csv_options_and_the_messages_that_name_them(tmp_path, text, named, options, rows):
+    assert evaluate(tmp_path, f"from_csv($text, {options})", text) == rows
+    assert named is None or named in run_on(tmp_path, "from_csv($text)", text).stderr
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ('["headers": false]', "did you mean 'header'"),
+        ('["skip": -1]', "'skip' must be a number of lines"),
+        ('["separator": "ab"]', "'separator' must be one character"),
+        ('["skip": 1]', "CSV line 3: 2 fields"),
+    ],
+)
+def test_wrong_csv_options(tmp_path, options, message):
+    assert message in run_on(tmp_path, f"from_csv($text, {options})", "x\na,\n1,2").stderr

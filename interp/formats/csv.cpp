@@ -21,7 +21,15 @@ std::size_t filled(const CsvRow& row) {
 }
 
 [[noreturn]] void malformed(std::size_t line, std::string_view problem, std::string hint) {
-  fail(fmt::format("CSV line {}: {}", line, problem), std::move(hint));
+  fail(Fault::Data, fmt::format("CSV line {}: {}", line, problem), std::move(hint));
+}
+
+// A line ends with LF, CRLF or CR.
+std::string_view take_csv_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, skip_while(text, 0, [](char c) { return c != '\n' && c != '\r'; }));
+  text.remove_prefix(line.size());
+  text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
+  return line;
 }
 
 }  // namespace
@@ -80,8 +88,9 @@ std::string CsvReader::Cursor::quoted_field() {
   return text;
 }
 
-// A title is a first row with one filled cell, or narrower than all the rows below it.
-CsvReader::Shape CsvReader::shape_of(Cursor cursor) {
+// Rows at the top that fill only their first cell are taken for a title, if most rows below are as wide as the one
+// that would then be the header. So is a single row that is much narrower than all the others, when those agree.
+CsvReader::Shape CsvReader::shape_of(Cursor cursor, bool may_have_title) {
   std::vector<CsvRow> rows;
   std::size_t malformed_rows = 0;
   try {
@@ -104,18 +113,24 @@ CsvReader::Shape CsvReader::shape_of(Cursor cursor) {
   if (header == 0 && rows.size() > 3 && rows[0].size() + 1 < rows[1].size() && rows_as_wide_as(1) == rows.size() - 1) {
     header = 1;
   }
+  if (!may_have_title) header = 0;
   return {header, rows[header].size(), rows.size() - header - rows_as_wide_as(header) + malformed_rows};
 }
 
-CsvReader::Cursor CsvReader::open(std::string_view text, char separator) {
+CsvReader::Cursor CsvReader::open(std::string_view text, const CsvOptions& options) {
   if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
+  char separator = options.separator;
+  std::size_t skip = options.skip.value_or(0);
   std::string_view rest = text;
-  std::string_view first = take_line(rest);
+  std::string_view first = take_csv_line(rest);
   if (first.size() == 7 && first.starts_with('"') && first.ends_with('"')) first = first.substr(1, 5);
   if (first.size() >= 5 && starts_ignoring_case(first, "sep=") && first.find_first_not_of(first[4], 4) == kNowhere) {
-    return {rest, first[4], 2};
+    separator = first[4];
+    skip = std::max<std::size_t>(skip, 1);
   }
-  if (separator != 0) return {text, separator, 1};
+  std::size_t line = 1;
+  for (; line <= skip && !text.empty(); ++line) take_csv_line(text);
+  if (separator != 0) return {text, separator, line};
 
   // The separator that gives the most regular table wins; then the one with the earliest header, then the widest.
   const auto merit = [](const Shape& shape) {
@@ -125,7 +140,7 @@ CsvReader::Cursor CsvReader::open(std::string_view text, char separator) {
   Shape best;
   char rival = 0;
   for (const char candidate : kSeparators) {
-    const Shape shape = shape_of({text, candidate, 1});
+    const Shape shape = shape_of({text, candidate, line}, !options.skip);
     if (separator == 0 || merit(shape) > merit(best)) {
       best = shape;
       separator = candidate;
@@ -135,14 +150,16 @@ CsvReader::Cursor CsvReader::open(std::string_view text, char separator) {
     }
   }
   if (rival != 0) {
-    malformed(1, fmt::format("both {} and {} could be the separator", quote({&separator, 1}), quote({&rival, 1})),
-              "say which with a first line such as sep=;");
+    malformed(line, fmt::format("both {} and {} could be the separator", quote({&separator, 1}), quote({&rival, 1})),
+              R"(say which with from_csv's option ["separator": ";"], or a first line such as sep=;)");
   }
-  return {text, separator, 1};
+  return {text, separator, line};
 }
 
-CsvReader::CsvReader(std::string_view text, char separator) : cursor_(open(text, separator)) {
-  for (std::size_t rows = shape_of(cursor_).title_rows + 1; rows > 0; --rows) {
+CsvReader::CsvReader(std::string_view text, const CsvOptions& options)
+    : cursor_(open(text, options)), has_header_(options.header) {
+  if (!has_header_) return;
+  for (std::size_t rows = shape_of(cursor_, !options.skip).title_rows + 1; rows > 0; --rows) {
     if (!cursor_.next(header_)) header_.clear();
   }
   check_header();
@@ -154,20 +171,25 @@ void CsvReader::check_header() {
   for (std::string& name : header_) {
     name = std::string(strip(name));
     if (!seen.insert(name).second) {
-      malformed(cursor_.row_line(), name.empty() ? "two columns have no name" : "two columns are named " + quote(name),
-                "give each column of the header a name of its own");
+      malformed(
+          cursor_.row_line(), name.empty() ? "two columns have no name" : "two columns are named " + quote(name),
+          R"(give each column a name of its own, or read the rows as lists with from_csv's option ["header": false]; )"
+          R"(["skip": n] leaves out n lines above the header)");
     }
   }
 }
 
 bool CsvReader::next(CsvRow& row) {
   if (!cursor_.next(row)) return false;
+  if (!has_header_) return true;
   while (row.size() > header_.size() && is_blank(row.back())) row.pop_back();
   if (row.size() > header_.size()) {
     const char separator = cursor_.separator();
-    malformed(cursor_.row_line(),
-              fmt::format("{}, but the header has {}", count_of(row.size(), "field"), header_.size()),
-              fmt::format("put quotes round a field that holds {}, or name the extra column", quote({&separator, 1})));
+    malformed(
+        cursor_.row_line(), fmt::format("{}, but the header has {}", count_of(row.size(), "field"), header_.size()),
+        fmt::format(R"(put quotes round a field that holds {}; or give from_csv the option ["skip": n] for n lines )"
+                    R"(above the header, or ["header": false] if there is none)",
+                    quote({&separator, 1})));
   }
   row.resize(header_.size());
   return true;

@@ -1,6 +1,7 @@
 // CSV as spreadsheets save it: commas, semicolons, tabs or bars, a `sep=` line, a title above the header, empty rows.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,15 +10,20 @@ namespace scl {
 
 using CsvRow = std::vector<std::string>;
 
+struct CsvOptions {
+  char separator = 0;                 // detected if there is none
+  std::optional<std::size_t> skip{};  // lines at the top; if absent, a title is detected
+  bool header = true;
+};
+
 // Malformed or ambiguous input throws an Error that names the line. The text must outlive the reader.
 class CsvReader {
  public:
-  // With no `separator`, it is detected.
-  explicit CsvReader(std::string_view text, char separator = 0);
+  explicit CsvReader(std::string_view text, const CsvOptions& options = {});
 
   const CsvRow& header() const { return header_; }
 
-  // The next row that is not empty, as wide as the header. False at the end.
+  // The next row that is not empty, as wide as the header if there is one. False at the end.
   bool next(CsvRow& row);
 
  private:
@@ -40,11 +46,12 @@ class CsvReader {
   };
 
   struct Shape;
-  static Shape shape_of(Cursor cursor);
-  static Cursor open(std::string_view text, char separator);
+  static Shape shape_of(Cursor cursor, bool may_have_title);
+  static Cursor open(std::string_view text, const CsvOptions& options);
   void check_header();
 
   Cursor cursor_;
+  bool has_header_;
   CsvRow header_;
 };
 

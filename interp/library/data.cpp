@@ -6,6 +6,7 @@
 #include "interp/formats/front_matter.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/formats/markdown.hpp"
+#include "interp/host/host.hpp"
 #include "interp/library/options.hpp"
 #include "interp/library/support.hpp"
 
@@ -28,20 +29,70 @@ Value to_json(Call& call) {
   return json.has_outside ? make_outside(call.heap(), json.text, Form::Json) : make_own_json(call.heap(), json.text);
 }
 
+CsvOptions csv_options(Call& call) {
+  if (call.size() < 2) return {};
+  if (!call[1].is_map()) {
+    if (text_of(call, 1).size() != 1) call.wrong_type(1, "one character, or a map");
+    return {.separator = text_of(call, 1)[0]};
+  }
+  const Options given(call, 1, {"separator", "skip", "header"});
+  CsvOptions options{.header = given.flag("header", true)};
+  if (const Value* value = given.find("separator")) {
+    const Value separator = call.to_text(*value);
+    if (separator.size() != 1) {
+      fail("the option 'separator' must be one character, but is " + describe(*value), R"(write a tab as '\t')");
+    }
+    options.separator = separator.text()[0];
+  }
+  if (const Value* value = given.find("skip")) {
+    const std::int64_t lines = parse_integer(call.to_text(*value).text()).value_or(-1);
+    if (lines < 0) fail("the option 'skip' must be a number of lines, but is " + describe(*value), "give 0 or more");
+    options.skip = lines;
+  }
+  return options;
+}
+
+// Digits with two marks among them, as a date has in any country.
+bool has_shape_of_date(std::string_view cell) {
+  const std::string_view day = strip(cell).substr(0, strip(cell).find_first_of(" T"));
+  return day.size() >= 6 && std::ranges::count_if(day, is_digit) + 2 == std::ssize(day) &&
+         std::ranges::count_if(day, [](char c) { return has("-./", c); }) == 2;
+}
+
+// A date may name a column, but hardly a column of dates. `first` is empty if there are no rows.
+void warn_if_header_is_data(Call& call, const CsvRow& header, const CsvRow& first) {
+  for (std::size_t at = 0; at < header.size(); ++at) {
+    if (!has_shape_of_date(header[at]) || (!first.empty() && !has_shape_of_date(first[at]))) continue;
+    return call.host().journal().warn(call.location().place(),
+                                      "the CSV's first row was taken for its header, but holds " + quote(header[at]),
+                                      R"(if there is no header, give from_csv the option ["header": false])");
+  }
+}
+
 Value from_csv(Call& call) {
   Heap& heap = call.heap();
-  if (call.size() > 1 && text_of(call, 1).size() != 1) call.wrong_type(1, "one character");
+  const CsvOptions options = csv_options(call);
   const std::string text = decoded(call);
-  if (has(text, '\0'))
-    fail("the CSV holds a NUL byte, so it is not text", "export it from the spreadsheet as CSV in UTF-8");
+  if (has(text, '\0')) {
+    fail(Fault::Data, "the CSV holds a NUL byte, so it is not text", "export it from the spreadsheet as CSV in UTF-8");
+  }
   heap.require(static_cast<std::size_t>(std::ranges::count_if(text, [](char c) { return has(",;\t|", c); })) *
                sizeof(Value));
-  CsvReader reader(text, call.size() > 1 ? text_of(call, 1)[0] : '\0');
+  CsvReader reader(text, options);
   RowMaker maker(heap);
   for (const std::string& name : reader.header()) maker.add_column(name);
   Value rows = make_list(heap);
-  for (CsvRow cells; reader.next(cells);) {
-    push(rows, maker.make([&](std::size_t at) { return make_outside(heap, cells[at]); }));
+  CsvRow cells;
+  bool more = reader.next(cells);
+  warn_if_header_is_data(call, reader.header(), more ? cells : CsvRow());
+  for (; more; more = reader.next(cells)) {
+    if (options.header) {
+      push(rows, maker.make([&](std::size_t at) { return make_outside(heap, cells[at]); }));
+      continue;
+    }
+    const Value row = make_list(heap);
+    for (const std::string& cell : cells) push(row, make_outside(heap, cell));
+    push(rows, row);
   }
   return rows;
 }
@@ -133,9 +184,10 @@ constexpr auto kDataBuiltins = std::to_array<Builtin>({
      .run = to_json,
      .summary = "The value as JSON. Integers are numbers; a text stays a string even if it spells a number."},
     {.name = "from_csv",
-     .parameters = "text, [separator]",
+     .parameters = "text, [options]",
      .run = from_csv,
-     .summary = "A list with a map for each row, keyed by the header. Its cells are outside text."},
+     .summary = "A list with a map for each row, keyed by the header. Its cells are outside text. The "
+                "[options](formats.md#csv) are `separator`, `skip` and `header`."},
     {.name = "to_csv",
      .parameters = "rows",
      .run = to_csv,

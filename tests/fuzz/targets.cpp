@@ -129,6 +129,10 @@ void csv(std::string_view input) {
     CsvReader reader(input);
     for (CsvRow row; reader.next(row);) insist(row.size() == reader.header().size(), "a row is as wide as the header");
   });
+  accepts([input] {
+    CsvReader reader(input, {.skip = input.size() % 3, .header = false});
+    for (CsvRow row; reader.next(row);) insist(!row.empty(), "a row has a cell");
+  });
   Heap heap;
   for (const char* name : {"a.txt", "a.c", "a.scl", "a.pas"}) {
     insist(is_neutral_markup(convert_to_fragment(heap, name, input, false).value_or("<")),
