@@ -12,7 +12,7 @@ find_path(LIBCURL_INCLUDE_DIR curl/curl.h REQUIRED)
 
 # Each shared library adds a quarter of a millisecond to a start, which classic CGI pays for every request. So a program
 # with the SCL_STARTS_OFTEN property takes these from their archives. The others get the system's updates as usual.
-foreach(library re2 sqlite3 sodium gumbo utf8proc)
+foreach(library re2 sqlite3 sodium gumbo utf8proc yaml)
   find_library(${library}_SHARED ${library} REQUIRED)
   find_library(${library}_ARCHIVE NAMES lib${library}.a ${library} REQUIRED)
   add_library(scl_${library} INTERFACE)

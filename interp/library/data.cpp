@@ -1,4 +1,4 @@
-// JSON, CSV and Markdown.
+// JSON, YAML, CSV and Markdown.
 #include "interp/base/encoding.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/escaping/marked_text.hpp"
@@ -6,6 +6,7 @@
 #include "interp/formats/front_matter.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/formats/markdown.hpp"
+#include "interp/formats/yaml.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/options.hpp"
 #include "interp/library/support.hpp"
@@ -27,6 +28,13 @@ Value from_json(Call& call) {
 Value to_json(Call& call) {
   const JsonText json = write_json(call.heap(), call[0]);
   return json.has_outside ? make_outside(call.heap(), json.text, Form::Json) : make_own_json(call.heap(), json.text);
+}
+
+Value from_yaml(Call& call) {
+  Diagnostic problem;
+  std::optional<Value> value = parse_yaml(call.heap(), decoded(call), problem);
+  if (!value) fail(Fault::Data, std::move(problem.message), std::move(problem.hint));
+  return std::move(*value);
 }
 
 CsvOptions csv_options(Call& call) {
@@ -183,6 +191,11 @@ constexpr auto kDataBuiltins = std::to_array<Builtin>({
      .parameters = "value",
      .run = to_json,
      .summary = "The value as JSON. Integers are numbers; a text stays a string even if it spells a number."},
+    {.name = "from_yaml",
+     .parameters = "text",
+     .run = from_yaml,
+     .summary = "The value that the [YAML](formats.md#yaml) describes. Booleans and null are values; other scalars are "
+                "outside text, as written."},
     {.name = "from_csv",
      .parameters = "text, [options]",
      .run = from_csv,
