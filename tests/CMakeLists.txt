@@ -16,7 +16,7 @@ if(SCL_TESTS)
 endif()
 
 if(SCL_FUZZ)
-  foreach(target languages templates forms multipart csv markdown dates markup fastcgi shell sql http)
+  foreach(target languages templates forms multipart csv markdown dates front_matter markup fastcgi shell sql http)
     add_executable(fuzz-${target} fuzz/main.cpp)
     target_compile_definitions(fuzz-${target} PRIVATE SCL_FUZZ_TARGET=${target})
     target_link_libraries(fuzz-${target} PRIVATE fuzz_targets -fsanitize=fuzzer)

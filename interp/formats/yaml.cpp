@@ -19,8 +19,8 @@ struct MalformedYaml {
 
 class YamlReader {
  public:
-  YamlReader(Heap& heap, std::string_view text, std::size_t first_line)
-      : heap_(heap), text_(text), unread_(text), first_line_(first_line) {
+  YamlReader(Heap& heap, std::string_view text, std::size_t first_line, std::size_t& aliased_bytes)
+      : heap_(heap), text_(text), unread_(text), first_line_(first_line), aliased_bytes_(aliased_bytes) {
     if (yaml_parser_initialize(&parser_) == 0) heap.out_of_memory();
     yaml_parser_set_input(&parser_, give_input, this);
     yaml_parser_set_encoding(&parser_, YAML_UTF8_ENCODING);
@@ -198,17 +198,19 @@ class YamlReader {
   std::string_view text_;
   std::string_view unread_;
   std::size_t first_line_;
+  std::size_t& aliased_bytes_;
   yaml_parser_t parser_{};
   yaml_event_t event_{};
   std::pmr::map<std::pmr::string, Node, std::less<>> anchors_{&heap_};
-  std::size_t aliased_bytes_ = 0;
 };
 
 }  // namespace
 
-std::optional<Value> parse_yaml(Heap& heap, std::string_view text, Diagnostic& problem, std::size_t first_line) {
+std::optional<Value> parse_yaml(Heap& heap, std::string_view text, Diagnostic& problem, std::size_t first_line,
+                                std::size_t* aliased_bytes) {
+  std::size_t own_count = 0;
   try {
-    return YamlReader(heap, text, first_line).document();
+    return YamlReader(heap, text, first_line, aliased_bytes == nullptr ? own_count : *aliased_bytes).document();
   } catch (MalformedYaml& malformed) {
     problem = std::move(malformed.problem);
     return std::nullopt;

@@ -169,15 +169,14 @@ Value markdown(Call& call) {
 }
 
 Value front_matter(Call& call) {
-  Value fields = make_map(call.heap());
-  for (std::string_view rest = split_front_matter(call.heap(), text_of(call, 0), true).fields; !rest.empty();) {
-    const std::string_view line = take_line(rest);
-    const std::size_t sign = line.find_first_of(":=");
-    if (sign == kNowhere || !is_word(line[0])) continue;
-    std::string_view value = strip(line.substr(sign + 1));
-    if (value.size() >= 2 && has("\"'", value.front()) && value.back() == value.front())
-      value = value.substr(1, value.size() - 2);
-    fields.as_map().set(call.derived(strip(line.substr(0, sign))), make_outside(call.heap(), value));
+  const std::string_view text = text_of(call, 0);
+  std::vector<Diagnostic> doubts;
+  Value fields = read_front_matter(call.heap(), split_front_matter(call.heap(), text, !call.has_outside()), doubts);
+  for (Diagnostic& doubt : doubts) {
+    call.host().journal().warn(call.location().place(),
+                               fmt::format("the front matter that starts {} was read in part as plain text: {}",
+                                           quote(strip(text.substr(text.find('\n')))), doubt.message),
+                               std::move(doubt.hint));
   }
   return fields;
 }
@@ -214,7 +213,7 @@ constexpr auto kDataBuiltins = std::to_array<Builtin>({
     {.name = "front_matter",
      .parameters = "text",
      .run = front_matter,
-     .summary = "A map of the `key: value` lines between the `---` lines that open a Markdown text. The values are "
+     .summary = "A map of the YAML or TOML [fields](formats.md#front-matter) that open a Markdown text. Its texts are "
                 "outside text."},
 });
 

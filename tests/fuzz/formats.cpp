@@ -3,6 +3,7 @@
 #include "interp/base/text.hpp"
 #include "interp/escaping/html_scanner.hpp"
 #include "interp/formats/dates.hpp"
+#include "interp/formats/front_matter.hpp"
 #include "interp/formats/markdown.hpp"
 #include "interp/formats/written_date.hpp"
 #include "interp/vm/heap.hpp"
@@ -55,6 +56,16 @@ void dates(std::string_view input) {
   if (!date || !accepts([&] { written = format_date(date->time(zone), "%4Y-%m-%d %T %z"); })) return;
   const std::optional<WrittenDate> again = read_date(written);
   insist(again && again->time(zone) == date->time(zone), "a date survives being written");
+}
+
+void front_matter(std::string_view input) {
+  Heap heap;
+  const FrontMatter split = split_front_matter(heap, input, false);
+  insist(input.ends_with(split.body) && has(input, split.fields), "front matter and body are parts of the text");
+  for (const bool is_toml : {false, true}) {
+    std::vector<Diagnostic> doubts;
+    accepts([&] { insist(read_front_matter(heap, {input, {}, is_toml}, doubts).is_map(), "front matter is a map"); });
+  }
 }
 
 }  // namespace scl::fuzz

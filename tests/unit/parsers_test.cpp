@@ -124,8 +124,9 @@ TEST_CASE("what fuzzing found stays mended") {
   for (const auto& entry : std::filesystem::directory_iterator(SCL_REPOSITORY "/tests/fuzz/regressions")) {
     CAPTURE(entry.path().native());
     const std::string input = read_file(entry.path()).value_or("");
-    for (const auto target : {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown,
-                              fuzz::dates, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql, fuzz::http}) {
+    for (const auto target :
+         {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown, fuzz::dates,
+          fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql, fuzz::http}) {
       CHECK_NOTHROW(target(input));
     }
     ++replayed;
