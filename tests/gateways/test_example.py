@@ -13,10 +13,12 @@ from tests.support.processes import REPOSITORY, scl
 from tests.support.servers import GATEWAYS
 
 HTML = (
-    "/ /hello?name=%3Cx%3E /album /notes /blog /blog/first-post /blog/spring-tides /catalogue?by=price "
+    "/ /hello?name=%3Cx%3E /album /notes /blog /blog/first-post /blog/spring-tides /blog/tag/tides /catalogue?by=price "
     "/guestbook /account /charts /horizon /colophon.shtml /shop/ /shop/?q=tea&page=2 /shop/cart"
 ).split()
-OTHER = "/api /chart.sb /log.stepl /style.css /photos/moonrise.svg /nothing /blog/nothing".split()
+OTHER = (
+    "/api /feed.xml /sitemap.xml /chart.sb /log.stepl /style.css /photos/moonrise.svg /nothing /blog/nothing".split()
+)
 
 
 def small_png():
@@ -169,7 +171,7 @@ def test_the_shil_programs(stage):
     assert scl(site / "tools/sign-guestbook.sl", client.url, "Robot", "another password", "x").returncode == 1
 
     checked = scl(site / "tools/check-links.sl", client.url)
-    assert (checked.returncode, checked.stdout) == (0, "26 addresses, 0 broken\n"), checked.stderr
+    assert (checked.returncode, checked.stdout) == (0, "29 addresses, 0 broken\n"), checked.stderr
     (site / "public/colophon.shtml").unlink()
     checked = scl(site / "tools/check-links.sl", client.url)
     assert checked.returncode == 1 and checked.stdout.startswith("broken: /colophon.shtml on /")
