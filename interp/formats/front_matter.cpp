@@ -147,11 +147,11 @@ FrontMatter split_front_matter(Heap& heap, std::string_view text, bool trusted) 
   return found && are_fields(heap, *found, trusted) ? *found : FrontMatter{{}, text};
 }
 
-Value read_front_matter(Heap& heap, const FrontMatter& matter, std::vector<Diagnostic>& doubts) {
+Value read_front_matter(Heap& heap, const FrontMatter& matter, std::vector<Diagnostic>& doubts, bool exact) {
   if (matter.fields.empty()) return make_map(heap);
   Diagnostic problem;
   if (matter.is_toml) {
-    if (std::optional<Value> fields = parse_toml(heap, matter.fields, problem, kFirstFieldLine))
+    if (std::optional<Value> fields = parse_toml(heap, matter.fields, problem, kFirstFieldLine, exact))
       return std::move(*fields);
     doubts.push_back(std::move(problem));
     return read_toml_by_line(heap, matter.fields);

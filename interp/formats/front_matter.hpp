@@ -20,6 +20,7 @@ FrontMatter split_front_matter(Heap& heap, std::string_view text, bool trusted);
 
 // A map, whose keys and texts are outside text. A field that is malformed is read as its text. Where that may not be
 // what its writer meant, `doubts` gets the reason. Fields past the limits of YAML or TOML throw an Error.
-Value read_front_matter(Heap& heap, const FrontMatter& matter, std::vector<Diagnostic>& doubts);
+// `exact` is as for parse_toml.
+Value read_front_matter(Heap& heap, const FrontMatter& matter, std::vector<Diagnostic>& doubts, bool exact = false);
 
 }  // namespace scl

@@ -8,6 +8,7 @@
 #include "interp/base/text.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/vm/containers.hpp"
+#include "interp/vm/decimal.hpp"
 #include "interp/vm/strings.hpp"
 
 namespace scl {
@@ -15,7 +16,7 @@ namespace {
 
 class TomlConverter {
  public:
-  TomlConverter(Heap& heap, std::string_view text) : heap_(heap) {
+  TomlConverter(Heap& heap, std::string_view text, bool exact) : heap_(heap), exact_(exact) {
     for (std::size_t at = 0; at < text.size();) {
       const char32_t character = next_character(text, at);
       narrow_ += character < 0x80 ? static_cast<char>(character) : '?';
@@ -31,6 +32,8 @@ class TomlConverter {
       // A float is a number unless that would change how it reads, as for 1.10.
       const std::string_view text = as_written(node);
       const auto* real = node.as_floating_point();
+      if (const auto decimal = real != nullptr && exact_ ? Decimal::parse(text) : std::nullopt)
+        return Value::decimal(*decimal);
       const bool same = real != nullptr && std::isfinite(real->get()) && shortest_text(real->get()) == text;
       return same ? Value::real(real->get()) : make_outside(heap_, text);
     }
@@ -63,13 +66,15 @@ class TomlConverter {
   }
 
   Heap& heap_;
+  bool exact_;
   std::string narrow_;  // the text with one byte for each character, as toml++ counts columns
   std::vector<std::size_t> line_starts_{0};
 };
 
 }  // namespace
 
-std::optional<Value> parse_toml(Heap& heap, std::string_view text, Diagnostic& problem, std::size_t first_line) {
+std::optional<Value> parse_toml(Heap& heap, std::string_view text, Diagnostic& problem, std::size_t first_line,
+                                bool exact) {
   if (text.size() > kMaxTomlBytes || std::ranges::count(text, '.') > kMaxTomlDots) {
     fail(Fault::Data, fmt::format("TOML may have at most {} KB and {} dots", kMaxTomlBytes / 1024, kMaxTomlDots),
          "move the data to a file of JSON or YAML");
@@ -88,7 +93,7 @@ std::optional<Value> parse_toml(Heap& heap, std::string_view text, Diagnostic& p
     problem = std::move(error.first());
     return std::nullopt;
   }
-  return TomlConverter(heap, text).convert(table, 0);
+  return TomlConverter(heap, text, exact).convert(table, 0);
 }
 
 }  // namespace scl

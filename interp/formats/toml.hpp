@@ -13,7 +13,8 @@ constexpr std::size_t kMaxTomlBytes = 256 * std::size_t{1024};
 constexpr std::ptrdiff_t kMaxTomlDots = 4096;
 
 // Malformed text gives nothing, and fills in `problem`. Text past a limit throws an Error. Messages count lines from
-// `first_line`.
-std::optional<Value> parse_toml(Heap& heap, std::string_view text, Diagnostic& problem, std::size_t first_line = 1);
+// `first_line`. With `exact`, a float is a decimal where one can hold it.
+std::optional<Value> parse_toml(Heap& heap, std::string_view text, Diagnostic& problem, std::size_t first_line = 1,
+                                bool exact = false);
 
 }  // namespace scl

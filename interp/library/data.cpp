@@ -171,7 +171,8 @@ Value markdown(Call& call) {
 Value front_matter(Call& call) {
   const std::string_view text = text_of(call, 0);
   std::vector<Diagnostic> doubts;
-  Value fields = read_front_matter(call.heap(), split_front_matter(call.heap(), text, !call.has_outside()), doubts);
+  Value fields = read_front_matter(call.heap(), split_front_matter(call.heap(), text, !call.has_outside()), doubts,
+                                   call.dialect().strict);
   for (Diagnostic& doubt : doubts) {
     call.host().journal().warn(call.location().place(),
                                fmt::format("the front matter that starts {} was read in part as plain text: {}",
