@@ -1,11 +1,10 @@
 #include "interp/formats/toml.hpp"
 
-#define TOML_ENABLE_FORMATTERS 0
-#include <toml++/toml.h>
+#include <cmath>
 
-#include "interp/base/assertion_trap.hpp"
 #include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"
+#include "interp/base/toml_library.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/vm/containers.hpp"
 #include "interp/vm/decimal.hpp"
@@ -79,18 +78,13 @@ std::optional<Value> parse_toml(Heap& heap, std::string_view text, Diagnostic& p
     fail(Fault::Data, fmt::format("TOML may have at most {} KB and {} dots", kMaxTomlBytes / 1024, kMaxTomlDots),
          "move the data to a file of JSON or YAML");
   }
-  constexpr const char* kHint = "each line is key = value, with text in straight quotes";
   toml::table table;
   try {
-    const AssertionTrap trap("the TOML is malformed", kHint);
     table = toml::parse(text);
   } catch (const toml::parse_error& error) {
     problem = {.message = fmt::format("TOML line {}: {}", error.source().begin.line + first_line - 1,
                                       printable(error.description())),
-               .hint = kHint};
-    return std::nullopt;
-  } catch (Error& error) {
-    problem = std::move(error.first());
+               .hint = "each line is key = value, with text in straight quotes"};
     return std::nullopt;
   }
   return TomlConverter(heap, text, exact).convert(table, 0);

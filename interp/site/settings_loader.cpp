@@ -1,7 +1,4 @@
 // Reads settings from scl.toml, the environment and flags.
-#define TOML_ENABLE_FORMATTERS 0
-#include <toml++/toml.h>
-
 #include <sstream>
 
 #include "interp/base/encoding.hpp"
@@ -9,6 +6,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
+#include "interp/base/toml_library.hpp"
 #include "interp/site/settings.hpp"
 
 namespace scl {
