@@ -11,7 +11,7 @@ BOTH = "[front_matter($v), markdown($v)]"
 BODY = "<p>Body</p>\n"
 
 
-@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
     "lines, fields",
     [

@@ -30,10 +30,9 @@ std::string_view with_plain_lines(std::string_view text, std::pmr::string& copy)
 }  // namespace
 
 std::string markdown_to_html(Heap& heap, std::string_view text, const MarkdownOptions& options) {
-  text = split_front_matter(heap, text, options.trusted).body;
   if (text.size() > kMaxFragmentBytes) fail_large_fragment();
   std::pmr::string copy(&heap);
-  md::Document document(heap, with_plain_lines(text, copy));
+  md::Document document(heap, split_front_matter(heap, with_plain_lines(text, copy), options.trusted).body);
   md::read_blocks(document, options.trusted);
   std::string html;
   html.reserve(text.size() + text.size() / 2);

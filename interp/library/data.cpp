@@ -169,7 +169,9 @@ Value markdown(Call& call) {
 }
 
 Value front_matter(Call& call) {
-  const std::string_view text = text_of(call, 0);
+  std::string_view text = text_of(call, 0);
+  std::string with_line_feeds;
+  if (!has(text, '\n')) text = with_line_feeds = replace_all(call.heap(), text, "\r", "\n");
   std::vector<Diagnostic> doubts;
   Value fields = read_front_matter(call.heap(), split_front_matter(call.heap(), text, !call.has_outside()), doubts,
                                    call.dialect().strict);
