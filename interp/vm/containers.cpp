@@ -152,7 +152,7 @@ void Map::reserve(std::size_t count) {
   if (!std::in_range<std::uint32_t>(count)) heap->out_of_memory();
   auto* larger = static_cast<Entry*>(heap->take(count * sizeof(Entry)));
   std::uninitialized_move_n(entries_, size_, larger);  // what is left behind is unset, and needs no destroying
-  if (entries_ != inline_entries()) heap->give_back(entries_, capacity_ * sizeof(Entry));
+  if (has_outgrown()) heap->give_back(entries_, capacity_ * sizeof(Entry));
   entries_ = larger;
   capacity_ = static_cast<std::uint32_t>(count);
 }

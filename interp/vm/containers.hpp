@@ -36,8 +36,10 @@ class Map : public Container {
   Map& operator=(const Map&) = delete;
   ~Map() {
     clear();
-    if (entries_ != inline_entries()) heap->give_back(entries_, capacity_ * sizeof(Entry));
+    if (has_outgrown()) heap->give_back(entries_, capacity_ * sizeof(Entry));
   }
+  // Comparing addresses would not tell: a separate block can begin just where a map with no room of its own ends.
+  bool has_outgrown() const { return capacity_ > inline_capacity_; }
   std::size_t allocated_bytes() const { return sizeof(Map) + inline_capacity_ * sizeof(Entry); }
 
   std::span<const Entry> entries() const { return {entries_, size_}; }

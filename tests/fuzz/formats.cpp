@@ -46,6 +46,7 @@ void markdown(std::string_view input) {
     insist(is_utf8(html), "HTML is UTF-8");
     insist(trusted || (is_harmless_html(html) && is_neutral_markup(html)), "a visitor's Markdown is harmless");
   }
+  insist(heap.used() == 0, "memory comes back");
 }
 
 void dates(std::string_view input) {
@@ -66,6 +67,8 @@ void front_matter(std::string_view input) {
     std::vector<Diagnostic> doubts;
     accepts([&] { insist(read_front_matter(heap, {input, {}, is_toml}, doubts).is_map(), "front matter is a map"); });
   }
+  heap.end_run();
+  insist(heap.used() == 0, "memory comes back");
 }
 
 }  // namespace scl::fuzz

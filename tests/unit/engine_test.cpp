@@ -75,6 +75,15 @@ TEST_CASE("the end of a run frees cycles") {
   CHECK(heap.used() == 0);
 }
 
+TEST_CASE("a map gives back entries that lie right behind it") {
+  for (std::size_t count = 1; count <= 16; ++count) {
+    Heap heap;
+    heap.begin_run({});
+    make_map(heap).as_map().reserve(count);
+    CHECK(heap.used() == 0);
+  }
+}
+
 TEST_CASE("a refused allocation leaves nothing behind") {
   Heap heap;
   heap.begin_run({.memory_mb = 1});
