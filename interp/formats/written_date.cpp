@@ -217,7 +217,7 @@ std::optional<WrittenDate> read_date(std::string_view text) {
   if (std::ranges::all_of(text, is_ascii)) return WrittenDateReader(text).read();
   std::string plain(text);
   for (const std::string_view space : {"\u00A0", "\u202F"}) {  // browsers put one before AM and PM
-    for (std::size_t at = 0; (at = plain.find(space)) != kNowhere;) plain.replace(at, space.size(), " ");
+    for (std::size_t at = 0; (at = plain.find(space)) != kNowhere;) plain.replace(at, space.size(), 1, ' ');
   }
   return WrittenDateReader(plain).read();
 }

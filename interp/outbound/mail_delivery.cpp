@@ -86,7 +86,7 @@ void submit_mail(const Heap& heap, const std::string& server_url, const Mail& ma
   const std::unique_ptr<CURLU, decltype(&::curl_url_cleanup)> url(curl().curl_url(), curl().curl_url_cleanup);
   // An @ after the host means that a part of the password was taken for the host.
   if (curl().curl_url_set(url.get(), CURLUPART_URL, address.c_str(), 0) != CURLUE_OK ||
-      has(part_of(url.get(), CURLUPART_PATH) + part_of(url.get(), CURLUPART_FRAGMENT), '@')) {
+      has(part_of(url.get(), CURLUPART_PATH), '@') || has(part_of(url.get(), CURLUPART_FRAGMENT), '@')) {
     fail(Fault::Network, "the 'smtp' setting is not a valid URL",
          "write smtp://user:password@host:587, and percent-encode @ : / ? # % in the user and the password");
   }

@@ -1,7 +1,9 @@
 #include "server/export/file_names.hpp"
 
 #include "interp/base/paths.hpp"
-#include "server/dev/static_files.hpp"
+#include "interp/base/text.hpp"
+#include "interp/http/exchange.hpp"
+#include "interp/http/media_types.hpp"
 
 namespace scl::exporter {
 namespace {
@@ -28,7 +30,7 @@ std::optional<std::string> file_name_for(std::string_view path, std::string_view
   if (path.ends_with('/')) return name + std::string(index_for(content_type));
   // Apache goes by every extension of a name. A link that a visitor wrote may have chosen them.
   for (std::string_view rest = name; !extension_of(rest).empty(); rest = rest.substr(0, rest.rfind('.'))) {
-    const BodyKind taken_for = body_kind(dev::media_type_of(rest));
+    const BodyKind taken_for = body_kind(media_type_of(rest));
     const bool misread = kind == BodyKind::Other ? taken_for != BodyKind::Other : taken_for == BodyKind::Html;
     if (misread || is_program_name(rest)) return std::nullopt;
   }

@@ -1,6 +1,7 @@
 #include "server/export/visitor.hpp"
 
 #include "interp/base/paths.hpp"
+#include "interp/http/media_types.hpp"
 #include "server/dev/includes.hpp"
 #include "server/dev/static_files.hpp"
 #include "server/export/file_names.hpp"
@@ -41,7 +42,7 @@ Response Visitor::fetch(Answer& answer, std::string path, std::string_view query
   KeptJournal journal(answer.diagnostics);
   Response response;
   if (const std::optional<std::string> file = find_public_file(site_, path)) {
-    response.type = dev::media_type_of(*file);
+    response.type = media_type_of(*file);
     const bool parsed = extension_of(*file) == "shtml";
     if (depth > 1 || body_kind(response.type) != BodyKind::Other || response.type.starts_with("text/css")) {
       const std::optional<std::string> bytes = read_file(*file);
