@@ -37,7 +37,6 @@ foreach(row
     libfcgi=libfcgi-dev
     libsodium=libsodium-dev
     libstdc++=libstdc++6
-    libyaml=libyaml-dev
     nlohmann-json=nlohmann-json3-dev
     RE2=libre2-dev
     SQLite=libsqlite3-dev

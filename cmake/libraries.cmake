@@ -12,13 +12,18 @@ find_path(LIBCURL_INCLUDE_DIR curl/curl.h REQUIRED)
 
 # Each shared library adds a quarter of a millisecond to a start, which classic CGI pays for every request. So a program
 # with the SCL_STARTS_OFTEN property takes these from their archives. The others get the system's updates as usual.
-foreach(library re2 sqlite3 sodium gumbo utf8proc yaml)
+foreach(library re2 sqlite3 sodium gumbo utf8proc)
   find_library(${library}_SHARED ${library} REQUIRED)
   find_library(${library}_ARCHIVE NAMES lib${library}.a ${library} REQUIRED)
   add_library(scl_${library} INTERFACE)
   target_link_libraries(scl_${library} INTERFACE
                         $<IF:$<BOOL:$<TARGET_PROPERTY:SCL_STARTS_OFTEN>>,${${library}_ARCHIVE},${${library}_SHARED}>)
 endforeach()
+
+# Debian's policy allows no program a copy of this one.
+find_library(yaml_SHARED yaml REQUIRED)
+add_library(scl_yaml INTERFACE)
+target_link_libraries(scl_yaml INTERFACE ${yaml_SHARED})
 
 # The archive, as the linker can redirect its calls only there: see server/fastcgi/decoder.cpp.
 find_library(LIBFCGI_ARCHIVE libfcgi.a REQUIRED)
