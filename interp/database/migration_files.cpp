@@ -24,7 +24,8 @@ std::string shown_name(const Site& site, const std::string& path) {
 
 std::vector<std::string> sql_files_in(const Site& site, const std::string& folder) {
   const std::string real = real_path(folder).value_or(folder);
-  if (std::ranges::any_of(site.writable_folders(), [&](const std::string& one) { return is_within(real, one); }))
+  const auto holds_it = [&](const std::string& writable) { return is_within(real, site.resolved(writable)); };
+  if (std::ranges::any_of(site.settings().writable, holds_it))
     fail_in_folder(site, folder, "the migrations are in a writable folder", "keep them where pages cannot write SQL");
   std::vector<std::string> names;
   std::error_code problem;

@@ -34,6 +34,9 @@ class Site {
   const std::string& document_root() const { return document_root_; }
   const Settings& settings() const { return settings_; }
 
+  // The real path of a name in the settings.
+  std::string resolved(std::string_view name) const;
+
   const std::vector<std::string>& writable_folders() const { return writable_; }
   Zone zone_of(std::string_view real_path) const;
 
@@ -53,8 +56,6 @@ class Site {
   void share_loaded(std::string key, const std::shared_ptr<const LoadedFile>& file) const;
 
  private:
-  std::string resolved(std::string_view name) const;
-
   Mode mode_;
   std::string root_;
   std::string document_root_;
