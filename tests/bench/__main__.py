@@ -30,12 +30,12 @@ def main() -> None:
     comparisons += [run(options.rounds) for part, run in batch.PARTS.items() if part in parts]
     if comparisons:
         print(verdicts(comparisons))
+    if options.chart:
+        options.chart.write_text(chart(comparisons))
     if "growth" in parts:
         growth.tenfold(options.rounds)
     if "soak" in parts:
         served.soak()
-    if options.chart:
-        options.chart.write_text(chart(comparisons))
 
 
 main()
