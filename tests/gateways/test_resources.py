@@ -109,6 +109,7 @@ def test_connections_leave_descriptors_for_pages(stage):
     assert ask(pool, "/file") == (200, "1")
 
 
+@pytest.mark.skipif(SANITIZED, reason="UBSan needs a free descriptor to check the type of an object")
 def test_a_descriptor_limit_that_is_lowered_under_kept_connections_is_recovered_from(stage):
     pool = stage.pool(stage.site(FILES, SETTINGS))
     kept = [send(pool, "/", keep=True) for _ in range(80)]
