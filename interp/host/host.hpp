@@ -55,6 +55,9 @@ class Host {
   bool holds_output() const { return page_->output != nullptr; }
   void clear_output() { page_->output->clear(); }
 
+  // Whether the output will be a part of another page, by a RUN binding or a server-side include.
+  bool is_inserted() const { return page_->outer != nullptr || request_.included; }
+
   // Runs a file of the same language in the machine's current scope. With `once`, a file that the page has already
   // begun is skipped.
   void include(Machine& machine, const Value& name, bool once = false);

@@ -146,7 +146,7 @@ FetchedResponse HttpClient::send(OutgoingRequest request) {
     Hop hop = transfer(request, url.get(), deadline_ms, Trust::Bundle);
     if (hop.untrusted) hop = transfer(request, url.get(), deadline_ms, Trust::Folder);
     if (hop.location.empty())
-      return {hop.status, std::move(hop.headers), decode_web_text(std::move(hop.body), hop.type)};
+      return {hop.status, std::move(hop.headers), decode_web_text(std::move(hop.body), hop.type), request.url};
     request.url = hop.location;
     if (request.method != "HEAD" && (hop.status == 303 || (hop.status < 303 && request.method == "POST"))) {
       request.method = "GET";

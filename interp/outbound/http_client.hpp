@@ -20,6 +20,7 @@ struct FetchedResponse {
   long status = 0;
   std::vector<Field> headers{};  // with names in lower case
   std::string body{};
+  std::string url{};  // where the redirects ended
 };
 
 enum class Trust : std::uint8_t;
