@@ -118,7 +118,8 @@ Workspace& Handler::workspace_for(std::string_view root, Journal& journal) {
     std::shared_ptr<const Site> site = sites_.find(root, journal);
     visit.checked_ms = coarse_ms();
     if (visit.workspace == nullptr || &visit.workspace->site() != site.get()) {
-      visit.workspace = std::make_unique<Workspace>(std::move(site), compile_source);
+      const Compiler compiler = site->mode() == Mode::Production ? compile_source : compile_with_warnings;
+      visit.workspace = std::make_unique<Workspace>(std::move(site), compiler);
     }
   }
   return *visit.workspace;

@@ -1,5 +1,6 @@
 #include "interp/base/error.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "interp/base/encoding.hpp"
@@ -25,12 +26,13 @@ std::string to_string(const FileLocation& place) {
 }
 
 std::string caret_line(const FileLocation& place) {
+  constexpr std::uint32_t kMostMarked = 40;
   std::string line;
   std::size_t at = 0;
   for (std::uint32_t column = 1; column < place.excerpt_column && at < place.excerpt.size(); ++column) {
     line += next_character(place.excerpt, at) == U'\t' ? '\t' : ' ';
   }
-  return line + '^' + std::string(place.width > 1 ? place.width - 1 : 0, '~');
+  return line + '^' + std::string(std::clamp(place.width, 1U, kMostMarked) - 1, '~');
 }
 
 std::string to_string(const CallSite& call) {

@@ -10,7 +10,14 @@ namespace scl {
 namespace {
 
 constexpr std::size_t kMaxErrors = 100;
+constexpr std::size_t kMaxWarnings = 100;
 constexpr std::size_t kExcerptCharacters = 160;
+
+bool has_one_at(const std::vector<Diagnostic>& found, const FileLocation& place) {
+  return std::ranges::any_of(found, [&place](const Diagnostic& earlier) {
+    return earlier.place.line == place.line && earlier.place.column == place.column;
+  });
+}
 
 }  // namespace
 
@@ -38,25 +45,42 @@ FileLocation Source::place(SourceRange range) const {
   return {.file = name_,
           .line = static_cast<std::uint32_t>(next - line_starts_.begin()),
           .column = static_cast<std::uint32_t>(before + 1),
-          .width = static_cast<std::uint32_t>(std::clamp<std::size_t>(width, 1, 40)),
+          .width = static_cast<std::uint32_t>(std::max<std::size_t>(width, 1)),
           .excerpt = std::move(excerpt),
           .excerpt_column = static_cast<std::uint32_t>(before - hidden + 1)};
 }
 
 void Diagnostics::error(SourceRange range, std::string message, std::string hint) {
   FileLocation place = source_.place(range);
-  const bool repeated = std::ranges::any_of(found_, [&](const Diagnostic& earlier) {
-    return earlier.place.line == place.line && earlier.place.column == place.column;
-  });
-  if (!repeated) found_.push_back({.place = std::move(place), .message = std::move(message), .hint = std::move(hint)});
+  if (!has_one_at(found_, place)) found_.push_back({std::move(place), std::move(message), std::move(hint)});
   if (found_.size() >= kMaxErrors) raise_if_any();
+}
+
+void Diagnostics::error_once(SourceRange range, std::string message, std::string hint) {
+  if (std::ranges::count(found_, message, &Diagnostic::message) == 0) error(range, std::move(message), std::move(hint));
+}
+
+void Diagnostics::warning(SourceRange range, std::string message, std::string hint) {
+  if (warnings_for == WarningsFor::Nobody || warnings_.size() == kMaxWarnings) return;
+  FileLocation place = source_.place(range);
+  if (has_one_at(warnings_, place)) return;
+  warnings_.push_back({std::move(place), std::move(message), std::move(hint), Severity::Warning});
 }
 
 void Diagnostics::raise_if_any() {
   if (found_.empty()) return;
-  std::ranges::stable_sort(found_, {},
-                           [](const Diagnostic& one) { return std::pair(one.place.line, one.place.column); });
+  sort_by_place(found_);
   throw Error(std::exchange(found_, {}));
+}
+
+std::vector<Diagnostic> Diagnostics::take_warnings() {
+  sort_by_place(warnings_);
+  return std::exchange(warnings_, {});
+}
+
+void sort_by_place(std::vector<Diagnostic>& diagnostics) {
+  std::ranges::stable_sort(diagnostics, {},
+                           [](const Diagnostic& one) { return std::pair(one.place.line, one.place.column); });
 }
 
 }  // namespace scl

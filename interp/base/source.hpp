@@ -45,25 +45,44 @@ struct SourceRef {
   FileLocation place() const { return source == nullptr ? FileLocation{} : source->place(range); }
 };
 
-// Collects the errors of one source, so that a single pass reports them all.
+enum class WarningsFor : std::uint8_t { Nobody, Checker, Run };
+
+// Collects the errors and the warnings of one source, so that a single pass reports them all.
 class Diagnostics {
  public:
   explicit Diagnostics(const Source& source) : source_(source) {}
 
   const Source& source() const { return source_; }
-  std::size_t count() const { return found_.size(); }
+  std::size_t count() const { return found_.size(); }  // of the errors
 
   // Throws once there are too many to be of use.
   void error(SourceRange range, std::string message, std::string hint = {});
 
-  // Throws an Error holding them in source order, unless there are none.
+  // For a fault that is likely to be all over the file: it is left out if an earlier error has the same message.
+  void error_once(SourceRange range, std::string message, std::string hint);
+
+  // For code that runs, but probably not as its author means. A place gets only its first warning.
+  void warning(SourceRange range, std::string message, std::string hint);
+
+  // Throws an Error holding the errors in source order, unless there are none.
   void raise_if_any();
 
+  // In source order.
+  std::vector<Diagnostic> take_warnings();
+
   bool lost_definitions = false;  // a statement that was skipped after an error may have defined a function
+
+  // Unless it is Nobody, a front end may spend time on finding warnings. For a Run it may also add code that looks for
+  // them as the script runs.
+  WarningsFor warnings_for = WarningsFor::Nobody;
 
  private:
   const Source& source_;
   std::vector<Diagnostic> found_;
+  std::vector<Diagnostic> warnings_;
 };
+
+// By line and column. Those at one place keep their order.
+void sort_by_place(std::vector<Diagnostic>& diagnostics);
 
 }  // namespace scl

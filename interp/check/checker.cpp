@@ -14,28 +14,28 @@ namespace {
 
 namespace fs = std::filesystem;
 
+std::string from_working_folder(const std::string& path) {
+  return fs::path(SourceFiles::real(path)).lexically_proximate(fs::current_path());
+}
+
 // The path that a name in a script leads to from a folder.
 std::string path_from(const std::string& folder, const std::string& name, const Site* site) {
   if (!starts_at_root(name)) return join_path(folder, name);
   return join_path(site != nullptr ? site->root() : fs::current_path().string(), name.substr(2));
 }
 
-std::string missing_file_hint(const std::string& path, std::string_view otherwise) {
-  std::vector<std::string> neighbours;
-  std::error_code ignored;
-  for (const auto& entry : fs::directory_iterator(folder_of(path), ignored))
-    neighbours.push_back(entry.path().filename());
+}  // namespace
+
+std::string Checker::missing_file_hint(const std::string& path, std::string_view otherwise) const {
+  const auto neighbours = files_.names_in(std::string(folder_of(path))).value_or(std::set<std::string>());
   return spelling_hint(base_name(path), {neighbours.begin(), neighbours.end()}, otherwise);
 }
 
-}  // namespace
-
 void Checker::add(const std::string& path) {
-  const std::optional<std::string> real = real_path(path);
-  if (!real) {
+  if (!files_.has_file(path) && !files_.has_folder(path) && !real_path(path)) {
     general_.push_back({.place = {path}, .message = "cannot read it: " + system_message()});
-  } else if (is_folder(path)) {
-    site_of(join_path(*real, "."));
+  } else if (files_.has_folder(path)) {
+    site_of(join_path(SourceFiles::real(path), "."));
     add_folder(path, true);
   } else if (!add_template(path, true)) {
     load(path).wanted = true;
@@ -43,38 +43,40 @@ void Checker::add(const std::string& path) {
 }
 
 void Checker::add_folder(const std::string& folder, bool wanted) {
-  std::error_code problem;
-  for (const auto& entry : fs::directory_iterator(folder, problem)) {
-    const std::string path = normalise_path(entry.path().string());
-    if (base_name(path).starts_with('.') || base_name(path) == "node_modules") continue;
-    const std::string real = real_path(path).value_or(path);
+  const std::optional<std::set<std::string>> names = files_.names_in(folder);
+  if (!names && wanted) general_.push_back({.place = {folder}, .message = "cannot read it: " + system_message()});
+  if (!names) return;
+  for (const std::string& name : *names) {
+    if (name.starts_with('.') || name == "node_modules") continue;
+    const std::string path = normalise_path(join_path(folder, name));
+    std::error_code ignored;
+    const std::string real = SourceFiles::real(path);
     if (const Site* site = site_of(real); site != nullptr && site->zone_of(real) == Zone::Writable) continue;
-    if (is_folder(path) && !entry.is_symlink()) add_folder(path, wanted);
-    if (is_file(path) && is_script_name(path)) load(path).wanted |= wanted;
-    if (is_file(path) && wanted) add_template(path, false);
+    if (files_.has_folder(path) && !fs::is_symlink(path, ignored)) add_folder(path, wanted);
+    if (files_.has_file(path) && is_script_name(path)) load(path).wanted |= wanted;
+    if (files_.has_file(path) && wanted) add_template(path, false);
   }
-  if (problem && wanted)
-    general_.push_back({.place = {folder}, .message = "cannot read it: " + system_message(problem.value())});
 }
 
 bool Checker::add_template(const std::string& path, bool for_certain) {
-  const std::string real = real_path(path).value_or(path);
+  const std::string real = SourceFiles::real(path);
   const Site* site = site_of(real);
   const std::size_t step = real.rfind("/templates/");
   if (is_script_name(path) || step == kNowhere) return false;
   const std::string folder = site != nullptr ? site->root() + "/templates" : real.substr(0, step) + "/templates";
-  if (!is_within(real, folder) || !(looks_like_template(path) || (for_certain && is_markup_name(path)))) return false;
-  templates_[fs::proximate(folder)].others.insert(fs::proximate(real));
+  if (!is_within(real, folder) || !(looks_like_template(files_, path) || (for_certain && is_markup_name(path))))
+    return false;
+  templates_[from_working_folder(folder)].others.insert(from_working_folder(real));
   return true;
 }
 
 void Checker::note_rendered(Script& script) {
   const std::string root = script.site != nullptr ? script.site->root() : fs::current_path().string();
   for (const Facts::FileUse& use : script.facts.templates) {
-    const std::string path = fs::proximate(root + template_file_name(use.name).substr(1));
-    if (is_file(path)) {
-      templates_[fs::proximate(root + "/templates")].rendered.insert(path);
-    } else if (script.site != nullptr || is_folder("templates")) {
+    const std::string path = from_working_folder(root + template_file_name(use.name).substr(1));
+    if (files_.has_file(path)) {
+      templates_[from_working_folder(root + "/templates")].rendered.insert(path);
+    } else if (script.site != nullptr || files_.has_folder("templates")) {
       script.diagnostics->error(use.range, "there is no template " + quote(use.name),
                                 missing_file_hint(path, "names start at templates/"));
     }
@@ -87,7 +89,7 @@ const Site* Checker::site_of(const std::string& real_path) {
     if (!is_file(join_path(folder, kSettingsFile))) continue;
     Settings settings;
     try {
-      settings = load_settings(fs::proximate(folder), {});
+      settings = load_settings(from_working_folder(folder), {});
     } catch (Error& error) {
       general_.push_back(error.first());
     }
@@ -98,12 +100,12 @@ const Site* Checker::site_of(const std::string& real_path) {
 }
 
 Checker::Script& Checker::load(const std::string& path) {
-  const std::string real = real_path(path).value_or(path);
+  const std::string real = SourceFiles::real(path);
   const auto [entry, added] = scripts_.try_emplace(real);
   Script& script = entry->second;
   if (!added) return script;
   script.site = site_of(real);
-  const std::optional<std::string> bytes = read_file(path);
+  const std::optional<std::string> bytes = files_.read(path);
   if (!bytes) script.fatal.push_back({.place = {path}, .message = "cannot read it: " + system_message()});
   if (bytes && bytes->size() > kMaxSourceBytes) {
     script.fatal.push_back(
@@ -112,6 +114,7 @@ Checker::Script& Checker::load(const std::string& path) {
   script.source =
       std::make_unique<Source>(path, bytes && script.fatal.empty() ? decode_saved_text(*bytes, true).text : "");
   script.diagnostics = std::make_unique<Diagnostics>(*script.source);
+  script.diagnostics->warnings_for = WarningsFor::Checker;
   try {
     const Module module = lower_source(*script.diagnostics, extension_of(path), false);
     script.whole = !script.diagnostics->lost_definitions;
@@ -138,10 +141,11 @@ Checker::Group Checker::group_from(const std::string& real_path) {
     folders.emplace_back(folder_of(script.source->name()));
     for (const Facts::FileUse& file : script.facts.files) {
       if (!file.is_script) continue;
-      const auto found = std::ranges::find_if(
-          folders, [&](const std::string& folder) { return is_file(path_from(folder, file.name, script.site)); });
+      const auto found = std::ranges::find_if(folders, [&](const std::string& folder) {
+        return files_.has_file(path_from(folder, file.name, script.site));
+      });
       Script* included =
-          found == folders.end() ? nullptr : &load(fs::proximate(path_from(*found, file.name, script.site)));
+          found == folders.end() ? nullptr : &load(from_working_folder(path_from(*found, file.name, script.site)));
       group.complete = group.complete && included != nullptr;
       if (included != nullptr && std::ranges::count(group.scripts, included) == 0) group.scripts.push_back(included);
     }
@@ -178,7 +182,7 @@ void Checker::check_names(Script& script, const Group& group) {
   }
 }
 
-void Checker::check_files(Script& script, const std::string& real_path, const Group& group) {
+void Checker::check_files(Script& script, const std::string& real_path, const Group& group) const {
   const auto any_member = [&group](auto test) {
     return std::ranges::any_of(group.scripts, [&](const Script* one) { return test(one->facts); });
   };
@@ -199,7 +203,7 @@ void Checker::check_files(Script& script, const std::string& real_path, const Gr
     for (const std::string& folder : folders) {
       for (const std::string& prefix : prefixes) {
         const std::string path = normalise_path(path_from(folder, prefix + file.name, script.site));
-        may_exist = may_exist || is_file(path) || path.starts_with("/dev/") ||
+        may_exist = may_exist || files_.has_file(path) || path.starts_with("/dev/") ||
                     (script.site != nullptr && script.site->zone_of(path) == Zone::Writable);
       }
     }
@@ -228,7 +232,7 @@ std::vector<Diagnostic> Checker::run() {
   std::vector<std::string> paths;
   paths.reserve(sites_.size());
   for (const auto& [root, site] : sites_) paths.push_back(root);
-  for (const std::string& root : std::exchange(paths, {})) add_folder(fs::proximate(root), false);
+  for (const std::string& root : std::exchange(paths, {})) add_folder(from_working_folder(root), false);
   for (const auto& [path, script] : scripts_) paths.push_back(path);
 
   // A library is judged among all the scripts that may run together with it.
@@ -245,19 +249,22 @@ std::vector<Diagnostic> Checker::run() {
   std::vector<Diagnostic> found = general_;
   for (auto& [path, script] : scripts_) {
     if (!script.wanted) continue;
-    found.insert(found.end(), script.fatal.begin(), script.fatal.end());
+    std::vector<Diagnostic> own = script.fatal;
     try {
       check_names(script, merged.at(&script));
       check_files(script, path, merged.at(&script));
       note_rendered(script);
       script.diagnostics->raise_if_any();
     } catch (const Error& error) {
-      found.insert(found.end(), error.diagnostics().begin(), error.diagnostics().end());
+      own.insert(own.end(), error.diagnostics().begin(), error.diagnostics().end());
     }
+    std::ranges::move(script.diagnostics->take_warnings(), std::back_inserter(own));
+    sort_by_place(own);
+    std::ranges::move(own, std::back_inserter(found));
   }
   for (auto& [folder, templates] : templates_) {
     std::erase_if(templates.others, [this](const std::string& path) { return is_read_as_text(path); });
-    std::ranges::copy(check_templates(folder, templates.rendered, templates.others), std::back_inserter(found));
+    std::ranges::copy(check_templates(files_, folder, templates.rendered, templates.others), std::back_inserter(found));
   }
   return found;
 }

@@ -1,23 +1,27 @@
-// Finds the errors in scripts and templates without running them. A script is judged with the files that it includes
-// and, in a site, with the pages that include it.
+// Finds the errors and warnings in scripts and templates without running them. A script is judged with the files that
+// it includes and, in a site, with the pages that include it.
 #pragma once
 
 #include <map>
 #include <memory>
 
 #include "interp/check/facts.hpp"
+#include "interp/check/source_files.hpp"
 #include "interp/site/site.hpp"
 
 namespace scl {
 
 class Checker {
  public:
+  // Makes `text` stand for the file at `path`, which need not exist. Call it before add(). Settings come from the disk.
+  void set_text(const std::string& path, std::string text) { files_.set_text(path, std::move(text)); }
+
   // Adds a script or a template, or all that are under a folder, to those that are reported on.
   void add(const std::string& path);
 
   std::size_t file_count() const;
 
-  // By file, then by line.
+  // By file, then by line. A file is named by a path that is absolute or starts at the working folder. Call it once.
   std::vector<Diagnostic> run();
 
  private:
@@ -52,8 +56,10 @@ class Checker {
   void add_folder(const std::string& folder, bool wanted);
   Group group_from(const std::string& real_path);
   static void check_names(Script& script, const Group& group);
-  static void check_files(Script& script, const std::string& real_path, const Group& group);
+  void check_files(Script& script, const std::string& real_path, const Group& group) const;
+  std::string missing_file_hint(const std::string& path, std::string_view otherwise) const;
 
+  SourceFiles files_;
   std::map<std::string, Script> scripts_;  // by real path
   std::map<std::string, std::unique_ptr<Site>> sites_;
   std::map<std::string, Templates> templates_;  // by folder

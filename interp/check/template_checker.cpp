@@ -4,15 +4,14 @@
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
-#include "interp/base/system.hpp"
 #include "interp/files/file_cache.hpp"
 #include "interp/languages/languages.hpp"
 
 namespace scl {
 namespace {
 
-std::unique_ptr<const Source> template_source(const std::string& path) {
-  const std::optional<std::string> bytes = read_file(path);
+std::unique_ptr<const Source> template_source(const SourceFiles& files, const std::string& path) {
+  const std::optional<std::string> bytes = files.read(path);
   if (!bytes) fail("there is no template " + quote(path), "names start at templates/");
   if (bytes->size() > kMaxSourceBytes)
     fail(fmt::format("{} has more than {} MB", path, kMaxSourceBytes / kMegabyte), "split it");
@@ -21,23 +20,23 @@ std::unique_ptr<const Source> template_source(const std::string& path) {
 
 }  // namespace
 
-bool looks_like_template(const std::string& path) {
-  const std::string text = decode_file(read_file(path).value_or(""));
+bool looks_like_template(const SourceFiles& files, const std::string& path) {
+  const std::string text = decode_file(files.read(path).value_or(""));
   return !has(text, '\0') && (has(text, "{%") || has(text, "{{ $") || has(text, "{{$"));
 }
 
-std::vector<Diagnostic> check_templates(const std::string& folder, const std::set<std::string>& rendered,
-                                        const std::set<std::string>& others) {
+std::vector<Diagnostic> check_templates(const SourceFiles& files, const std::string& folder,
+                                        const std::set<std::string>& rendered, const std::set<std::string>& others) {
   std::map<std::string, std::vector<Diagnostic>> errors;
   std::set<std::string> included;
   std::set<std::string> all = others;
   all.insert(rendered.begin(), rendered.end());
   for (const std::string& path : all) {
     try {
-      compile_template(template_source(path), [&](std::string_view name) {
+      compile_template(template_source(files, path), [&](std::string_view name) {
         const std::string other = normalise_path(join_path(folder, "../" + template_file_name(name).substr(2)));
         if (other != path) included.insert(other);
-        return template_source(other);
+        return template_source(files, other);
       });
     } catch (Error& error) {
       if (error.first().place.file.empty()) error.first().place.file = path;

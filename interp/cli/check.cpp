@@ -11,16 +11,21 @@ int check_command(const Arguments& arguments) {
   Checker checker;
   for (const std::string& path : arguments.operands) checker.add(path);
   if (arguments.operands.empty()) checker.add(".");
-  std::vector<Diagnostic> errors = checker.run();
-  for (Diagnostic& error : errors) {
-    error.message.insert(0, "error: ");  // as compilers write it, which editors and CI look for
-    report(error);
+  std::size_t errors = 0;
+  std::size_t warnings = 0;
+  for (Diagnostic& found : checker.run()) {
+    const bool is_error = found.severity == Severity::Error;
+    ++(is_error ? errors : warnings);
+    if (is_error) found.message.insert(0, "error: ");  // as compilers write it, which editors and CI look for
+    report(found);
   }
   if (::isatty(STDERR_FILENO) != 0) {
-    write_all(STDERR_FILENO, fmt::format("Checked {}: {}\n", count_of(checker.file_count(), "script"),
-                                         errors.empty() ? "no errors" : count_of(errors.size(), "error")));
+    write_all(STDERR_FILENO, fmt::format("Checked {}: {}{}\n", count_of(checker.file_count(), "script"),
+                                         errors == 0 ? "no errors" : count_of(errors, "error"),
+                                         warnings == 0 ? "" : ", " + count_of(warnings, "warning")));
   }
-  return errors.empty() ? 0 : kExitFailure;
+  const bool denies_warnings = std::ranges::count(arguments.options, "--deny-warnings", &Field::name) > 0;
+  return errors > 0 || (denies_warnings && warnings > 0) ? kExitFailure : 0;
 }
 
 }  // namespace scl

@@ -5,7 +5,7 @@ namespace {
 
 constexpr const char* kMainHelp = R"(Commands:
   scl [run] FILE [ARGS]   run a script: .scl, .eval, .sb, .wcl, .stepl or .sl
-  scl check PATH...       report errors without running anything
+  scl check PATH...       report errors and warnings without running anything
   scl new DIR             start a site
   scl migrate [SITE]      apply the migrations that the database lacks
   scl publish SITE TARGET make a site live, leaving the live data alone
@@ -48,13 +48,15 @@ int main(int argc, char** argv) {
   const std::span<char*> words(argv + 1, argv + argc);
   const std::string_view command = words.empty() ? "" : words[0];
   if (command == "check") {
-    return run_program({.name = "scl check",
-                        .summary = "Reports every error in scripts or whole sites, without running anything.",
-                        .examples = "Examples:\n  scl check my-site\n  scl check build.scl chart.sb",
-                        .operand = "PATH",
-                        .operand_summary = "A script, or a folder to search; the default is the working folder",
-                        .most_operands = -1},
-                       words.subspan(1), check_command);
+    return run_program(
+        {.name = "scl check",
+         .summary = "Reports the errors and likely mistakes in scripts or whole sites, without running anything.",
+         .examples = "Examples:\n  scl check my-site\n  scl check build.scl chart.sb",
+         .operand = "PATH",
+         .operand_summary = "A script, or a folder to search; the default is the working folder",
+         .most_operands = -1,
+         .options = {{"--deny-warnings", "", "Exit with status 1 after a warning too"}}},
+        words.subspan(1), check_command);
   }
   if (command == "new") {
     return run_program({.name = "scl new",

@@ -106,7 +106,7 @@ int run_script_command(const Arguments& arguments) {
   if (folder_of(script_path) != folder) add_visitors_folders(visitors_folders, folder_of(script_path));
   Workspace workspace(
       std::make_shared<const Site>(Mode::Script, folder, folder, std::move(settings), std::move(visitors_folders)),
-      compile_source);
+      compile_with_warnings);
   BuildJournal journal;
   const Request request;
   Response response;

@@ -76,7 +76,11 @@ int run_program(const Usage& usage, std::span<char*> words, const std::function<
   }
   for (const OwnOption& option : usage.options) {
     const auto keep = [&](const std::string& value) { arguments.options.push_back({option.flag, value}); };
-    app.add_option_function<std::string>(option.flag, keep, option.summary)->type_name(option.value_name);
+    if (option.value_name.empty()) {
+      app.add_flag_callback(option.flag, [keep] { keep(""); }, option.summary);
+    } else {
+      app.add_option_function<std::string>(option.flag, keep, option.summary)->type_name(option.value_name);
+    }
   }
   for (const SettingRow& row : setting_rows()) {
     if (usage.settings && row.audience <= *usage.settings) add_setting(app, row, arguments);

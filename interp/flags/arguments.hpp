@@ -13,7 +13,7 @@ namespace scl {
 constexpr int kExitFailure = 1;
 constexpr int kExitUsage = 2;
 
-// A flag with a value, which only one command takes.
+// A flag that only one command takes. Without a `value_name` it has no value.
 struct OwnOption {
   std::string flag;
   std::string value_name;

@@ -3,6 +3,7 @@
 #include <ctime>
 
 #include "interp/base/paths.hpp"
+#include "interp/host/advisor.hpp"
 #include "interp/outbound/command.hpp"
 
 namespace scl {
@@ -14,7 +15,10 @@ Host::Host(Workspace& workspace, Journal& journal, const Request& request, Respo
       request_(request),
       response_(response),
       disk_(workspace.heap_, workspace.site(), workspace.files_, workspace.append_memory_, journal),
-      http_(workspace.heap_, workspace.site()) {}
+      http_(workspace.heap_, workspace.site()),
+      advisor_(site().mode() == Mode::Production ? nullptr : std::make_unique<Advisor>(journal)) {}
+
+Host::~Host() = default;
 
 int Host::run_script(const std::string& path, std::vector<std::string> arguments) {
   arguments_ = std::move(arguments);
@@ -54,6 +58,7 @@ int Host::run(const Value& name, HeldOutput* output) {
   });
   page_ = &page;
   if (site().is_confined()) disk_.set_folder(folder_of(page.real_path));
+  if (advisor_ != nullptr) advisor_->begin_file(program);
   int status = 0;
   try {
     const ImageCache::Loan loan(workspace_.images_, program);
@@ -105,6 +110,7 @@ void Host::include(Machine& machine, const Value& name, bool once) {
   check_include_depth();
   ++page_->include_depth;
   const Finally leave([this] { --page_->include_depth; });
+  if (advisor_ != nullptr) advisor_->begin_file(program);
   machine.run(program);
 }
 
@@ -113,6 +119,7 @@ void Host::render(Machine& machine, const std::shared_ptr<const Program>& progra
   check_include_depth();
   ++page_->include_depth;
   const Finally leave([this] { --page_->include_depth; });
+  if (advisor_ != nullptr) advisor_->begin_file(program);
   machine.render(program, values, writer);
 }
 

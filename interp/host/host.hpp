@@ -12,6 +12,8 @@
 
 namespace scl {
 
+class Advisor;
+
 constexpr std::size_t kMaxIncludeDepth = 64;
 
 // Thrown to end a page early, without an error.
@@ -26,6 +28,9 @@ struct PageEnd : std::exception {
 class Host {
  public:
   Host(Workspace& workspace, Journal& journal, const Request& request, Response& response);
+  Host(const Host&) = delete;
+  Host& operator=(const Host&) = delete;
+  ~Host();
 
   // Runs a script with its output on the console. Returns its exit status, or throws an Error.
   int run_script(const std::string& path, std::vector<std::string> arguments);
@@ -47,6 +52,9 @@ class Host {
   HttpClient& http() { return http_; }
   BindSets& bind_sets() { return page_->bind_sets; }
   static std::int64_t now();
+
+  // Takes warnings about likely mistakes, as in `advisor->warn(call.location(), message, hint)`. Null in production.
+  Advisor* advisor() const { return advisor_.get(); }
 
   void print(const Value& text, SourceRef origin);
   void flush();
@@ -114,6 +122,7 @@ class Host {
   Disk disk_;
   HttpClient http_;
   Console console_;
+  std::unique_ptr<Advisor> advisor_;
   std::vector<std::string> arguments_;
   Page* page_ = nullptr;
   std::vector<std::pair<std::type_index, std::shared_ptr<void>>> states_;

@@ -3,6 +3,21 @@
 #include "interp/compiler/compiler.hpp"
 
 namespace scl {
+namespace {
+
+std::shared_ptr<const Program> compile_script(std::unique_ptr<const Source> source, std::string_view extension,
+                                              bool compat, WarningsFor warnings_for) {
+  Diagnostics diagnostics(*source);
+  diagnostics.warnings_for = warnings_for;
+  const Module module = lower_source(diagnostics, extension, compat);
+  diagnostics.raise_if_any();
+  const std::shared_ptr<Program> program = compile(module, std::move(source));
+  program->warnings = diagnostics.take_warnings();
+  program->scope_notes = module.scope_notes;
+  return program;
+}
+
+}  // namespace
 
 Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool compat) {
   try {
@@ -22,10 +37,13 @@ Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool c
 std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
                                               bool compat, const TemplateLoader* loader) {
   if (loader != nullptr) return compile_template(std::move(source), *loader);
-  Diagnostics diagnostics(*source);
-  const Module module = lower_source(diagnostics, extension, compat);
-  diagnostics.raise_if_any();
-  return compile(module, std::move(source));
+  return compile_script(std::move(source), extension, compat, WarningsFor::Nobody);
+}
+
+std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Source> source, std::string_view extension,
+                                                     bool compat, const TemplateLoader* loader) {
+  if (loader != nullptr) return compile_template(std::move(source), *loader);
+  return compile_script(std::move(source), extension, compat, WarningsFor::Run);
 }
 
 }  // namespace scl

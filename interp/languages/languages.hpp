@@ -14,6 +14,11 @@ Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool c
 // A Compiler, for a FileCache. With a loader, the source is a template.
 std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
                                               bool compat, const TemplateLoader* loader = nullptr);
+
+// The same for `scl run` and scl-serve: the program has its warnings, and may look for more as it runs.
+std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Source> source, std::string_view extension,
+                                                     bool compat, const TemplateLoader* loader = nullptr);
+
 std::shared_ptr<const Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load);
 
 Module lower_scl(Diagnostics& diagnostics, bool compat);

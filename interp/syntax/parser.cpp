@@ -18,6 +18,8 @@ Parser::Nested::Nested(Parser& parser) : parser_(parser) {
   ++parser.depth_;
 }
 
+const Token& Parser::behind(std::size_t back) const { return back <= next_ ? tokens_[next_ - back] : tokens_.back(); }
+
 const Token& Parser::advance() {
   const Token& token = peek();
   if (!at_end()) ++next_;
@@ -69,6 +71,10 @@ void Parser::error(SourceRange range, std::string message, std::string hint) {
   diagnostics_.error(range, std::move(message), std::move(hint));
 }
 
+void Parser::warn(SourceRange range, std::string message, std::string hint) {
+  diagnostics_.warning(range, std::move(message), std::move(hint));
+}
+
 void Parser::abandon(SourceRange range, std::string message, std::string hint) {
   error(range, std::move(message), std::move(hint));
   throw Abandon();
@@ -77,6 +83,7 @@ void Parser::abandon(SourceRange range, std::string message, std::string hint) {
 void Parser::unexpected(std::string_view wanted, std::string hint) {
   // The lexer has already said what is wrong with an invalid token.
   if (peek().kind == TokenKind::Invalid || previous().kind == TokenKind::Invalid) throw Abandon();
+  explain_unexpected();
   abandon(peek().range, fmt::format("expected {}, found {}", wanted, at_end() ? "the end" : quote(peek().text)),
           std::move(hint));
 }

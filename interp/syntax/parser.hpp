@@ -31,6 +31,11 @@ constexpr BinaryRule usual(std::string_view spelling, int level) {
 }
 
 class Parser {
+ public:
+  Parser(const Parser&) = delete;
+  Parser& operator=(const Parser&) = delete;
+  virtual ~Parser() = default;
+
  protected:
   Parser(Diagnostics& diagnostics, SourceRange part, const LexerRules& rules, bool words_ignore_case = false);
 
@@ -48,6 +53,7 @@ class Parser {
 
   const Token& peek(std::size_t ahead = 0) const { return tokens_[std::min(next_ + ahead, tokens_.size() - 1)]; }
   const Token& previous() const { return tokens_[next_ == 0 ? 0 : next_ - 1]; }
+  const Token& behind(std::size_t back) const;  // 1 is the previous token; an End token if there is none
   const Token& advance();
   bool at_end() const { return peek().kind == TokenKind::End; }
   SourceRange since(SourceRange start) const { return start.to(previous().range); }
@@ -63,8 +69,13 @@ class Parser {
   const BinaryRule* binary_rule(std::span<const BinaryRule> rules, int min_level) const;
 
   void error(SourceRange range, std::string message, std::string hint = {});
+  void warn(SourceRange range, std::string message, std::string hint);
   [[noreturn]] void abandon(SourceRange range, std::string message, std::string hint = {});
   [[noreturn]] void unexpected(std::string_view wanted, std::string hint = {});
+
+  // Called before the next token is reported as unexpected. A parser that knows what was meant, such as a form of
+  // another language, abandons the statement here with a better message.
+  virtual void explain_unexpected() {}
 
   // Calls `item` for each element of a comma-separated list, up to and including `closer`.
   template <typename Item>

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <utility>
 #include <variant>
@@ -15,6 +16,7 @@ namespace scl {
 
 struct Builtin;
 struct Dialect;
+struct ScopeNotes;
 
 // The comments give each node's children.
 enum class NodeKind : std::uint8_t {
@@ -107,6 +109,10 @@ struct Module {
 
   // Names that the file reads and that nothing in it can define. They are errors unless another file includes it.
   std::vector<Diagnostic> free_names{};
+
+  // Under dynamic scope, what the file's functions could do to the variables of other files. Only if warnings are
+  // shown.
+  std::shared_ptr<const ScopeNotes> scope_notes{};
 };
 
 namespace tree {

@@ -85,6 +85,15 @@ class KeyTree {
 
 }  // namespace
 
+std::optional<NamedPlaceholder> next_placeholder(std::string_view text, std::size_t from) {
+  for (std::size_t open = text.find("{{", from); open != kNowhere; open = text.find("{{", open + 1)) {
+    const std::size_t close = skip_while(text, open + 2, [](char c) { return !has("{}\n", c); });
+    const std::string_view name = strip(text.substr(open + 2, close - open - 2));
+    if (!name.empty() && text.substr(close, 2) == "}}") return NamedPlaceholder{open, close + 2, name};
+  }
+  return std::nullopt;
+}
+
 Template::Template(Heap& heap, const Value& text, const Map* bindings) : named_(bindings == nullptr) {
   if (named_) {
     find_named(text.text(), own_runs(text));
@@ -132,13 +141,10 @@ void Template::find_named(std::string_view text, const Runs& runs) {
   StringMap<std::size_t> keys;
   for (const auto& [begin, end] : runs) {
     const std::string_view run = text.substr(0, end);
-    for (std::size_t open = run.find("{{", begin); open != kNowhere; open = run.find("{{", open + 1)) {
-      const std::size_t close = skip_while(run, open + 2, [](char c) { return !has("{}\n", c); });
-      const std::string_view name = strip(run.substr(open + 2, close - open - 2));
-      if (name.empty() || run.substr(close, 2) != "}}") continue;
-      const auto [entry, added] = keys.try_emplace(std::string(name), names_.size());
-      if (added) add_key(name);
-      add_placeholder(open, close + 2, entry->second);
+    for (auto found = next_placeholder(run, begin); found; found = next_placeholder(run, found->end)) {
+      const auto [entry, added] = keys.try_emplace(std::string(found->name), names_.size());
+      if (added) add_key(found->name);
+      add_placeholder(found->begin, found->end, entry->second);
     }
   }
 }

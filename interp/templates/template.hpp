@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <memory>
+#include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -15,6 +16,16 @@
 
 namespace scl {
 
+// A `{{name}}` in a text.
+struct NamedPlaceholder {
+  std::size_t begin;
+  std::size_t end;
+  std::string_view name;
+};
+
+// The first that begins at or after `from`.
+std::optional<NamedPlaceholder> next_placeholder(std::string_view text, std::size_t from = 0);
+
 class Template {
  public:
   // With `bindings`, its keys are the placeholders: all occurrences, longest first, and `*name` in any letter case.
@@ -24,6 +35,7 @@ class Template {
   // A placeholder's key is its place in the bindings, or else among the different names.
   std::size_t key_count() const { return keys_.size(); }
   const Value* find(Map& values, std::size_t key) const { return values.find_near(keys_[key].name, keys_[key].guess); }
+  std::string_view name(std::size_t key) const { return keys_[key].name.text(); }
   bool uses(std::size_t key) const { return keys_[key].uses > 0; }
   bool was_made_for(const Map* bindings) const;
   std::size_t footprint_bytes() const;

@@ -15,6 +15,7 @@
 namespace scl {
 
 struct PagePlan;
+struct ScopeNotes;
 
 // A `try`. It has no instruction: the machine looks here only once an error has been thrown.
 struct Catcher {
@@ -50,6 +51,10 @@ struct Program {
   std::vector<GlobalEntry> globals;
   std::deque<ConstantText> texts;      // what the constants point into
   std::vector<Diagnostic> free_names;  // see Module
+
+  // Both are empty in production.
+  std::vector<Diagnostic> warnings;
+  std::shared_ptr<const ScopeNotes> scope_notes;  // see Module
 
   // Of a template: the others that it includes, and what is known of its holes.
   std::vector<std::unique_ptr<const Source>> other_sources;

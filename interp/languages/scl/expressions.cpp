@@ -129,6 +129,13 @@ Node SclParser::number() {
       abandon(range, fmt::format("a decimal may have at most {} digits", kMaxDecimalDigits), "round it");
     return tree::constant(DecimalLiteral{text}, range);
   }
+  if (at(".") && peek(1).kind == TokenKind::Number && peek(1).range.begin == token.range.end + 1) {
+    warn(token.range.to(peek(1).range),
+         fmt::format("{0}.{1} is no decimal here: without 'strict;' the point joins {0} and {1} as texts", token.text,
+                     peek(1).text),
+         fmt::format(R"(start the file with strict; to compute with decimals, or write "{}.{}" to show it as it is)",
+                     token.text, peek(1).text));
+  }
   const std::optional<std::int64_t> value = parse_integer(token.text);
   return value && std::to_string(*value) == token.text ? tree::integer(*value, token.range)
                                                        : tree::text(token.text, token.range);
