@@ -26,17 +26,23 @@ std::optional<std::string> Request::header(std::string_view name) const {
 }
 
 std::optional<std::string> Request::cookie(std::string_view name) const {
+  std::vector<std::string> values = cookies(name);
+  return values.empty() ? std::nullopt : std::optional(std::move(values.front()));
+}
+
+std::vector<std::string> Request::cookies(std::string_view name) const {
   const std::string all = header("cookie").value_or("");
+  std::vector<std::string> values;
   for (std::string_view rest = all; !rest.empty();) {
     // Apache joins repeated Cookie headers with ", ".
     for (std::string_view pair : split(take_until(rest, ';'), ", ")) {
       if (!has(pair, '=') || strip(take_until(pair, '=')) != name) continue;
       pair = strip(pair);
       if (pair.size() >= 2 && pair.starts_with('"') && pair.ends_with('"')) pair = pair.substr(1, pair.size() - 2);
-      return percent_decode(pair);
+      values.push_back(percent_decode(pair));
     }
   }
-  return std::nullopt;
+  return values;
 }
 
 bool Request::is_own_host(std::string_view authority) const {

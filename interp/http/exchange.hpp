@@ -29,7 +29,8 @@ struct Upload {
 // The views borrow from the gateway, for the length of the request.
 struct Request {
   std::string_view method = "GET";
-  std::string_view script_url;  // decoded: /blog.scl
+  std::string_view base_path;   // decoded: /app for a site that is served under that sub-path, and otherwise empty
+  std::string_view script_url;  // decoded, and with the base path: /blog.scl
   std::string_view path_info;
   std::string_view query;
   std::string_view body;
@@ -46,6 +47,9 @@ struct Request {
   // Repeated headers are joined.
   std::optional<std::string> header(std::string_view name) const;
   std::optional<std::string> cookie(std::string_view name) const;
+
+  // A browser keeps one cookie of a name for each path, and sends the one with the longest path first.
+  std::vector<std::string> cookies(std::string_view name) const;
 
   // Whether `host[:port]` is the one that the visitor asked for.
   bool is_own_host(std::string_view authority) const;
