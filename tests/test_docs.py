@@ -42,9 +42,10 @@ def test_example(tmp_path, page, language, code, after):
 
 def test_the_readme_page(stage):
     client, _ = stage.dev_server(stage.site(files_of(PAGES[0])))
-    assert "<h1>Hello, Ada</h1>" in client.get("/?name=Ada").text
-    page = client.get("/?name=%3C%26").text
-    assert '<a href="?name=%3C%26">&lt;&amp;</a> (1)\n  <p><a href="?name=Ada">Ada</a> (1)' in page
+    for name in ("Ada", "<&"):
+        client.post("/", {"name": name})
+    links = '<p><a href="/people?name=Ada">Ada</a>\n<p><a href="/people?name=%3C%26">&lt;&amp;</a>\n'
+    assert client.get("/").text.partition("</form>\n")[2].startswith(links)
 
 
 @pytest.mark.parametrize("gateway", ["scl-serve", "nginx"])
