@@ -165,3 +165,44 @@ def test_a_rendered_page_that_is_stored_keeps_its_scripts(run, tmp_path):
     files = {"templates/a.html": "<script>{% verbatim %}{{ a(){% end %}; b = {{ $v }} }}</script>{{ $v }}"}
     run('write(render("a.html", ["v": $v]), "a.html");', "{{c}}", files)
     assert (tmp_path / "a.html").read_text() == '<script>{{ a(); b = "\\u007b{c}}" }}</script>&#123;{c}}'
+
+
+@pytest.mark.parametrize(
+    "value, marked",
+    [
+        ("$v + 0", False),
+        ('$v == "7"', False),
+        ("number($v)", False),
+        ("round($v, 1)", False),
+        ("format_number($v, 2)", False),
+        ("length($v)", False),
+        ('find($v, "7")', False),
+        ('parse_date("2024-03-0" . $v)', False),
+        ("from_json($v)", False),
+        ('["7": "seven"][$v]', False),
+        ("type($v)", False),
+        ("raw($v)", False),
+        ('read("data/page.html")', False),
+        ('read("plain.txt")', False),
+        ("`cat data/book.txt`", False),
+        ("arg(0)", False),
+        ("$v", True),
+        ('read("data/book.txt")', True),
+        ('system("echo " . $v)', True),
+        ('from_yaml("a: b")["a"]', True),
+        ('as_text("7")', True),
+        ("sha256($v)", True),
+        ("slug($v)", True),
+        ("url_encode($v)", True),
+        ("markdown($v)", True),
+        ("keys([$v: 1])[0]", True),
+    ],
+)
+def test_what_clears_a_mark(run, value, marked):
+    """SQL refuses outside text, even in a comment."""
+    script = f"""
+        foreach $name in "data/page.html data/book.txt plain.txt" write($v, $name);
+        $value = {value};
+        try {{ query("select 1 /* " . $value . " */"); }} catch $error {{ print($error->message); }}
+    """
+    assert ("outside text" in run(script, "7", {"scl.toml": ""})) == marked

@@ -124,7 +124,7 @@ constexpr auto kRequestBuiltins = std::to_array<Builtin>({
     {.name = "path_info",
      .parameters = "",
      .run = path_info,
-     .summary = "The path after the page's own: `/first-post` for `/blog/first-post`. ",
+     .summary = "The path after the page's own: `/first-post` for `/blog/first-post`.",
      .from_request = true},
     {.name = "body", .parameters = "", .run = body, .summary = "The request's body, as it came.", .from_request = true},
     {.name = "upload",

@@ -242,8 +242,7 @@ constexpr auto kTextBuiltins = std::to_array<Builtin>({
     {.name = "join",
      .parameters = "list, [separator]",
      .run = join,
-     .summary = "The items as one text. If any has outside text, all of the result is outside text: build markup "
-                "with `.` or `makepage`.",
+     .summary = "The items as one text, with the separator between them.",
      .passes_text = true},
     {.name = "matches",
      .parameters = "text, pattern",
