@@ -268,3 +268,37 @@ def test_no_value_changes_a_pages_structure_whatever_branches_ran(tmp_path):
     ]
     result = scl("a.scl", cwd=write_files(tmp_path, {**files, "cases.json": json.dumps(cases), "a.scl": SHAPES}))
     assert result.stdout.splitlines() == ["same"] * len(cases), result.stderr[-1000:]
+
+
+HARMLESS = ["tea", "/", "/img/7.jpg", "a-b_c.d", "~", "é", ":", "..", "A long line of plain words", "0", "%41", "\r"]
+PLACES = """<p>@|<pre>@@</pre>|<p title='@'>|<a href="@">|<a href="@:">|<a href="/@">|<a href="/@/@">|<a href="@@">|\
+<a href="/a/@?b=@#@">|<a href="https://a.example/@">|<img src="@.png">|<script src="/js/@"></script>|<p id=@>|\
+<textarea>@</textarea>|<script>a = @</script>|<img srcset="@ 1x">|<a href="@/x">|<a href="/@/x">|\
+<a href="?b=@">|<a href="/a#@">|<a href="/a/@">|<a onclick="f('@')">|{{ $markup }}"""
+BOTH_WAYS = """strict;
+foreach $case in from_json(read("cases.json")) {
+  $values = ["v": $case->v, "markup": "<b title=a>b</b>"];
+  $pages = [];
+  foreach $way in ["render", "makepage"] {
+    try {
+      $name = raw($case->name);
+      push($pages, to_base64($way == "render" ? render($name, $values) : makepage("old/" . $name, $values)));
+    } catch $error {
+      push($pages, "refused");
+    }
+  }
+  echo($pages[0] == $pages[1] ? "same" : $case . $pages);
+}"""
+
+
+def test_a_value_that_seems_to_need_no_escape_comes_out_as_it_does_from_makepage(tmp_path):
+    pick = random.Random(14)
+    places = PLACES.replace("@", "{{ $v }}").split("|")
+    files = {}
+    for n in range(150):
+        text = "".join(pick.choices(places, k=1 + n % 4))
+        files |= {f"templates/{n}.html": text, f"old/{n}.html": text.replace("{{ $", "{{").replace(" }}", "}}")}
+    values = ["".join(pick.choices(HARMLESS * 6 + ATTACKS, k=pick.randint(0, 3))) for _ in range(3000)]
+    cases = [{"name": f"{n % 150}.html", "v": v} for n, v in enumerate(values)]
+    result = scl("a.scl", cwd=write_files(tmp_path, {**files, "cases.json": json.dumps(cases), "a.scl": BOTH_WAYS}))
+    assert result.stdout.splitlines() == ["same"] * len(cases), result.stderr[-1000:]

@@ -6,6 +6,7 @@
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"
+#include "interp/escaping/verbatim.hpp"
 
 namespace scl {
 namespace {
@@ -81,7 +82,7 @@ void append_entities(Appender& out, BlockText text) {
     return table;
   }();
   transcribe(
-      out, text, false, [](ByteBlock block) { return (block <= 0) | (block == '"') | special_in_page(block); },
+      out, text, false, [](ByteBlock block) { return may_need_entity(block); },
       [&out](char c) {
         const Entity& entity = kEntities[static_cast<unsigned char>(c)];
         std::memcpy(out.room(sizeof entity), &entity, sizeof entity);

@@ -4,12 +4,15 @@
 #include "interp/base/url.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/escaping/escapes.hpp"
+#include "interp/escaping/verbatim.hpp"
 #include "interp/formats/json.hpp"
 
 namespace scl {
 namespace {
 
 constexpr std::size_t kMostGuessedBytes = kMegabyte / 8;
+
+bool is_plain(const Value& value) { return is_all_outside(value) && value.spans()[0].form == Form::Plain; }
 
 // The escaper speaks of outside text and of a line of its page. Here any value may be meant, and its own line is known.
 void reword_for_template(Diagnostic& refusal) {
@@ -23,10 +26,14 @@ void reword_for_template(Diagnostic& refusal) {
 }  // namespace
 
 RenderingNotes::RenderingNotes(Heap& heap, const PagePlan& plan) {
-  landmarks.reserve(plan.holes.size());
+  Landmarks& landmarks = Landmarks::of(heap);
+  places.reserve(plan.holes.size());
   for (const Hole& hole : plan.holes) {
     HtmlScanner state = hole.state;
-    landmarks.push_back(hole.certain ? Landmarks::of(heap).find(state) : kNoLandmark);
+    const LandmarkId landmark = hole.certain ? landmarks.find(state) : kNoLandmark;
+    const bool known =
+        landmark != kNoLandmark && plan.rules == PageRules::Html && plan.stays_put && hole.kind != HoleKind::InTag;
+    places.push_back({hole.kind, known ? landmarks.shortcut(landmark) : Shortcut::None, landmark});
   }
 }
 
@@ -45,26 +52,43 @@ Rendering::Rendering(Heap& heap, const Dialect& dialect, const PagePlan& plan, R
 
 void Rendering::write(const Value& own) { page_.add_bytes(own.blocks()); }
 
-// Nearly every value is a number, or is all outside text, and goes in as it is.
+// Nearly every value is a number, or is all outside text, and most such texts need no escape.
 void Rendering::write(const Value& own, const Value& value, std::uint32_t hole) {
-  const HoleKind kind = plan_.holes[hole].kind;
-  const bool is_digits =
-      value.is_integer() && value.as_integer() >= 0 && kind != HoleKind::Script && kind != HoleKind::InTag;
-  const bool is_plain = is_all_outside(value) && value.spans()[0].form == Form::Plain && kind != HoleKind::InTag;
-  if (!is_digits) filled_.push_back({static_cast<std::uint32_t>(page_.size() + own.size()), hole});
-  if (!is_digits && !is_plain) [[unlikely]] {
-    write(own);
-    return fill(value, plan_.holes[hole], notes_.landmarks[hole]);
-  }
-  TextCursor cursor = page_.open({own.size() + kMaxDigits + value.size(), 1});
-  cursor.add(own.blocks());
-  if (is_digits) {
+  RenderingNotes::Place& place = notes_.places[hole];
+  if (value.is_integer() && value.as_integer() >= 0 && place.kind != HoleKind::Script &&
+      place.kind != HoleKind::InTag) {
+    TextCursor cursor = page_.open({own.size() + kMaxDigits});
+    cursor.add(own.blocks());
     cursor.add(value.as_integer());
-  } else {
-    cursor.add(value)[0].landmark = notes_.landmarks[hole];
-    has_outside_ = true;
+    return page_.close(cursor, false);
   }
+  if (notes_.has_moved || !is_plain(value) || !stays_verbatim(value.blocks(), place.shortcut))
+    return add_marked(own, value, hole);
+  TextCursor cursor = page_.open({std::size_t{own.size()} + value.size()});
+  cursor.add(own.blocks());
+  cursor.add(value.blocks());
   page_.close(cursor, false);
+  has_outside_ = true;
+  unmarked_ = &place;
+}
+
+// The escaper finds a value that has no landmark, or a part of one, by recognising the text since the last mark. That
+// text must be the same from run to run, so the value before such a one is marked from now on.
+void Rendering::add_marked(const Value& own, const Value& value, std::uint32_t hole) {
+  const RenderingNotes::Place& place = notes_.places[hole];
+  if (unmarked_ != nullptr && (place.landmark == kNoLandmark || (value.has_outside() && !is_all_outside(value))))
+    unmarked_->shortcut = Shortcut::None;
+  filled_.push_back({static_cast<std::uint32_t>(page_.size() + own.size()), hole});
+  if (!is_plain(value) || place.kind == HoleKind::InTag) [[unlikely]] {
+    write(own);
+    return fill(value, plan_.holes[hole], place.landmark);
+  }
+  TextCursor cursor = page_.open({std::size_t{own.size()} + value.size(), 1});
+  cursor.add(own.blocks());
+  cursor.add(value)[0].landmark = place.landmark;
+  page_.close(cursor, false);
+  has_outside_ = true;
+  unmarked_ = nullptr;
 }
 
 void Rendering::fill(const Value& value, const Hole& hole, LandmarkId landmark) {
@@ -101,6 +125,7 @@ void Rendering::add_markup(const Value& text, const Hole& hole, LandmarkId landm
   if (!is_prose && !(hole.at_rest && text.is_neutral())) {
     check_markup(text, hole);
     placed_ = false;
+    notes_.has_moved = true;
   }
   page_.add(text);
 }
@@ -167,7 +192,8 @@ Value Rendering::finish(Journal& journal) {
   Value page = page_.finish(html && placed_);
   if (page.size() <= kMostGuessedBytes)
     notes_.last_size = {page.size() + kMaxDigits, page.span_count() + std::size_t{1}};
-  if (plan_.rules == PageRules::None || !page.has_outside()) return page;
+  if (plan_.rules == PageRules::None || (!page.has_outside() && !has_outside_)) return page;
+  if (!page.has_outside()) return make_outside(heap_, page.text(), Form::Markup);
   std::string escaped;
   escaped.reserve(page.size() + page.size() / 8);
   Escaper escaper(heap_, escaped, HtmlScanner(!html));

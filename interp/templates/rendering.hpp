@@ -1,5 +1,5 @@
 // One run of a template. It gathers the pieces as marked text, in which each value is in the form that its hole asks
-// for and knows its landmark, and then escapes that in one pass.
+// for and knows its landmark, and then escapes that in one pass. A value that escaping would not change needs no mark.
 #pragma once
 
 #include "interp/base/journal.hpp"
@@ -16,8 +16,15 @@ namespace scl {
 struct RenderingNotes {
   RenderingNotes(Heap& heap, const PagePlan& plan);
 
-  std::vector<LandmarkId> landmarks;  // one for each hole
+  struct Place {
+    HoleKind kind;
+    Shortcut shortcut;  // None where a value must be marked, even if it would stay as it is
+    LandmarkId landmark;
+  };
+
+  std::vector<Place> places;  // one for each hole
   TextSize last_size;
+  bool has_moved = false;  // some run had markup in a value, so no landmark counted, and every value needs its mark
 };
 
 class Rendering final : public PageWriter {
@@ -38,6 +45,7 @@ class Rendering final : public PageWriter {
     std::uint32_t hole;
   };
 
+  void add_marked(const Value& own, const Value& value, std::uint32_t hole);
   void fill(const Value& value, const Hole& hole, LandmarkId landmark);
   void add_markup(const Value& text, const Hole& hole, LandmarkId landmark);
   void add_url(const Value& text, const Hole& hole, LandmarkId landmark);
@@ -51,8 +59,9 @@ class Rendering final : public PageWriter {
   RenderingNotes& notes_;
   const Map* values_;
   TextBuilder page_;
-  HeapVector<Filled> filled_;  // where each value begins
-  bool placed_;                // every span begins at its landmark
+  HeapVector<Filled> filled_;                  // where each value begins
+  RenderingNotes::Place* unmarked_ = nullptr;  // of the last value that went in with no mark, until one has a mark
+  bool placed_;                                // every span begins at its landmark
   bool has_outside_ = false;
 };
 
