@@ -12,7 +12,8 @@
 namespace scl::fastcgi {
 namespace {
 
-constexpr std::int64_t kNoticeableUs = 10'000;     // a wait in which a visitor may leave, or a page use much memory
+constexpr std::int64_t kNoticeableUs = 10'000;     // a time in which a page may use much memory
+constexpr std::int64_t kMayLeaveUs = 50'000;       // a wait in which a visitor may have left
 constexpr std::int64_t kUnhealthyUs = 1'000'000;   // for which every worker has been on one page
 constexpr std::int64_t kTrimAfterQuietMs = 500;    // memory goes back this long after the last noticeable request,
 constexpr std::int64_t kTrimAtTheLatestMs = 5000;  // or this long after the first
@@ -223,7 +224,7 @@ class Pool final : Events, Scheduler::Duties {
   void on_stopped() override { scheduler_.stop(); }
 
   Scheduler::Rendered render(Worker& worker, Connection& connection, std::int64_t start_us) {
-    if (start_us - connection.arrival_us() > kNoticeableUs && is_pointless(connection)) {
+    if (start_us - connection.arrival_us() > kMayLeaveUs && is_pointless(connection)) {
       drop(connection);
       return {};
     }

@@ -11,8 +11,9 @@ namespace scl::fastcgi {
 namespace {
 
 constexpr auto kTick = std::chrono::milliseconds(2);
-constexpr int kIdleTicks = 5;           // after which the watchman sleeps until the next request
-constexpr std::int64_t kHeavyUs = 150;  // waking a thread costs several microseconds
+constexpr int kIdleTicks = 5;                 // after which the watchman sleeps until the next request
+constexpr std::int64_t kHeavyUs = 150;        // waking a thread costs several microseconds
+constexpr std::uint64_t kPagesPerSample = 7;  // asking whether a page waited takes two system calls
 constexpr std::int64_t kThreadRetryMs = 1000;
 
 // How often it has given up the processor, as it does for a database, a command or the disk.
@@ -155,17 +156,18 @@ void Scheduler::render_next(std::unique_lock<std::mutex>& lock, Render& render) 
   const bool heavy = usual_us_ > kHeavyUs;
   const bool another_helps = rendering_ < cores_ || recent_waits_ > 0;
   if (can_render() || (!led_ && heavy && another_helps)) call_for_help();
+  const bool sampled = heavy && started_ % kPagesPerSample == 0;
   lock.unlock();
-  const long waits = heavy ? waits_of_this_thread() : 0;
+  const long waits = sampled ? waits_of_this_thread() : 0;
   const std::int64_t start_us = precise_us();
   if (!render) render = duties_.make_render();
   const Rendered rendered = render(entry.connection, start_us);
   entry.connection = nullptr;
   const std::int64_t end_us = precise_us();
-  const bool waited = heavy && waits_of_this_thread() != waits;
+  const bool waited = sampled && waits_of_this_thread() != waits;
   lock.lock();
   backlog_.finish(entry, start_us, end_us, rendered.hashed_password);
-  recent_waits_ = std::clamp(recent_waits_ + (waited ? 2 : -1), -8, 8);
+  if (sampled || !heavy) recent_waits_ = std::clamp(recent_waits_ + (waited ? 2 : -1), -8, 8);
   // One page that was slow, or was interrupted, should not make all of them count as heavy.
   usual_us_ += (std::min(end_us - start_us, 4 * kHeavyUs) - usual_us_) / 8;
   --rendering_;

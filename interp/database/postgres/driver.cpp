@@ -2,6 +2,7 @@
 #include <poll.h>
 
 #include "interp/base/error.hpp"
+#include "interp/base/system.hpp"
 #include "interp/database/database.hpp"
 #include "interp/database/postgres/dialer.hpp"
 #include "interp/database/postgres/exchange.hpp"
@@ -111,10 +112,15 @@ class Postgres final : public Database {
   }
 
  private:
-  // An idle connection that has something to say is being closed by a server that stops or restarts.
+  // An idle connection that has something to say is being closed by a server that stops or restarts. Asking
+  // is a system call, which is not worth making for one that answered a moment ago: the server could as well stop a
+  // moment from now.
   bool is_alive() const {
+    constexpr std::int64_t kMomentUs = 1000;
+    if (pq_.PQstatus(connection_.get()) != CONNECTION_OK) return false;
+    if (precise_us() - answered_us_ < kMomentUs) return true;
     pollfd wanted{pq_.PQsocket(connection_.get()), POLLIN, 0};
-    return pq_.PQstatus(connection_.get()) == CONNECTION_OK && ::poll(&wanted, 1, 0) == 0;
+    return ::poll(&wanted, 1, 0) == 0;
   }
 
   void connect() {
@@ -163,7 +169,9 @@ class Postgres final : public Database {
       fail(Fault::Database, "the connection to the database was given up after an earlier error");
     try {
       PostgresRows made(heap_, rows, decimals_);
-      return exchange_with_postgres(heap_, connection_.get(), preface, sql, values, made);
+      PostgresAnswer answer = exchange_with_postgres(heap_, connection_.get(), preface, sql, values, made);
+      answered_us_ = precise_us();
+      return answer;
     } catch (...) {
       if (pq_.PQtransactionStatus(connection_.get()) == PQTRANS_ACTIVE) cancel_and_close(std::move(connection_));
       throw;
@@ -227,6 +235,7 @@ class Postgres final : public Database {
   PostgresDialer dialer_;
   LibpqOwned<PGconn> connection_;
   std::uint64_t openings_ = 0;
+  std::int64_t answered_us_ = 0;
   StringMap<NumberedSql> texts_;
   NumberedSql unkept_;
   std::vector<std::string> preface_;
