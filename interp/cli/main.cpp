@@ -21,7 +21,7 @@ Exit status: 0 on success, 1 if a script or a check fails, 2 for a wrong command
 
 scl::Usage migrate_usage() {
   return {.name = "scl migrate",
-          .summary = "Applies the site's migrations that its database lacks, with no limit on time.",
+          .summary = "Applies the site's migrations that its database lacks. Only --timeout-ms limits its time.",
           .examples = "Example:\n  sudo -u scl scl migrate /srv/site",
           .settings = scl::Audience::Scripts,
           .operand = "SITE",

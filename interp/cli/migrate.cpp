@@ -20,7 +20,9 @@ int migrate_command(const Arguments& arguments) {
                      normalise_path(join_path(folder, kSettingsFile))));
   }
   Heap heap;
-  heap.begin_run({});
+  // The limit in scl.toml or in a variable is meant for pages, and a long step is the reason to use this command.
+  const bool limited = std::ranges::count(arguments.settings, "timeout_ms", &Field::name) > 0;
+  heap.begin_run({limited ? site.settings().timeout_ms : 0});
   const std::unique_ptr<Database> database = open_database(heap, site);
   const Finally end([&database] { database->end_run(); });
   bool changed = false;

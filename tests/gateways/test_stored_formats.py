@@ -1,5 +1,7 @@
 """What users stored with an earlier release must open in this one. Add samples here; never change one."""
 
+import subprocess
+
 import pytest
 
 from tests.support.processes import scl
@@ -46,6 +48,17 @@ def test_the_table_of_migrations(stage, url):
         ('001-a', 'bacb61df43e99c292e213117f0db8d3165900d6387bf73b142fe4188d6b74ec7', 1700000000);
         create table a (b text); insert into a values ('kept')"""
     assert stored_site(stage, url, sql, 'print(query("select b from a"));', 'migrations = "m"') == '[{"b":"kept"}]'
+
+
+def test_the_lock_that_migrations_take_in_postgresql(stage, postgres):
+    """Two releases that run side by side must wait for one another."""
+    url = postgres.new_database()
+    site = stage.site({"m/001-a.sql": "create table a (b text)"}, f'database = "{url}"\nmigrations = "m"')
+    with subprocess.Popen(["psql", "-qAt", url], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as other:
+        print("select 'held', pg_advisory_lock(8314608494169384818);", file=other.stdin, flush=True)
+        assert other.stdout.readline().startswith("held")
+        assert "more than 300 ms" in scl("migrate", "--timeout-ms", "300", site).stderr
+    assert "001-a" in scl("migrate", site).stdout
 
 
 def test_the_table_of_throttled_calls(stage, url):
