@@ -8,6 +8,12 @@ install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES config/systemd/scl.service config/systemd/scl.socket DESTINATION lib/systemd/system)
 
+# Vim and Neovim each read a folder of their own. The VS Code extension is installed as its source.
+install(DIRECTORY editors/vim/ DESTINATION ${CMAKE_INSTALL_DATADIR}/vim/vimfiles COMPONENT editors)
+install(DIRECTORY editors/vim/ DESTINATION ${CMAKE_INSTALL_DATADIR}/nvim/site COMPONENT editors)
+install(DIRECTORY editors/vscode DESTINATION ${CMAKE_INSTALL_DATADIR}/scl COMPONENT editors
+        REGEX "/(node_modules|test|eslint\\.config\\.js|tsconfig\\.json|[^/]*\\.vsix)$" EXCLUDE)
+
 # Debian wants the best compression, and no time inside the file.
 find_program(GZIP gzip REQUIRED)
 function(scl_install_compressed source folder)
