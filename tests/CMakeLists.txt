@@ -1,5 +1,6 @@
 add_library(fuzz_targets STATIC fuzz/targets.cpp fuzz/formats.cpp fuzz/http.cpp fuzz/shell.cpp fuzz/sql.cpp)
-target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_check)
+target_sources(fuzz_targets PRIVATE fuzz/language_server.cpp)
+target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_lsp)
 
 if(SCL_TESTS)
   find_package(Catch2 2 REQUIRED)
@@ -16,7 +17,7 @@ if(SCL_TESTS)
 endif()
 
 if(SCL_FUZZ)
-  foreach(target languages templates forms multipart csv markdown dates front_matter markup fastcgi shell sql http)
+  foreach(target languages templates forms multipart csv markdown dates front_matter markup fastcgi shell sql http language_server)
     add_executable(fuzz-${target} fuzz/main.cpp)
     target_compile_definitions(fuzz-${target} PRIVATE SCL_FUZZ_TARGET=${target})
     target_link_libraries(fuzz-${target} PRIVATE fuzz_targets -fsanitize=fuzzer)

@@ -7,6 +7,7 @@ namespace scl {
 
 int run_script_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
+int lsp_command(const Arguments& arguments);
 int new_command(const Arguments& arguments);
 int migrate_command(const Arguments& arguments);
 int publish_command(const Arguments& arguments);

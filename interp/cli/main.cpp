@@ -6,6 +6,7 @@ namespace {
 constexpr const char* kMainHelp = R"(Commands:
   scl [run] FILE [ARGS]   run a script: .scl, .eval, .sb, .wcl, .stepl or .sl
   scl check PATH...       report errors and warnings without running anything
+  scl lsp                 serve an editor: errors as you type, completion
   scl new DIR             start a site
   scl migrate [SITE]      apply the migrations that the database lacks
   scl publish SITE TARGET make a site live, leaving the live data alone
@@ -41,6 +42,12 @@ scl::Usage publish_usage() {
           .most_operands = 2};
 }
 
+scl::Usage lsp_usage() {
+  return {.name = "scl lsp",
+          .summary = "A language server on standard input and output, for an editor to start. It runs no script.",
+          .examples = "editors.md in the manual has the settings for VS Code, Neovim and Vim."};
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -67,6 +74,10 @@ int main(int argc, char** argv) {
                         .least_operands = 1,
                         .most_operands = 1},
                        words.subspan(1), new_command);
+  }
+  if (command == "lsp") {
+    const bool has_stdio = words.size() > 1 && std::string_view(words[1]) == "--stdio";  // which many clients add
+    return run_program(lsp_usage(), words.subspan(has_stdio ? 2 : 1), lsp_command);
   }
   if (command == "migrate") return run_program(migrate_usage(), words.subspan(1), migrate_command);
   if (command == "export") return export_command(words.subspan(1));

@@ -35,7 +35,7 @@ KINDS = {
 
 # «kind:piece» marks what a piece must be shown as.
 CASES = [
-    ("scl", "«comment:#!/usr/bin/scl»\n«keyword:strict»; «comment:// it's \"so\"»\n«variable:$a»"),
+    ("scl", '«comment:#!/usr/bin/scl»\n«keyword:strict»; «comment:// it\'s "so"»\n«variable:$a»'),
     ("scl", "«comment:/* $a '\n if */» «variable:$b» «operator:/» «number:12.50» «operator:%» «number:2»"),
     ("scl", '«builtin:echo»(«text:"say ""if"" // \\"» «operator:.» «variable:$x»)'),
     ("scl", '«text:""» «variable:$x» «text:""""» «variable:$y» «text:"é😀\n$z»«text:"» «variable:$z»'),
@@ -48,7 +48,7 @@ CASES = [
     ("scl", '«keyword:bind» «name:page» {\n«name:if» : «text:"}"» : «keyword:TEXT»; «name:*b» : $b; } «keyword:if»'),
     ("html", "<«element:p»>«plain:if $a // it's» «tag:{{» «variable:$a»->«key:b» «tag:}}»«plain: $c»</«element:p»>"),
     ("html", '<a href=«attribute:"/x/»«tag:{{» «variable:$a» ?? «text:"b"» «tag:}}»«attribute:/y"»>'),
-    ("html", '<«element:input» «tag:{%» «keyword:if» $a > «number:1» «tag:%}»checked«tag:{%» «keyword:end» %}>'),
+    ("html", "<«element:input» «tag:{%» «keyword:if» $a > «number:1» «tag:%}»checked«tag:{%» «keyword:end» %}>"),
     ("html", '{{ «text:"}} {{ %}"» . «variable:$a» «tag:}}» {% $a = «number:7» «operator:%» 2 «tag:%}»«plain: x»'),
     ("html", "{% «comment:/* {{ $a }}\n%} */» «tag:%}» {% «comment:// note »«tag:%}»«plain: x»"),
     ("html", "{% «keyword:block» «name:end» %}{% «keyword:layout» «text:'a.html'» %}{% «keyword:include» %}"),

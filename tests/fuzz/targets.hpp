@@ -19,5 +19,6 @@ void fastcgi(std::string_view input);
 void shell(std::string_view input);
 void sql(std::string_view input);
 void http(std::string_view input);
+void language_server(std::string_view input);
 
 }  // namespace scl::fuzz

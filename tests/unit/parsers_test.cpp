@@ -126,7 +126,7 @@ TEST_CASE("what fuzzing found stays mended") {
     const std::string input = read_file(entry.path()).value_or("");
     for (const auto target :
          {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown, fuzz::dates,
-          fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql, fuzz::http}) {
+          fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql, fuzz::http, fuzz::language_server}) {
       CHECK_NOTHROW(target(input));
     }
     ++replayed;
