@@ -173,6 +173,13 @@ void Checker::check_names(Script& script, const Group& group) {
     } else if (group.complete) {
       std::vector<std::string_view> known = script.facts.builtin_names;
       for (const auto& [name, counts] : defined) known.push_back(name);
+      if (!use.message.empty()) {
+        std::erase_if(known, [](std::string_view name) { return name.starts_with('$'); });
+        script.diagnostics->error(
+            use.range, use.message,
+            use.hint.empty() ? spelling_hint(use.name, known, "define it, or include the file that does") : use.hint);
+        continue;
+      }
       script.diagnostics->error(
           use.range,
           fmt::format("unknown {} '{}'", use.arguments ? "function" : (use.name.starts_with('$') ? "variable" : "name"),

@@ -15,6 +15,9 @@ const Builtin* fallback_of(const Node& node) {
   return pattern ? node.children[1].builtin : nullptr;
 }
 
+// See languages/late_names.hpp.
+bool is_late_name(const Node& node) { return fallback_of(node) != nullptr && fallback_of(node)->first == Use::Failure; }
+
 bool is_named(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::TopLevel; }
 
 std::string variable_key(const Node& node) {
@@ -40,6 +43,11 @@ class Gatherer {
 
  private:
   void visit(const Node& node) {
+    if (is_late_name(node)) {
+      const std::vector<Node>& words = node.children[1].children;
+      return facts_.uses.push_back(
+          {node.children[2].text(), node.range, {}, nullptr, words[0].text(), words[1].text()});
+    }
     if (fallback_of(node) != nullptr) return;
     if (node.kind == NodeKind::OrNull)
       return define(node.children[0], Facts::kNotAFunction, is_from_request(node.children[0]));
@@ -53,7 +61,7 @@ class Gatherer {
         define(variable, Facts::kNotAFunction, is_from_request(children[0]));
       children = children.first(2);
     }
-    if (node.kind == NodeKind::Call) {
+    if (node.kind == NodeKind::Call && !is_late_name(children[0])) {
       const Builtin* fallback = fallback_of(children[0]);
       const Node& callee = fallback != nullptr ? children[0].children[2] : children[0];
       if (callee.kind == NodeKind::Global) {
@@ -111,7 +119,6 @@ class Gatherer {
   void builtin_call(const Builtin& builtin, std::span<const Node> arguments, SourceRange range) {
     if (arguments.empty()) return;
     const Node& first = arguments.front();
-    if (builtin.first == Use::Failure) diagnostics_.error(range, first.text(), arguments[1].text());
     if (builtin.first == Use::Sql && is_from_request(first)) {
       diagnostics_.error(range, "this SQL is built from a visitor's text",
                          "mark its place with ? and pass it after the SQL");

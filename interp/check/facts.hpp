@@ -16,6 +16,8 @@ struct Facts {
     SourceRange range;
     std::optional<std::size_t> arguments;  // if it is called
     const Builtin* fallback = nullptr;     // what it means unless something defines it
+    std::string message{};                 // for the error if nothing does, where the front end has its own
+    std::string hint{};
   };
 
   struct FileUse {
@@ -40,7 +42,7 @@ struct Facts {
   bool has_unknown_read_path = false;
 };
 
-// Also reports what is wrong whatever other files hold: calls that always fail, and SQL built from the request.
+// Also reports what is wrong whatever other files hold: SQL that is built from the request.
 Facts gather_facts(const Module& module, Diagnostics& diagnostics);
 
 }  // namespace scl

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "interp/base/text.hpp"
+#include "interp/languages/eval/arrays.hpp"
 #include "interp/languages/eval/runtime.hpp"
 
 namespace scl::eval {
@@ -38,25 +39,13 @@ bool truth(const Value& value) {
   return value.is_object() || (value.is_map() && value.as_map().is_match()) || std::abs(number_of(value)) >= 1;
 }
 
-// A list from the shared library reads as an array with the keys 0, 1, 2... and LENGTH.
 Value get(Heap& heap, const Value& container, const Value& key) {
-  const Value name = text_for(heap, key);
-  if (container.is_map()) {
-    const Value* found = container.as_map().find(name);
-    return found == nullptr ? Value::null() : *found;
-  }
-  if (!container.is_list()) return Value::null();
-  const auto& items = container.as_list().items;
-  if (name.text() == "LENGTH") return Value::real(static_cast<double>(items.size()));
-  const auto index = static_cast<std::size_t>(parse_integer(name.text()).value_or(-1));
-  return index < items.size() ? items[index] : Value::null();
+  return container.is_map() || container.is_list() ? element_of(container, text_for(heap, key)) : Value::null();
 }
 
 void set(Heap& heap, const Value& container, const Value& key, Value value) {
-  const Value name = text_for(heap, key);
-  if (container.is_map()) return container.as_map().set(name, std::move(value));
-  if (!container.is_list()) fail("an object is not an array", "reach its members with a dot: $object.name");
-  checked_element(container, parse_integer(name.text()).value_or(-1)) = std::move(value);
+  if (container.is_object()) fail("an object is not an array", "reach its members with a dot: $object.name");
+  set_element(heap, container, text_for(heap, key), std::move(value));
 }
 
 bool becomes_map(const Value& value) { return !value.is_container(); }

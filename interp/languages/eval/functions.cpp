@@ -3,15 +3,12 @@
 
 #include "interp/formats/dates.hpp"
 #include "interp/host/host.hpp"
+#include "interp/languages/eval/arrays.hpp"
 #include "interp/languages/eval/runtime.hpp"
 #include "interp/library/support.hpp"
 
 namespace scl::eval {
 namespace {
-
-constexpr std::string_view kLength = "LENGTH";
-
-Value number(std::size_t count) { return Value::real(static_cast<double>(count)); }
 
 Value print(Call& call) { return find_library_function("print")->run(call); }
 
@@ -21,22 +18,8 @@ Value flush(Call& call) {
 }
 
 Value length(Call& call) {
-  if (call[0].is_list()) return number(call.list(0).items.size());
-  return number(call[0].is_map() ? call.map(0).size() : text_of(call, 0).size());
-}
-
-Value next_key(Call& call) {
-  const std::string_view key = call.size() > 1 ? text_of(call, 1) : "";
-  if (call[0].is_list()) {
-    const std::size_t size = call.list(0).items.size();
-    const auto index = static_cast<std::size_t>(parse_integer(key).value_or(-1));
-    if (key.empty()) return size > 0 ? number(0) : Value::null();
-    return index < size && index + 1 < size ? number(index + 1) : Value::null();
-  }
-  if (!call[0].is_map()) return Value::null();
-  const Map& map = call.map(0);
-  const std::size_t next = key.empty() ? 0 : map.position(key) + 1;
-  return next < map.size() ? map.entries()[next].key : Value::null();
+  if (call[0].is_list() || call[0].is_map()) return array_size(call[0]);
+  return Value::real(static_cast<double>(text_of(call, 0).size()));
 }
 
 Value date_to_seconds(Call& call) {
@@ -59,40 +42,8 @@ Value group(Call& call) {
                                             [wanted](std::string_view name) { return strip(name) == wanted; }));
 }
 
-Value whole(Call& call) {
-  const bool exact =
-      call[0].is_real() && std::trunc(call[0].as_real()) == call[0].as_real() && std::abs(call[0].as_real()) <= 0x1p53;
-  if (exact) return Value::integer(static_cast<std::int64_t>(call[0].as_real()));
-  return call[0].is_null() ? empty_text() : call[0];
-}
-
-Value fail_with(Call& call) { fail(std::string(text_of(call, 0)), std::string(text_of(call, 1))); }
-
-// Appends at index LENGTH onward, and leaves LENGTH as the last key.
-class Accumulator {
- public:
-  explicit Accumulator(Call& call) : array_(call[0].is_map() ? call[0] : make_map(call.heap())) {
-    Map& map = array_.as_map();
-    if (const std::size_t at = map.position(kLength); at < map.size()) {
-      next_ = std::trunc(number_of(map.entries()[at].value));
-      map.erase(at);
-    }
-  }
-
-  void add(Value item) { array_.as_map().set(number_text(next_++), std::move(item)); }
-
-  Value finish() {
-    array_.as_map().set(kLength, Value::real(next_));
-    return array_;
-  }
-
- private:
-  Value array_;
-  double next_ = 0;
-};
-
 Value append_value(Call& call) {
-  Accumulator array(call);
+  Accumulator array(call.heap(), call[0]);
   const Value& text = call.marked(1);
   const std::string_view separator = call.size() > 2 ? text_of(call, 2) : "";
   for (const std::string_view piece : separator.empty() ? std::vector{text.text()} : split(text.text(), separator)) {
@@ -112,7 +63,7 @@ Value append_range(Call& call) {
   const double first = number_of(make_text(call.heap(), ends[0]));
   const double steps = (number_of(make_text(call.heap(), ends[1])) - first) / step + 1e-9;
   if (steps > 1e9) call.heap().out_of_memory();
-  Accumulator array(call);
+  Accumulator array(call.heap(), call[0]);
   for (std::int64_t at = 0; static_cast<double>(at) <= steps; ++at) {
     call.heap().check_time();
     array.add(Value::real(first + static_cast<double>(at) * step));
@@ -121,24 +72,18 @@ Value append_range(Call& call) {
 }
 
 Value append_array(Call& call) {
-  const Value items = call[1].is_list() ? call[1] : make_list(call.heap());
-  if (call[1].is_map()) {  // first, as it may be the very array that grows
-    const Map& other = call.map(1);
-    const Value* length = other.find(kLength);
-    for (std::size_t at = 0; length != nullptr ? static_cast<double>(at) < number_of(*length) : at < other.size();
-         ++at) {
-      const Value* item =
-          length != nullptr ? other.find(std::string_view(std::to_string(at))) : &other.entries()[at].value;
-      push(items, item == nullptr ? Value::null() : *item);
-    }
+  Value items = items_of(call.heap(), call[1]);  // copied first, as it may be the very array that grows
+  items = items.is_unset() ? make_list(call.heap()) : shallow_copy(call.heap(), items);
+  if (call[1].is_map() && call.map(1).find(kLength) == nullptr) {
+    for (const Map::Entry& entry : call.map(1).entries()) push(items, entry.value);
   }
-  Accumulator array(call);
+  Accumulator array(call.heap(), call[0]);
   for (const Value& item : items.as_list().items) array.add(item);
   return array.finish();
 }
 
 Value append_column(Call& call) {
-  Accumulator array(call);
+  Accumulator array(call.heap(), call[0]);
   for (const Value& row : call.list(1).items)
     array.add(row.as_map().size() > 0 ? row.as_map().entries()[0].value : Value::null());
   return array.finish();
@@ -154,12 +99,20 @@ constexpr auto kFunctions = std::to_array<Builtin>({
     {.name = "group", .parameters = "name", .run = group},
 });
 
+constexpr auto kInPlace = std::to_array<Builtin>({
+    {.name = "push", .parameters = "list, item", .run = push_element, .quick = true},
+    {.name = "remove", .parameters = "collection, key", .run = remove_element},
+});
+
 }  // namespace
 
 std::span<const Builtin> functions() { return kFunctions; }
 
-const Builtin kWhole = {.name = "whole", .parameters = "value", .run = whole, .passes_text = true};
-const Builtin kFail = {.name = "fail", .parameters = "message, hint", .run = fail_with, .first = Use::Failure};
+const Builtin* library_function(std::string_view name) {
+  const Builtin* own = find_builtin(kInPlace, name);
+  return own != nullptr ? own : find_library_function(name);
+}
+
 const Builtin kAppendValue = {.name = "ACCUMULATE", .parameters = "array, value, [separator]", .run = append_value};
 const Builtin kAppendRange = {.name = "ACCUMULATE", .parameters = "array, ends, step", .run = append_range};
 const Builtin kAppendArray = {.name = "ACCUMULATE", .parameters = "array, other", .run = append_array};

@@ -1,4 +1,5 @@
 // Lowers a SteelBlue page: its text is printed, and its tags become code.
+#include "interp/languages/eval/arrays.hpp"
 #include "interp/languages/eval/parser.hpp"
 #include "interp/languages/eval/runtime.hpp"
 #include "interp/languages/eval/tags.hpp"
@@ -7,6 +8,27 @@
 
 namespace scl::eval {
 namespace {
+
+// The length of the braces that the text starts with, and all in them; 0 if it starts with none, or they never close.
+std::size_t braced_prefix(std::string_view text) {
+  if (!text.starts_with('{')) return 0;
+  int depth = 0;
+  char quote = '\0';
+  for (std::size_t at = 0; at < text.size() && depth <= kMaxNesting; ++at) {
+    const char c = text[at];
+    if (quote != '\0') {
+      if (c == '\\') ++at;
+      if (c == quote) quote = '\0';
+    } else if (c == '"' || c == '\'') {
+      quote = c;
+    } else if (c == '{') {
+      ++depth;
+    } else if (c == '}' && --depth == 0) {
+      return at + 1;
+    }
+  }
+  return 0;
+}
 
 class PageLowering {
  public:
@@ -126,23 +148,33 @@ class PageLowering {
     copy_to(block, tag.range.end);
   }
 
-  // reference ::= WORD {"{" ["$"] WORD "}"}
-  // Reads `name`, `name{word}` or `name{$other}` from the start of `rest`, and removes it.
+  // Whether the part of the page is a key in braces. Braces that are not, as in CSS after a variable, are text.
+  bool is_key(SourceRange range) const {
+    Diagnostics trial(diagnostics_.source());
+    Unit unit(trial);
+    try {
+      CodeParser(unit, range).parse_key();
+    } catch (const Error&) {
+      return false;
+    }
+    return trial.count() == 0;
+  }
+
+  // reference ::= WORD {key}
+  // Reads a variable's name and its keys from the start of `rest`, which is a part of the page, and removes them.
   Node reference(std::string_view& rest, SourceRange range) {
-    const auto take_word = [&rest] {
-      const std::string word(rest.substr(0, skip_while(rest, 0, is_word)));
-      rest.remove_prefix(word.size());
-      return word;
-    };
-    Node node = unit_.variable("$" + take_word(), range);
-    while (rest.starts_with('{')) {
-      const std::size_t start = rest.starts_with("{$") ? 2 : 1;
-      const std::size_t end = skip_while(rest, start, is_word);
-      if (end == start || rest.substr(end, 1) != "}") break;
-      rest.remove_prefix(start);
-      Node key = start == 2 ? unit_.variable("$" + take_word(), range) : tree::text(take_word(), range);
-      rest.remove_prefix(1);
-      node = tree::make(NodeKind::Index, range, std::move(node), std::move(key));
+    const std::size_t name_bytes = skip_while(rest, 0, is_word);
+    Node node = unit_.variable("$" + std::string(rest.substr(0, name_bytes)), range);
+    rest.remove_prefix(name_bytes);
+    while (const std::size_t bytes = braced_prefix(rest)) {
+      const auto begin = static_cast<std::size_t>(rest.data() - page_.data());
+      const SourceRange key = SourceRange::between(begin, begin + bytes);
+      const std::string_view inside = rest.substr(1, bytes - 2);
+      const bool literal = consists_of(inside, is_word);
+      if (!literal && !is_key(key)) break;
+      node = tree::make(NodeKind::Index, range, std::move(node),
+                        literal ? tree::text(inside, key) : CodeParser(unit_, key).parse_key());
+      rest.remove_prefix(bytes);
     }
     return node;
   }
@@ -195,7 +227,7 @@ class PageLowering {
       }
       sql += quoted ? "' || ? || '" : "?";
       call.add(quoted ? tree::make(NodeKind::Concat, range, std::move(part))
-                      : tree::call(kWhole, range, std::move(part)));
+                      : tree::call(adapter_for("query", 1), range, std::move(part)));
     }
     constexpr std::string_view kAlone = "'' || ? || ''";  // as a bare mark it takes the column's type
     for (std::size_t at = sql.find(kAlone); at != kNowhere; at = sql.find(kAlone, at + 1)) {

@@ -1,13 +1,15 @@
 #include "interp/languages/eval/parser.hpp"
 
 #include "interp/base/system.hpp"
+#include "interp/languages/eval/arrays.hpp"
+#include "interp/languages/eval/habits.hpp"
 #include "interp/languages/eval/runtime.hpp"
 #include "interp/languages/languages.hpp"
 
 namespace scl::eval {
 namespace {
 
-constexpr LexerRules kRules = {.symbols = "$(){};:,.=+-*/%<>!&|~",
+constexpr LexerRules kRules = {.symbols = "$(){};:,.=+-*/%<>!&|~[]?#@`^\\",
                                .symbol_pairs = "== != <= >= && || ::",
                                .slash_comments = true,
                                .block_comments = true,
@@ -53,7 +55,8 @@ void prepare_for_assignment(Node& place) {
 
 }  // namespace
 
-CodeParser::CodeParser(Unit& unit, SourceRange part) : Parser(unit.diagnostics(), part, kRules, true), unit_(unit) {}
+CodeParser::CodeParser(Unit& unit, SourceRange part)
+    : HabitParser(unit.diagnostics(), part, kRules, habits(), true), unit_(unit) {}
 
 bool CodeParser::touches(std::size_t ahead) const {
   return (ahead == 0 ? previous() : peek(ahead - 1)).range.end == peek(ahead).range.begin;
@@ -64,9 +67,11 @@ bool CodeParser::touches(std::size_t ahead) const {
 Node CodeParser::statements(SourceRange start, bool braced) {
   Node node = tree::make(NodeKind::Block, start);
   each_statement(braced, [&] {
-    if (accept(";")) return;
+    if (accept(";") || skip_foreign_comment()) return;
+    if (!node.children.empty()) check_unused(diagnostics(), node.children.back());
     node.add(statement());
-    if (!at_end() && !at("}") && previous().text != "}") expect(";");
+    if (at_end() || at("}")) return;
+    if (previous().text != "}") end_statement();
   });
   return node;
 }
@@ -88,14 +93,21 @@ Node CodeParser::block() {
   return node;
 }
 
-// conditional ::= "if" "(" expression ")" statement [[";"] "else" statement]
+// condition ::= "(" expression ")"
+Node CodeParser::condition() {
+  const Token& opener = expect("(");
+  Node test = expression();
+  expect_closing(")", opener);
+  check_condition(diagnostics(), test);
+  return test;
+}
+
+// conditional ::= "if" condition statement [[";"] "else" statement]
 Node CodeParser::conditional() {
   const auto inside = in_branch(unit_);
   Node node = tree::make(NodeKind::If, peek().range);
   while (accept("if")) {
-    const Token& opener = expect("(");
-    node.add(expression());
-    expect_closing(")", opener);
+    node.add(condition());
     node.add(statement());
     if (at(";") && at("else", 1)) advance();
     if (!accept("else")) return node;
@@ -104,13 +116,11 @@ Node CodeParser::conditional() {
   return node;
 }
 
-// while_loop ::= "while" "(" expression ")" statement
+// while_loop ::= "while" condition statement
 Node CodeParser::while_loop() {
   const auto inside = in_branch(unit_);
   const SourceRange start = advance().range;
-  const Token& opener = expect("(");
-  Node test = expression();
-  expect_closing(")", opener);
+  Node test = condition();
   return tree::make(NodeKind::While, start, std::move(test), statement());
 }
 
@@ -161,12 +171,12 @@ Signature CodeParser::signature(bool is_class) {
 // parent_call ::= [":" NAME arguments]
 Node CodeParser::parent_call(const Signature& child) {
   if (!accept(":")) {
-    unit_.set_parent(child.class_name, "", child.range);
+    unit_.definitions().set_parent(child.class_name, "", child.range);
     return tree::make(NodeKind::Block, child.range);
   }
   const Token& parent = expect(TokenKind::Word, "the parent class");
-  unit_.set_parent(child.class_name, parent.text, parent.range);
-  return arguments(tree::make(NodeKind::Call, parent.range, Unit::constructor_named(parent.text, parent.range),
+  unit_.definitions().set_parent(child.class_name, parent.text, parent.range);
+  return arguments(tree::make(NodeKind::Call, parent.range, Definitions::constructor_named(parent.text, parent.range),
                               tree::local(0, parent.range)));
 }
 
@@ -188,14 +198,27 @@ Node CodeParser::definition() {
   return tree::text("", head.range);
 }
 
-// expression ::= unary {OPERATOR unary}, by the levels of kOperators
-Node CodeParser::expression(int min_level) {
+// expression ::= operation
+Node CodeParser::expression() {
+  const SourceRange start = peek().range;
+  std::vector<WrittenOperator> written;
+  Node node = operation(0, written);
+  check_grouping(diagnostics(), since(start), written);
+  return node;
+}
+
+// operation ::= unary {OPERATOR unary}, by the levels of kOperators
+Node CodeParser::operation(int min_level, std::vector<WrittenOperator>& written) {
   const Nested nested(*this);
   Node left = unary();
   while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
     const SourceRange range = advance().range;
+    if (left.kind == NodeKind::Return && rule->kind != NodeKind::Or && rule->kind != NodeKind::And)
+      warn(range, "return(...) has left the function before this", "put all of the value inside: return(($a + 1) * 2)");
+    written.push_back({rule, range});
     const auto inside = in_branch(unit_);
-    left = tree::combine(rule->kind, rule->op, range, std::move(left), expression(rule->level + 1));
+    left = tree::combine(rule->kind, rule->op, range, std::move(left), operation(rule->level + 1, written));
+    if (left.kind == NodeKind::Binary) check_operands(diagnostics(), left);
   }
   return left;
 }
@@ -205,6 +228,8 @@ Node CodeParser::unary() {
   const SourceRange start = peek().range;
   if (!at("!") && !at("-")) return primary();
   const Nested nested(*this);
+  if (at("-") && at("-", 1) && at("$", 2) && touches(1))
+    warn(start.to(peek(1).range), "this negates twice, and changes nothing: Eval has no '--'", "write $a = $a - 1");
   if (advance().text == "!") return tree::make(NodeKind::Not, start, unary());
   return tree::combine(NodeKind::Binary, Operator::Subtract, start, tree::constant(0.0, start), unary());
 }
@@ -213,7 +238,10 @@ Node CodeParser::unary() {
 //           | "(" expression ")" | place ["=" expression]
 Node CodeParser::primary() {
   const Token& token = peek();
-  if (token.kind == TokenKind::String) return tree::text(advance().value, token.range);
+  if (token.kind == TokenKind::String) {
+    if (token.text.starts_with('"') && has(token.text, '$')) unit_.note_string_with_dollar(token.range);
+    return tree::text(advance().value, token.range);
+  }
   if (token.kind == TokenKind::Number || (at(".") && peek(1).kind == TokenKind::Number && touches(1))) return number();
   if (at("{")) return block();
   if (at("if")) return conditional();
@@ -261,6 +289,9 @@ Node CodeParser::place() {
   const SourceRange start = peek().range;
   const std::string name = variable_name();
   Node node = unit_.variable(name, since(start));
+  if (is_one_of(name, {"$_GET", "$_POST", "$_REQUEST"}) && (at("{") || at("[")))
+    warn(node.range, name + " is a variable like any other in Eval",
+         "the request's fields are in $param: $param{name}");
   while (touches()) {
     if (at("{")) {
       Node index = key();
@@ -294,9 +325,21 @@ Node CodeParser::key() {
     while (!at("}")) advance();
   } else {
     node = expression();
+    if (node.kind != NodeKind::Constant && node.kind != NodeKind::Concat)
+      node = tree::call(kKey, word, std::move(node));
   }
   expect_closing("}", opener);
   return node;
+}
+
+Node CodeParser::parse_key() {
+  try {
+    Node node = key();
+    if (!at_end()) unexpected("the end of the key");
+    return node;
+  } catch (const Abandon&) {
+    return {};
+  }
 }
 
 // arguments ::= "(" list ")"
@@ -311,7 +354,7 @@ Node CodeParser::call() {
   const std::string name = lower(peek().text);
   const SourceRange range = peek().range;
   if (name == "else") unexpected("a statement", "put braces round the statements of the 'if'");
-  Node callee = Unit::function_named(advance().text, range);
+  Node callee = unit_.definitions().function_named(advance().text, range);
   if (name == "my") {
     Node node = tree::make(NodeKind::Block, range);
     separated(expect("("), ")", [&] { node.add(unit_.make_local(variable_name(), range)); });
@@ -337,9 +380,9 @@ Node CodeParser::instantiation() {
   const Node object = unit_.temporary(range);
   return tree::make(
       NodeKind::Block, range,
-      tree::assign(object,
-                   tree::call(kNewObject, range, tree::text(name.text, range), Unit::class_named(name.text, range))),
-      arguments(tree::make(NodeKind::Call, range, Unit::constructor_named(name.text, range), object)), object);
+      tree::assign(object, tree::call(kNewObject, range, tree::text(name.text, range),
+                                      Definitions::class_named(name.text, range))),
+      arguments(tree::make(NodeKind::Call, range, Definitions::constructor_named(name.text, range), object)), object);
 }
 
 }  // namespace scl::eval

@@ -1,17 +1,21 @@
 // Parses one stretch of Eval code: a whole program, or the code in a page's tag.
 #pragma once
 
+#include "interp/languages/eval/advice.hpp"
 #include "interp/languages/eval/unit.hpp"
-#include "interp/syntax/parser.hpp"
+#include "interp/languages/habits.hpp"
 
 namespace scl::eval {
 
-class CodeParser : Parser {
+class CodeParser : HabitParser {
  public:
   CodeParser(Unit& unit, SourceRange part);
 
   // All of it, as a block whose value is the last statement's.
   Node parse() { return statements(peek().range, false); }
+
+  // All of it as one key, with its braces.
+  Node parse_key();
 
  private:
   Node statements(SourceRange start, bool braced);
@@ -26,7 +30,9 @@ class CodeParser : Parser {
   Signature signature(bool is_class);
   Node parent_call(const Signature& child);
 
-  Node expression(int min_level = 0);
+  Node condition();
+  Node expression();
+  Node operation(int min_level, std::vector<WrittenOperator>& written);
   Node unary();
   Node primary();
   Node number();

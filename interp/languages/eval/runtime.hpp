@@ -14,10 +14,15 @@ std::string number_text(double number);
 std::span<const Builtin> functions();
 std::span<const Builtin> draw_methods();
 
-// A class is a map of its methods by lower-case name. It has this key if it is or inherits Draw.
-constexpr std::string_view kDrawMark = "#draw";
+// A function of the shared library, or the form of it that can change any Eval array. Null if there is none.
+const Builtin* library_function(std::string_view name);
+
+// A class is a map of its own methods by lower-case name, to which every file that defines some adds them.
+constexpr std::string_view kParent = "#parent";  // the key of its parent class
+constexpr std::string_view kDrawMark = "#draw";  // a key among the built-in methods of Draw
 constexpr std::string_view kDeconstructor = "~";
 
+extern const Builtin kExtendClass;      // class or nothing, a map of entries for it: the class
 extern const Builtin kNewObject;        // class name, class
 extern const Builtin kMembers;          // object: its members, as a map
 extern const Builtin kMembersToAssign;  // object, member name
@@ -25,8 +30,6 @@ extern const Builtin kMethod;           // object, method name: the function
 extern const Builtin kDeconstructorOf;  // any value: the function that `delete` calls with it
 extern const Builtin kMarkDeleted;      // any value
 extern const Builtin kConstructDraw;    // object, width, height
-extern const Builtin kWhole;            // any value, with a whole number as an integer, for the shared library
-extern const Builtin kFail;             // message, hint
 
 // For <ACCUMULATE>: each takes the array first, and gives it back.
 extern const Builtin kAppendValue;   // array, value, [separator]

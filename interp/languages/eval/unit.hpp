@@ -1,12 +1,11 @@
-// One Eval file while it is lowered: its functions, classes and local variables.
-// Definitions hold above themselves too, so names are resolved only when the whole file has been read.
+// One Eval file while it is lowered: its functions and their local variables.
 #pragma once
 
 #include <map>
-#include <optional>
+#include <set>
 
 #include "interp/base/text.hpp"
-#include "interp/syntax/tree.hpp"
+#include "interp/languages/eval/definitions.hpp"
 
 namespace scl::eval {
 
@@ -20,28 +19,25 @@ struct Signature {
 
 class Unit {
  public:
-  explicit Unit(Diagnostics& diagnostics) : diagnostics_(diagnostics), scopes_(1) {}
+  explicit Unit(Diagnostics& diagnostics) : diagnostics_(diagnostics), definitions_(diagnostics), scopes_(1) {}
 
   Diagnostics& diagnostics() const { return diagnostics_; }
+  Definitions& definitions() { return definitions_; }
 
   // Variables and temporaries belong to the innermost function that has been begun.
   void begin_function(Signature signature);
   void end_function(Node body);
   void drop_function() { scopes_.pop_back(); }
-  void set_parent(const std::string& class_name, std::string_view parent, SourceRange range);
 
-  Node variable(const std::string& name, SourceRange range) const;
+  Node variable(const std::string& name, SourceRange range);
   Node temporary(SourceRange range) { return tree::local(scopes_.back().local_count++, range); }
   Node make_local(const std::string& name, SourceRange range);  // what `my` does
-  Node result(SourceRange range) const;                         // what `return()` gives
+  Node result(SourceRange range);                               // what `return()` gives
 
   // Brackets code that may be skipped or repeated, in which `my` takes effect only if it runs.
   int& branch_depth() { return scopes_.back().branch_depth; }
 
-  // Nodes for what finish() resolves.
-  static Node function_named(std::string_view name, SourceRange range);
-  static Node class_named(std::string_view name, SourceRange range);
-  static Node constructor_named(std::string_view name, SourceRange range);
+  void note_string_with_dollar(SourceRange string) { strings_with_dollar_.push_back(string); }
 
   Module finish(Node body);
 
@@ -61,25 +57,14 @@ class Unit {
     int branch_depth = 0;
   };
 
-  struct Class {
-    std::optional<std::size_t> constructor{};
-    std::string parent{};
-    SourceRange range{};
-    std::map<std::string, std::size_t> methods{};
-  };
-
   void choose_maybes(Node& node);
-  void resolve(Node& node);
-  void resolve_class(Node& node) const;
-  void resolve_call(Node& call);
-  Node method_table(const std::string& name);
 
   Diagnostics& diagnostics_;
+  Definitions definitions_;
   Module module_;
   std::vector<Scope> scopes_;
-  std::map<std::string, std::size_t> functions_;  // these two by lower-case name
-  std::map<std::string, Class> classes_;
-  bool uses_param_ = false;
+  std::set<std::string> variables_;  // all that the file names
+  std::vector<SourceRange> strings_with_dollar_;
 };
 
 }  // namespace scl::eval
