@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "interp/languages/wcl/habits.hpp"
 #include "interp/languages/wcl/parser.hpp"
 #include "interp/languages/wcl/runtime.hpp"
 #include "interp/library/library.hpp"
@@ -36,6 +37,14 @@ constexpr std::string_view kReserved =
 const std::vector<std::string_view> kLibraryFunctions = {
     "param", "cookie", "header", "method", "path_info", "body", "session", "read", "raw", "url_encode", "markdown"};
 
+std::string conversion_hint(Type given, Type wanted) {
+  if (wanted.is(Base::String)) return "to make a string of a value, write \"\" + value";
+  if (wanted.is_number() && (given.is_number() || given.is(Base::String)))
+    return fmt::format("convert it with {}(value)", wanted.name());
+  return wanted.is(Base::Bool) ? R"(compare it with something, as in n != 0 or s != "")"
+                               : "WCL converts no types by itself";
+}
+
 }  // namespace
 
 std::optional<Base> WclParser::type_ahead(std::size_t ahead) const {
@@ -43,12 +52,29 @@ std::optional<Base> WclParser::type_ahead(std::size_t ahead) const {
   return found == kTypeNames.end() ? std::nullopt : std::optional(static_cast<Base>(found - kTypeNames.begin()));
 }
 
+// Whether a declaration comes next that has another language's word for its type.
+bool WclParser::at_foreign_type() const {
+  const bool is_one =
+      !form_for(peek().text, foreign_types()).empty() || is_one_of(peek().text, {"var", "let", "const", "auto"});
+  return is_one && peek(1).kind == TokenKind::Word;
+}
+
 // base_type ::= one of kTypeNames
 Base WclParser::base_type() {
+  if (at_foreign_type()) {  // the declaration still counts, so that each use of its name is not an error too
+    const Token& word = advance();
+    const std::string_view meant = form_for(word.text, foreign_types());
+    error(word.range, fmt::format("WCL has no type {}", quote(word.text)),
+          meant.empty() ? fmt::format("name the type, which is int, float, bool, string or an object's: int {} = 1;",
+                                      peek(type_ahead() ? 1 : 0).text)
+                        : fmt::format("write {} {}", meant, peek().text));
+    if (!type_ahead()) return static_cast<Base>(std::ranges::find(kTypeNames, meant) - kTypeNames.begin());
+  }
   const std::optional<Base> base = type_ahead();
-  if (!base)
+  if (!base) {
     unexpected("a type", spelling_hint(peek().text, {kTypeNames.begin(), kTypeNames.end()},
-                                       "such as int or string; there is no void"));
+                                       "such as int or string; each parameter has one, as in f(int a)"));
+  }
   advance();
   return *base;
 }
@@ -63,6 +89,7 @@ int WclParser::empty_dimensions() {
 // identifier ::= a NAME that is neither a type nor reserved
 const Token& WclParser::identifier() {
   if (type_ahead() || (peek().kind == TokenKind::Word && has(kReserved, fmt::format(" {} ", peek().text)))) {
+    explain_unexpected();
     abandon(peek().range, quote(peek().text) + " is a reserved word", "choose another name");
   }
   return expect(TokenKind::Word, "a name");
@@ -71,13 +98,13 @@ const Token& WclParser::identifier() {
 Node WclParser::checked(Typed value, Type wanted, std::string_view what) {
   if (!value.type.fits(wanted)) {
     error(value.node.range, fmt::format("{} must be {}, not {}", what, wanted.name(), value.type.name()),
-          wanted.is(Base::String) ? "to make a string of a value, write \"\" + value"
-                                  : "WCL converts no types by itself");
+          conversion_hint(value.type, wanted));
   }
   return std::move(value.node);
 }
 
 Node WclParser::fresh(Base base, SourceRange range) {
+  if (!first_object_ && Type{base}.is_object()) first_object_ = range;
   return tree::call(kNewValue, range, tree::integer(static_cast<int>(base), range));
 }
 
@@ -96,6 +123,9 @@ WclParser::Typed WclParser::expression(int min_level) {
     const SourceRange range = advance().range;
     left = binary(*rule, range, std::move(left), expression(rule->level + 1));
   }
+  if (at("?") || at(".")) explain_unexpected();
+  if (at("."))
+    abandon(peek().range, "a dot cannot stand in an expression", "join strings with +; a method gives no value");
   if (at("&") || at("|"))
     abandon(peek().range, quote(peek().text) + " is not an operator", fmt::format("write {0}{0}", peek().text));
   return left;
@@ -115,8 +145,9 @@ WclParser::Typed WclParser::binary(const BinaryRule& rule, SourceRange range, Ty
   if (a.is_unknown() || b.is_unknown()) return {};
   if (!valid) {
     error(range, fmt::format("'{}' cannot take {} and {}", rule.spelling, a.name(), b.name()),
-          a.is_number() && b.is_number() && arithmetic ? "int and float never mix: write 2.0 for 2"
-                                                       : "WCL converts no types by itself");
+          a.is_number() && b.is_number() && arithmetic
+              ? "int and float never mix: write 2.0 for 2, or float(n) for n"
+              : "WCL converts no types by itself: write int(value), float(value) or string(value)");
     return {};
   }
   // An object gives its HTML as of this moment, before later operands can change it.
@@ -200,7 +231,7 @@ WclParser::Typed WclParser::construction() {
   const SourceRange range = peek().range;
   const Type type{base_type()};
   std::vector<Typed> given = arguments();
-  if (!type.is_object()) error(range, type.name() + " is not an object", "WCL has no casts");
+  if (!type.is_object()) return conversion(type, range, std::move(given));
   if (given.empty()) return {fresh(type.base, range), type};
   if (!type.is(Base::WebPage) || given.size() > 1) {
     error(range, fmt::format("{}() takes no such arguments", type.name()), "only WebPage takes one, its title");
@@ -211,6 +242,21 @@ WclParser::Typed WclParser::construction() {
                      tree::call(set_property, range, page, tree::text("title", range),
                                 checked(std::move(given[0]), {Base::String}, "a title")),
                      page),
+          type};
+}
+
+// int(value, [default]), float(value, [default]) and string(value).
+WclParser::Typed WclParser::conversion(Type type, SourceRange range, std::vector<Typed> given) {
+  const Type from = given.empty() ? Type() : given[0].type;
+  if (type.is(Base::String) && given.size() == 1 && from.dimensions == 0)
+    return {tree::call(kAsString, range, std::move(given[0].node)), type};
+  if (!type.is_number() || given.empty() || given.size() > 2 || !(from.is_number() || from.fits({Base::String}))) {
+    error(range, fmt::format("{}() cannot convert this", type.name()),
+          "int() and float() take a number or a string, and then optionally a default; string() takes one value");
+    return {{}, type};
+  }
+  Node otherwise = given.size() == 2 ? checked(std::move(given[1]), type, "the default") : fresh(type.base, range);
+  return {tree::call(type.is(Base::Int) ? kToInt : kToFloat, range, std::move(given[0].node), std::move(otherwise)),
           type};
 }
 
@@ -245,8 +291,10 @@ WclParser::Typed WclParser::library_call(const Token& name, std::vector<Typed> g
   if (std::ranges::count(kLibraryFunctions, name.text) == 0) {
     std::vector<std::string_view> known = kLibraryFunctions;
     for (const auto& [other, function] : functions_) known.emplace_back(other);
+    const std::string_view form = form_for(name.text, foreign_functions());
+    if (form.empty()) explain_unexpected();
     error(name.range, "unknown function " + quote(name.text),
-          spelling_hint(name.text, known, "declare it above the code"));
+          form.empty() ? spelling_hint(name.text, known, "declare it above the code") : std::string(form));
     return {};
   }
   const Builtin& builtin = *find_library_function(name.text);
@@ -268,6 +316,9 @@ WclParser::Typed WclParser::variable(const Token& name) {
     value.node.range = name.range;
     return value;
   }
+  explain_unexpected();
+  if (const std::string_view form = form_for(name.text, foreign_functions()); !form.empty())
+    abandon(name.range, "unknown variable " + quote(name.text), std::string(form));
   std::vector<std::string_view> known(kTypeNames.begin(), kTypeNames.end());
   for (const auto& [other, value] : globals_) known.emplace_back(other);
   for (const Scope& scope : context_.scopes) {
@@ -276,7 +327,7 @@ WclParser::Typed WclParser::variable(const Token& name) {
   error(name.range, "unknown variable " + quote(name.text),
         spelling_hint(name.text, known,
                       context_.result ? "a function sees only its own variables and 'global' ones"
-                                      : "declare it first, with its type"));
+                                      : fmt::format("declare it first, with its type: int {} = 1;", name.text)));
   return {};
 }
 

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "interp/base/text.hpp"
+#include "interp/languages/habits.hpp"
 #include "interp/languages/wcl/types.hpp"
-#include "interp/syntax/parser.hpp"
 
 namespace scl::wcl {
 
-class WclParser : Parser {
+class WclParser : HabitParser {
  public:
   explicit WclParser(Diagnostics& diagnostics);
 
@@ -42,6 +42,7 @@ class WclParser : Parser {
     int loops = 0;
   };
 
+  void check_saving(Node& body);
   void head_statement(Node& body);
   Function signature(const Token*& name, std::vector<const Token*>& parameters);
   void function_declaration();
@@ -64,23 +65,27 @@ class WclParser : Parser {
   Typed primary();
   Typed number(bool negated);
   Typed construction();
+  Typed conversion(Type type, SourceRange range, std::vector<Typed> given);
   Typed call(const Token& name);
   Typed library_call(const Token& name, std::vector<Typed> given);
   std::vector<Typed> arguments();
   Typed variable(const Token& name);
 
   std::optional<Base> type_ahead(std::size_t ahead = 0) const;
+  bool at_foreign_type() const;
   Base base_type();
   int empty_dimensions();
   const Token& identifier();
   Node checked(Typed value, Type wanted, std::string_view what);
-  static Node fresh(Base base, SourceRange range);
+  Node fresh(Base base, SourceRange range);
 
   Module module_;
   Context context_;
   Scope globals_;
   StringMap<Function> functions_;
   bool in_code_ = false;
+  bool saves_ = false;
+  std::optional<SourceRange> first_object_;  // where one is made
 };
 
 }  // namespace scl::wcl

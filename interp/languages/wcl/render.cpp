@@ -2,39 +2,12 @@
 #include "interp/base/text.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/languages/wcl/runtime.hpp"
+#include "interp/languages/wcl/styles.hpp"
 
 namespace scl::wcl {
 namespace {
 
 constexpr std::string_view kInAttributes = "&<>\"";
-
-// A property as a style declaration: the text before its value, whether the value is shown, and the text after.
-struct Declaration {
-  std::string before;
-  bool shows_value = true;
-  std::string after{};
-};
-
-std::optional<Declaration> declaration_for(Base base, std::string_view name, std::string_view value) {
-  constexpr std::array<std::string_view, 7> kSizes = {"x-small", "small",    "medium",   "large",
-                                                      "x-large", "xx-large", "xxx-large"};
-  const std::string unit = consists_of(value, is_digit) ? "px" : "";
-  if (name == "color") return Declaration{"color:"};
-  if (name == "bgcolor") return Declaration{"background-color:"};
-  if (name == "face") return Declaration{"font-family:"};
-  if (name == "style") return Declaration{""};
-  if (name == "border") return Declaration{"border:", true, unit + " solid"};
-  if ((name == "width" || name == "height") && base != Base::Image)
-    return Declaration{std::string(name) + ":", true, unit};
-  if (name == "size") {
-    if (value.size() != 1 || value[0] < '1' || value[0] > '7') return Declaration{"font-size:", true, unit};
-    return Declaration{"font-size:" + std::string(kSizes[static_cast<std::size_t>(value[0] - '1')]), false};
-  }
-  if (name != "align") return std::nullopt;
-  if (base != Base::Image && base != Base::Table) return Declaration{"text-align:"};
-  if (value == "left" || value == "right") return Declaration{"float:"};
-  return base == Base::Image ? Declaration{"vertical-align:"} : Declaration{"margin:auto", false};
-}
 
 class Renderer {
  public:
@@ -55,8 +28,16 @@ class Renderer {
       default: break;
     }
     open("<p", value, {});
-    for (const Value& part : content(value)) text(part);
+    text(content(value));
     out_.add("</p>");
+  }
+
+  void body_content(const Value& page) {
+    for (const Value& part : content(page)) {
+      const std::size_t before = out_.size();
+      object(part);
+      if (out_.size() > before) out_.add("\n");
+    }
   }
 
  private:
@@ -65,14 +46,32 @@ class Renderer {
     return member(object, kProperties).as_map().find(name);
   }
 
-  // The author's markup, with each line feed as a break.
-  void text(const Value& value) {
-    std::size_t done = 0;
-    for (std::size_t at = value.text().find('\n'); at != kNowhere; at = value.text().find('\n', done)) {
-      out_.add_part(value, std::exchange(done, at + 1), at);
-      out_.add("<br>");
+  // The author's markup, with a break for each line feed between elements. One inside a tag, a script, a style or a
+  // comment stays, even if that began in an earlier part.
+  void text(std::span<const Value> parts) {
+    const bool has_lines = std::ranges::any_of(parts, [](const Value& part) { return has(part.text(), '\n'); });
+    HtmlScanner scanner;
+    for (const Value& part : parts) {
+      std::size_t done = 0;
+      // Outside text will be escaped, so it opens and closes nothing.
+      const auto find_breaks = [&](std::string_view piece, bool own) {
+        while (!piece.empty()) {
+          const std::string_view line = piece.substr(0, std::min(piece.find('\n'), piece.size() - 1) + 1);
+          piece.remove_prefix(line.size());
+          if (own) scanner.feed(line);
+          if (!line.ends_with('\n') || !scanner.at_rest()) continue;
+          const auto at = static_cast<std::size_t>(&line.back() - part.text().data());
+          out_.add_part(part, std::exchange(done, at + 1), at);
+          out_.add("<br>");
+        }
+      };
+      if (has_lines) {
+        each_part(
+            part, [&](std::string_view own) { find_breaks(own, true); },
+            [&](std::string_view outside, const OutsideSpan& /*span*/) { find_breaks(outside, false); });
+      }
+      out_.add_part(part, done, part.size());
     }
-    out_.add_part(value, done, value.size());
   }
 
   void attribute(std::string_view name, const Value* value) {
@@ -94,6 +93,7 @@ class Renderer {
         attribute(name.text(), &value);
         continue;
       }
+      if (declaration->before.empty() && !declaration->shows_value) continue;
       style.add((std::exchange(styled, true) ? ";" : "") + declaration->before);
       if (declaration->shows_value) style.add(value);
       style.add(declaration->after);
@@ -112,11 +112,7 @@ class Renderer {
                         kInAttributes);
     open("</title>\n</head>\n<body", value, {"title", "lang"});
     out_.add("\n");
-    for (const Value& part : content(value)) {
-      const std::size_t before = out_.size();
-      object(part);
-      if (out_.size() > before) out_.add("\n");
-    }
+    body_content(value);
     out_.add("</body>\n</html>\n");
   }
 
@@ -127,7 +123,7 @@ class Renderer {
     open("", value, {"href"});
     const std::size_t before = out_.size();
     if (const Value* picture = value.as_map().find(kImage)) image(*picture);
-    for (const Value& part : content(value)) text(part);
+    text(content(value));
     if (out_.size() == before && url != nullptr) add_with_references(out_, *url, kInAttributes);
     out_.add("</a>");
   }
@@ -148,8 +144,8 @@ class Renderer {
     for (const Value& row : content(value)) {
       out_.add("<tr>");
       for (const Value& cell : row.as_list().items) {
-        out_.add(border != nullptr && border->text() != "0" ? "<td style=\"border:1px solid\">" : "<td>");
-        text(cell);
+        out_.add(border != nullptr && draws_cells(border->text()) ? "<td style=\"border:1px solid\">" : "<td>");
+        text({&cell, 1});
         out_.add("</td>");
       }
       out_.add("</tr>");
@@ -166,6 +162,12 @@ class Renderer {
 Value render(Heap& heap, const Value& object) {
   Renderer renderer(heap);
   renderer.object(object);
+  return renderer.finish();
+}
+
+Value render_body_content(Heap& heap, const Value& page) {
+  Renderer renderer(heap);
+  renderer.body_content(page);
   return renderer.finish();
 }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 
 namespace scl::wcl {
@@ -87,6 +88,26 @@ Value new_value(Call& call) {
 
 Value as_string(Call& call) { return call.marked(0); }
 
+std::optional<double> number_in(const Value& value) {
+  return value.is_text() ? parse_decimal(strip(value.text())) : std::optional(value.as_number());
+}
+
+// A float that is too large gives the nearest int, and NaN gives 0, as in Java.
+Value to_int(Call& call) {
+  using Limits = std::numeric_limits<std::int32_t>;
+  const std::optional<double> number = number_in(call[0]);
+  if (!number || std::isnan(*number)) return call[1];
+  const double whole = std::trunc(*number);
+  const double nearest = std::clamp<double>(whole, Limits::min(), Limits::max());
+  return nearest != whole && call[0].is_text() ? call[1] : Value::integer(static_cast<std::int64_t>(nearest));
+}
+
+Value to_float(Call& call) {
+  const std::optional<double> number = number_in(call[0]);
+  if (!number || (call[0].is_text() && !(std::abs(*number) <= std::numeric_limits<float>::max()))) return call[1];
+  return Value::real(static_cast<float>(*number));
+}
+
 Value add(Call& call) {
   push(member(call[0], kContent), call[1]);
   return Value::null();
@@ -129,9 +150,26 @@ Value set_property(Call& call) {
   return put(call[0], lower(name), call[2]);
 }
 
+// The program that saved last. A page of WCL inserts no others, so its own end comes before any other saves.
+struct LastSave {
+  explicit LastSave(Host& /*host*/) {}
+  const Source* by = nullptr;
+};
+
+Value warn_if_unsaved(Call& call) {
+  Host& host = call.host();
+  const bool saved = std::exchange(host.state<LastSave>().by, nullptr) == call.location().source;
+  if (!saved && host.holds_output() && host.advisor() != nullptr) {
+    host.advisor()->warn(call.location(), "this page ended without a save, so its output is empty",
+                         "let every path through it end with page.save(\"-\");");
+  }
+  return Value::null();
+}
+
 Value save(Call& call) {
   Host& host = call.host();
-  const Value page = render(call.heap(), call[0]);
+  if (host.advisor() != nullptr) host.state<LastSave>().by = call.location().source;
+  const Value page = host.is_inserted() ? render_body_content(call.heap(), call[0]) : render(call.heap(), call[0]);
   if (host.holds_output()) host.clear_output();
   if (host.holds_output() || call[1].text() == "-") {
     host.print(page, call.location());
@@ -176,6 +214,9 @@ const Dialect& dialect() { return kDialect; }
 std::span<const Method> methods() { return kMethods; }
 
 const Builtin kNewValue = {.name = "new", .parameters = "type, sizes...", .run = new_value};
+const Builtin kToInt = {.name = "int", .parameters = "value, default", .run = to_int};
+const Builtin kToFloat = {.name = "float", .parameters = "value, default", .run = to_float};
+const Builtin kWarnIfUnsaved = {.name = "unsaved", .parameters = "", .run = warn_if_unsaved};
 const Builtin kAsString = {.name = "string", .parameters = "value", .run = as_string};
 
 }  // namespace scl::wcl

@@ -18,8 +18,11 @@ struct Method {
 // One row for each accepted list of argument types.
 std::span<const Method> methods();
 
-extern const Builtin kNewValue;  // a Base, then the size of each dimension
-extern const Builtin kAsString;  // a result of the shared library
+extern const Builtin kNewValue;       // a Base, then the size of each dimension
+extern const Builtin kAsString;       // a result of the shared library
+extern const Builtin kToInt;          // a number or a string, then what to give for a string that spells no int
+extern const Builtin kToFloat;        // the same
+extern const Builtin kWarnIfUnsaved;  // for the end of a program
 
 // An object's type is its Base, and its members are these.
 constexpr std::string_view kProperties = "properties";  // a map
@@ -31,5 +34,8 @@ inline const Value& member(const Value& object, std::string_view name) { return 
 
 // The object's HTML as it is now. A page's lines each end in a line feed; any other object has none.
 Value render(Heap& heap, const Value& object);
+
+// Only the lines between a page's <body> and </body>.
+Value render_body_content(Heap& heap, const Value& page);
 
 }  // namespace scl::wcl

@@ -1,12 +1,13 @@
 #include "interp/base/system.hpp"
 #include "interp/languages/languages.hpp"
+#include "interp/languages/wcl/habits.hpp"
 #include "interp/languages/wcl/parser.hpp"
 #include "interp/languages/wcl/runtime.hpp"
 
 namespace scl::wcl {
 namespace {
 
-constexpr LexerRules kRules = {.symbols = "(){}[];,.=+-*/%<>!&|",
+constexpr LexerRules kRules = {.symbols = "(){}[];,.=+-*/%<>!&|:?$#@^~`\\",
                                .symbol_pairs = "== != <= >= && ||",
                                .slash_comments = true,
                                .block_comments = true,
@@ -21,15 +22,34 @@ std::string type_list(std::span<const Type> types) {
   return "(" + text + ")";
 }
 
+std::string argument_hint(Type owner, std::string_view method, std::span<const Type> given) {
+  if (method == "setProperty") return R"(both are strings: setProperty("size", "3"); "" + value makes a string)";
+  if (method == "save") return R"(name the file, or "-" for the output: page.save("-");)";
+  if (given.size() > 1 && !owner.is(Base::Table)) return "give one value in each call";
+  if (owner.is(Base::WebPage))
+    return R"(a page holds objects, so put text in one: Paragraph p; p.add("text"); page.add(p);)";
+  if (owner.is(Base::Table)) return R"(a row is an array: string row[2]; row[0] = "a"; row[1] = "b"; table.add(row);)";
+  return "to make a string of a value, write \"\" + value";
+}
+
+std::string methods_hint(std::vector<std::string_view> names) {
+  if (names.empty()) return "only WebPage, Paragraph, Link, Image and Table have methods";
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  std::string text;
+  for (const std::string_view name : names) text += fmt::format("{}{}", text.empty() ? "its methods are " : ", ", name);
+  return text;
+}
+
 }  // namespace
 
 WclParser::WclParser(Diagnostics& diagnostics)
-    : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
+    : HabitParser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules, habits()) {}
 
 // file ::= {head_statement} {statement}
 Module WclParser::parse_file() {
   Node body = tree::make(NodeKind::Block, {});
   each_statement(false, [&] {
+    if (skip_foreign_comment()) return;
     if (at("global") || at("declare")) return head_statement(body);
     in_code_ = true;
     body.add(statement().node);
@@ -39,10 +59,25 @@ Module WclParser::parse_file() {
       error(function.declared, fmt::format("the function '{}' is declared but never defined", name),
             "define it, or remove this line");
   }
+  check_saving(body);
   module_.dialect = &dialect();
   module_.functions[0].local_count = context_.local_count;
   module_.functions[0].body = std::move(body);
   return std::move(module_);
+}
+
+// Only the run can tell whether a `save` is reached. A file with no objects is at fault only if it is served.
+void WclParser::check_saving(Node& body) {
+  if (diagnostics().count() > 0) return;
+  if (!saves_ && first_object_) {
+    warn(*first_object_, "this program never saves a page, so it has no output",
+         "add each object to a WebPage, and end with page.save(\"-\");");
+  } else if (diagnostics().warnings_for == WarningsFor::Run) {
+    body.add(tree::call(kWarnIfUnsaved, previous().range));
+  } else if (!saves_ && has("/" + diagnostics().source().name(), "/public/")) {
+    warn(previous().range, "this program never saves a page, so it has no output",
+         "make a WebPage, and end with page.save(\"-\");");
+  }
 }
 
 // head_statement ::= "declare" function_declaration | ("global" | "declare") declaration
@@ -82,7 +117,7 @@ void WclParser::function_declaration() {
   if (globals_.contains(name->text) || !functions_.emplace(name->text, std::move(function)).second) {
     error(name->range, quote(name->text) + " is already declared", "choose another name");
   }
-  expect(";");
+  end_statement();
 }
 
 // function_definition ::= signature statement
@@ -133,7 +168,7 @@ WclParser::Statement WclParser::statement() {
   const SourceRange start = peek().range;
   if (at("{")) return block();
   if (at("if")) return conditional();
-  if (accept(";")) return {tree::make(NodeKind::Block, start)};
+  if (accept(";") || skip_foreign_comment()) return {tree::make(NodeKind::Block, start)};
   if (at("function")) {
     function_definition();
     return {tree::make(NodeKind::Block, start)};
@@ -144,13 +179,12 @@ WclParser::Statement WclParser::statement() {
     const Finally leave([this] { --context_.loops; });
     return {tree::make(NodeKind::While, start, std::move(test), scoped_statement().node)};
   }
-  if (at("for")) abandon(start, "WCL has no 'for' loop", "use 'while'");
   if (at("global") || at("declare"))
     abandon(start, "this declaration is inside a block", "move it to the top of the file");
-  if (type_ahead() && !at("(", 1)) return {declaration(false)};
+  if ((type_ahead() && !at("(", 1)) || at_foreign_type()) return {declaration(false)};
   const bool returns = at("return");
   Node node = returns || at("break") || at("continue") ? jump() : simple_statement();
-  expect(";");
+  end_statement();
   return {std::move(node), returns};
 }
 
@@ -167,7 +201,7 @@ WclParser::Statement WclParser::block() {
   const Finally leave([this] { context_.scopes.pop_back(); });
   Statement whole{tree::make(NodeKind::Block, opener.range)};
   each_statement(true, [&] {
-    if (accept(";")) return;
+    if (accept(";") || skip_foreign_comment()) return;
     Statement next = statement();
     whole.node.add(std::move(next.node));
     whole.returns = next.returns;
@@ -179,7 +213,13 @@ WclParser::Statement WclParser::block() {
 // condition ::= "(" expression ")"
 Node WclParser::condition() {
   const Token& opener = expect("(");
-  Node test = checked(expression(), {Base::Bool}, "a condition");
+  Typed value = expression();
+  if (at("=")) {
+    explain_unexpected();
+    abandon(peek().range, "a condition cannot assign", "compare with ==");
+  }
+  if (!at(")")) explain_unexpected();
+  Node test = checked(std::move(value), {Base::Bool}, "a condition");
   expect_closing(")", opener);
   return test;
 }
@@ -220,7 +260,7 @@ Node WclParser::declaration(bool global) {
   do {
     node.add(declarator(base, global));
   } while (accept(","));
-  expect(";");
+  end_statement();
   return node;
 }
 
@@ -276,6 +316,7 @@ Node WclParser::simple_statement() {
 // method_call ::= NAME arguments
 Node WclParser::method_call(Typed object) {
   const Token& name = expect(TokenKind::Word, "the name of a method");
+  saves_ = saves_ || name.text == "save";
   std::vector<Typed> given = arguments();
   std::vector<Type> types;
   types.reserve(given.size());
@@ -296,10 +337,10 @@ Node WclParser::method_call(Typed object) {
   }
   if (!accepted.empty()) {
     error(name.range, fmt::format("{}.{} takes {}, not {}", object.type.name(), name.text, accepted, type_list(types)),
-          "to make a string of a value, write \"\" + value");
+          argument_hint(object.type, name.text, types));
   } else if (!object.type.is_unknown()) {
     error(name.range, fmt::format("{} has no method {}", object.type.name(), quote(name.text)),
-          spelling_hint(name.text, known));
+          spelling_hint(name.text, known, methods_hint(known)));
   }
   return {};
 }
