@@ -1,4 +1,4 @@
-// getLine and appendFile. Neither fails for a file that it may not use: it gives "" or 1, and the log says why.
+// getLine, hasLine and appendFile. None fails for a file that it may not use: it gives "" or 1, and the log says why.
 #include <unistd.h>
 
 #include "interp/base/encoding.hpp"
@@ -30,18 +30,25 @@ class Files {
   }
 
   Value get_line(Call& call) {
+    const std::optional<std::string_view> line = find_line(call);
+    if (!line)
+      return call[1].as_integer() >= 1 && last_ != nullptr ? make_text(call.heap(), "", last_->outside) : empty_text();
+    if (is_utf8(*line)) return make_text(call.heap(), *line, last_->outside);
+    return make_text(call.heap(), decode_file(std::string(*line)), last_->outside);
+  }
+
+  // Nothing if there is no such line. It leaves `last_` at the line's file.
+  std::optional<std::string_view> find_line(Call& call) {
     const std::int64_t number = call[1].as_integer();
-    if (number < 1) return empty_text();
+    if (number < 1) return std::nullopt;
     if (last_ == nullptr || !call[0].same_as(last_name_) || folder_ != host_.disk().folder()) {
       last_ = input_for(call);
       last_name_ = call[0];
     }
-    Input* input = last_;
-    if (input == nullptr) return empty_text();
-    LineReader::Line line = input->reader.line(number);
-    if (line.at_end && flush()) line = input->reader.line(number);
-    if (is_utf8(line.text)) return make_text(call.heap(), line.text, input->outside);
-    return make_text(call.heap(), decode_file(std::string(line.text)), input->outside);
+    if (last_ == nullptr) return std::nullopt;
+    LineReader::Line line = last_->reader.line(number);
+    if (line.at_end && flush()) line = last_->reader.line(number);
+    return line.at_end && line.text.empty() ? std::nullopt : std::optional(line.text);
   }
 
   // A script's later appends to a file that took its first are gathered, as other processes need not see each at once.
@@ -110,6 +117,8 @@ class Files {
 
 Value get_line(Call& call) { return call.host().state<Files>().get_line(call); }
 
+Value has_line(Call& call) { return Value::boolean(call.host().state<Files>().find_line(call).has_value()); }
+
 Value append_file(Call& call) {
   if (call[0].text() != "-") return Value::integer(call.host().state<Files>().append(call) ? 0 : 1);
   call.host().print(call[1], call.location());
@@ -119,6 +128,7 @@ Value append_file(Call& call) {
 }  // namespace
 
 const Builtin kGetLine = {.name = "getLine", .parameters = "path, number", .run = get_line, .first = Use::FileToRead};
+const Builtin kHasLine = {.name = "hasLine", .parameters = "path, number", .run = has_line, .first = Use::MayBeMissing};
 const Builtin kAppendFile = {
     .name = "appendFile", .parameters = "path, text", .run = append_file, .first = Use::FileToWrite};
 

@@ -85,6 +85,10 @@ void LineReader::seek_checkpoint(std::int64_t number) {
 }
 
 LineReader::Line LineReader::line(std::int64_t number) {
+  if (number == last_number_ && number + 1 == next_number_ && last_offset_ >= buffer_offset_) {
+    next_ = last_offset_ - buffer_offset_;
+    next_number_ = number;
+  }
   if (number != next_number_) seek_checkpoint(number);
   for (std::size_t searched = 0;;) {
     const std::size_t end = buffer_.find('\n', next_ + searched);
@@ -94,7 +98,8 @@ LineReader::Line LineReader::line(std::int64_t number) {
       return {next_number_ == number ? std::string_view(buffer_).substr(next_) : "", true};
     }
     std::string_view text = std::string_view(buffer_).substr(next_, end - next_);
-    next_ = end + 1;
+    last_number_ = next_number_;
+    last_offset_ = buffer_offset_ + std::exchange(next_, end + 1);
     searched = 0;
     if (next_number_ == static_cast<std::int64_t>(checkpoints_.size()) * kLinesPerCheckpoint)
       checkpoints_.push_back(buffer_offset_ + next_);

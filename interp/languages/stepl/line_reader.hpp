@@ -39,6 +39,8 @@ class LineReader {
   std::size_t buffer_offset_ = 0;  // in the file
   std::size_t next_ = 0;           // in the buffer: the start of line `next_number_`
   std::int64_t next_number_ = 1;
+  std::int64_t last_number_ = 0;  // of the last whole line, which getLine asks for again after hasLine
+  std::size_t last_offset_ = 0;   // of that line, in the file
   std::vector<std::size_t> checkpoints_ = {0};
 };
 

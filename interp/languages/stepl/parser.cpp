@@ -1,15 +1,14 @@
 // Parses, checks and lowers STePL in one pass, which its declare-before-use rule allows.
-#include "interp/syntax/parser.hpp"
-
 #include "interp/base/text.hpp"
 #include "interp/languages/languages.hpp"
+#include "interp/languages/stepl/habits.hpp"
 #include "interp/languages/stepl/runtime.hpp"
 
 namespace scl::stepl {
 namespace {
 
-constexpr LexerRules kRules = {.symbols = "[]=+-&<>",
-                               .symbol_pairs = "== != <= >=",
+constexpr LexerRules kRules = {.symbols = "[]=+-&<>(){};:,.*/%!|$?@^~`\\",
+                               .symbol_pairs = "== != <= >= && ++ += &=",
                                .hash_comment_lines = true,
                                .doubled_quotes = true,
                                .multiline_strings = false,
@@ -51,10 +50,10 @@ struct Typed {
   std::int64_t size = 0;  // of an array
 };
 
-class SteplParser : Parser {
+class SteplParser : HabitParser {
  public:
   explicit SteplParser(Diagnostics& diagnostics)
-      : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
+      : HabitParser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules, habits()) {}
 
   // file ::= {declaration | function}
   Module parse_file() {
@@ -74,6 +73,7 @@ class SteplParser : Parser {
   // Line ends mean nothing to the grammar, but after an error the next line is the best place to go on.
   template <typename Parse>
   void recovering(Parse parse) {
+    if (skip_foreign_comment()) return;
     const Token* first = &peek();
     try {
       parse();
@@ -170,6 +170,9 @@ class SteplParser : Parser {
     if (std::ranges::count(kTypeNames, first.text) > 0)
       abandon(first.range, "a variable cannot be declared inside a function", "move this line above the function");
     Typed target = place();
+    if (target.type == Type::Function && !at("=")) {
+      abandon(first.range, quote(first.text) + " is a function", fmt::format("write callFunction {}", first.text));
+    }
     expect("=");
     return assignment(std::move(target));
   }
@@ -180,8 +183,14 @@ class SteplParser : Parser {
     const Token& opener = advance();
     Node node = tree::make(opener.text == "if" ? NodeKind::If : NodeKind::While, opener.range);
     recovering([&] {
-      Node test = truth(expression(0), "a condition");
-      expect("then");
+      Typed value = expression(0);
+      if (at("=")) unexpected("a comparison", "compare ints with ==, and strings with eq");
+      if (value.node.kind == NodeKind::Constant && value.type == Type::Int &&
+          value.node.literal != Literal(std::int64_t{0}))
+        warn(value.node.range, "this condition is never true, as 0 is true in STePL", "write 0, or a comparison");
+      if (value.type != Type::Truth && !at("then")) explain_unexpected();
+      Node test = truth(std::move(value), "a condition");
+      expect("then", "write if a > 1 then, or while a > 1 then");
       node.add(std::move(test));
     });
     node.add(statements());
@@ -242,6 +251,9 @@ class SteplParser : Parser {
   // named ::= an identifier that has been declared
   Typed named(bool function) {
     if (peek().kind == TokenKind::Word && !names_.contains(peek().text)) {
+      if (previous().text.ends_with("\\\"") && previous().range.end == peek().range.begin)
+        abandon(previous().range, "a backslash does not escape a quote", R"(write the quote twice: "say ""hi""")");
+      explain_unexpected();
       std::vector<std::string_view> known = kKeywords;
       for (const auto& [name, meaning] : names_) known.emplace_back(name);
       const Token& name = identifier(function);
@@ -308,9 +320,16 @@ class SteplParser : Parser {
                          tree::integer(0, range));
   }
 
-  // expression ::= operand {OPERATOR operand}, by the levels of kOperators
+  // line_test ::= "hasLine" operand operand
+  Typed line_test() {
+    const SourceRange range = advance().range;
+    Node path = as(operand(), Type::String, "the path");
+    return {tree::call(kHasLine, range, std::move(path), as(operand(), Type::Int, "the line's number")), Type::Truth};
+  }
+
+  // expression ::= (line_test | operand) {OPERATOR expression}, by the levels of kOperators
   Typed expression(int min_level) {
-    Typed left = operand();
+    Typed left = at("hasLine") && !names_.contains("hasLine") ? line_test() : operand();
     while (const BinaryRule* rule = binary_rule(kOperators, min_level)) {
       const SourceRange range = advance().range;
       const Type type = rule->kind == NodeKind::Concat || rule->op >= Operator::SameText ? Type::String : Type::Int;

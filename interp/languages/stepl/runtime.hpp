@@ -12,6 +12,7 @@ extern const Builtin kRegexMatch;    // text, patterns, the array for the result
 extern const Builtin kStrReplace;    // text, searches, replacements
 extern const Builtin kRegexReplace;  // text, patterns, replacements
 extern const Builtin kGetLine;       // path, number
+extern const Builtin kHasLine;       // path, number: a boolean
 extern const Builtin kAppendFile;    // path, text
 
 }  // namespace scl::stepl
