@@ -7,9 +7,9 @@
 #include "interp/base/assertion_trap.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
-#include "interp/escaping/escaper.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/vm/containers.hpp"
+#include "interp/vm/strings.hpp"
 
 namespace scl {
 namespace {
@@ -66,90 +66,6 @@ class TreeReader {
   bool outside_;
 };
 
-// Elements and attributes that cannot run or load code, or take over the page, whatever their values.
-bool is_harmless_element(std::string_view name) {
-  return is_one_of(
-      name,
-      {"a",      "abbr",       "address", "article",  "aside", "b",     "blockquote", "body",    "br",    "caption",
-       "cite",   "code",       "col",     "colgroup", "dd",    "del",   "details",    "div",     "dl",    "dt",
-       "em",     "figcaption", "figure",  "footer",   "h1",    "h2",    "h3",         "h4",      "h5",    "h6",
-       "head",   "header",     "hr",      "html",     "i",     "img",   "ins",        "kbd",     "li",    "main",
-       "mark",   "nav",        "ol",      "p",        "pre",   "q",     "s",          "section", "small", "span",
-       "strong", "sub",        "summary", "sup",      "table", "tbody", "td",         "tfoot",   "th",    "thead",
-       "time",   "title",      "tr",      "u",        "ul"});
-}
-
-bool is_harmless_attribute(std::string_view name) {
-  return is_one_of(name, {"alt", "cite", "class", "colspan", "datetime", "dir", "height", "href", "id", "lang", "rel",
-                          "rowspan", "src", "start", "title", "width"});
-}
-
-class TreeWriter {
- public:
-  TreeWriter(Heap& heap, const Dialect& dialect) : heap_(heap), dialect_(dialect), out_(heap) {}
-
-  Value finish() {
-    out_.mark_paged();
-    return out_.finish(false);
-  }
-
-  void node(const Value& source, bool raw_text, std::size_t depth) {
-    check_tree_depth(heap_, depth);
-    const Value* tag = node_member(source, "tag");
-    if (tag == nullptr || !tag->is_text()) fail("an HTML node needs a \"tag\"", "use \"#text\" for text");
-    if (tag->text() == "#text") {
-      if (const Value* text = node_member(source, "text")) escaped(*text, raw_text ? "" : "&<>");
-      return;
-    }
-    const std::string name = lower(tag->text());
-    out_.add(name == "html" ? "<!DOCTYPE html><" : "<");
-    add_name(*tag, is_harmless_element(name));
-    attributes(node_member(source, "attrs"));
-    out_.add(">");
-    if (is_one_of(name, {"area", "base", "br", "col", "embed", "hr", "img", "input", "link", "meta", "param", "source",
-                         "track", "wbr"})) {
-      return;
-    }
-    if (const Value* children = node_member(source, "children")) {
-      if (!children->is_list()) fail("\"children\" must be an array, not " + describe(*children));
-      for (const Value& child : children->as_list().items) node(child, name == "script" || name == "style", depth + 1);
-    }
-    out_.add("</");
-    add_name(*tag, is_harmless_element(name));
-    out_.add(">");
-  }
-
- private:
-  void attributes(const Value* map) {
-    if (map == nullptr) return;
-    if (!map->is_map()) fail("\"attrs\" must be a map, not " + describe(*map));
-    for (const auto& [key, value] : map->as_map().entries()) {
-      const Value name = to_text(heap_, dialect_, key);
-      out_.add(" ");
-      add_name(name, is_harmless_attribute(name.text()));
-      out_.add("=\"");
-      escaped(value, "&\"");
-      out_.add("\"");
-    }
-  }
-
-  void add_name(const Value& name, bool harmless) {
-    if (name.has_outside() && !harmless) {
-      fail(fmt::format("outside text cannot name the element or attribute {}", quote(name.text())),
-           "remove it from the tree, or use raw() on HTML that you trust before parsing it");
-    }
-    out_.add(name.text());
-  }
-
-  void escaped(const Value& value, std::string_view special) {
-    add_with_references(out_, to_text(heap_, dialect_, value), special);
-  }
-
-  Heap& heap_;
-  const Dialect& dialect_;
-  TextBuilder out_;
-};
-
 Value parse_with_gumbo(Heap& heap, std::string_view html, bool outside) {
   // gumbo allocates from an arena on the heap. So the limits can end a parse, by throwing through its frames, without
   // a leak; and its recursive clean-up, which deep input would overflow, is never needed.
@@ -202,12 +118,6 @@ Value parse_html(Heap& heap, std::string_view html, bool outside) {
   }
   if (!renamed.empty()) parse_with_gumbo(heap, renamed, outside);
   return parse_with_gumbo(heap, html, outside);
-}
-
-Value generate_html(Heap& heap, const Dialect& dialect, const Value& node) {
-  TreeWriter writer(heap, dialect);
-  writer.node(node, false, 0);
-  return writer.finish();
 }
 
 }  // namespace scl

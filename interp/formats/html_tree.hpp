@@ -1,4 +1,4 @@
-// HTML, to and from nested maps. An element has "tag", "attrs" and "children"; text has the tag "#text", and "text".
+// HTML as nested maps. An element has "tag", "attrs" and "children"; text has the tag "#text", and "text".
 #pragma once
 
 #include "interp/vm/dialect.hpp"
@@ -7,9 +7,6 @@ namespace scl {
 
 // The `html` element of the HTML5 parse, without comments. With `outside`, all its names and texts are outside text.
 Value parse_html(Heap& heap, std::string_view html, bool outside);
-
-// The markup for a node. Outside text in it stays outside text, to be escaped wherever the result goes.
-Value generate_html(Heap& heap, const Dialect& dialect, const Value& node);
 
 // A node's member, or null if it has none. Throws an Error if the node is no map.
 const Value* node_member(const Value& node, std::string_view name);

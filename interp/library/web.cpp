@@ -88,6 +88,7 @@ Value fetch_response(Call& call) {
   response.as_map().set("status", Value::integer(fetched.status));
   response.as_map().set("headers", headers);
   response.as_map().set("body", make_outside(heap, fetched.body));
+  response.as_map().set("url", make_outside(heap, fetched.url));
   return response;
 }
 
@@ -107,8 +108,9 @@ constexpr auto kWebBuiltins = std::to_array<Builtin>({
     {.name = "fetch_response",
      .parameters = "request",
      .run = fetch_response,
-     .summary = "Like `fetch`, but gives a map of `status`, `headers` and `body`. Header names are in lower case, and "
-                "repeated ones are joined by commas.",
+     .summary =
+         "Like `fetch`, but gives a map of `status`, `headers`, `body` and the `url` where redirects ended. Header "
+         "names are in lower case, and repeated ones are joined by commas.",
      .from_request = true},
     {.name = "parse_html",
      .parameters = "text",

@@ -171,7 +171,7 @@ def test_the_shil_programs(stage):
     assert scl(site / "tools/sign-guestbook.sl", client.url, "Robot", "another password", "x").returncode == 1
 
     checked = scl(site / "tools/check-links.sl", client.url)
-    assert (checked.returncode, checked.stdout) == (0, "29 addresses, 0 broken\n"), checked.stderr
+    assert (checked.returncode, checked.stdout) == (0, "32 addresses, 0 broken\n"), checked.stderr
     (site / "public/colophon.shtml").unlink()
     checked = scl(site / "tools/check-links.sl", client.url)
     assert checked.returncode == 1 and checked.stdout.startswith("broken: /colophon.shtml on /")

@@ -1,34 +1,54 @@
-/* Follows every link of a site, and reports those that lead nowhere.
+/* Follows every link within a site, and reports those that lead nowhere.
    Run it while the site is served:  scl tools/check-links.sl http://127.0.0.1:8080 */
 
-string site <- getarg(1);
-boolean[[string]] seen;
+if numargs() != 2 then {
+  print("usage: scl check-links.sl ADDRESS");
+  exit(2);
+}
+
+string start <- absoluteURL(getarg(1), "");
+string root <- absoluteURL(start, "/");
+map linkedFrom <- map{start -> "the command line"};
+string[] addresses <- array{start};
 integer broken <- 0;
 
-/* sendRequest gives the body whatever the status, so a missing page is known by its title. */
-function isMissing(string body) -> boolean {
-  return stringFind(body, "<title>Not found") >= 0 | stringFind(body, "404 Not Found") = 0;
+function pathOf(string address) -> string {
+  return substring(address, stringLength(root) - 1, stringLength(address));
 }
 
-function visit(string path, string from) {
-  if contains(seen, path) then return;
-  seen[[path]] <- true;
-  string body <- sendRequest(map{"url" -> site + path});
-  if isMissing(body) then {
-    print("broken: " + path + " on " + from);
+function isPage(map answer) -> boolean {
+  map headers <- answer[["headers"]];
+  return contains(headers, "content-type") & starts_with(headers[["content-type"]], "text/html");
+}
+
+/* A link is relative to where the redirects ended, or to the page's <base>. */
+function noteLinks(map answer) {
+  map page <- parseHTML(answer[["body"]]);
+  string base <- answer[["url"]];
+  foreach i attrs in getArrayByTag("base", page)
+    if contains(attrs, "href") then base <- absoluteURL(answer[["url"]], attrs[["href"]]);
+
+  foreach tag attribute in map{"a" -> "href", "link" -> "href", "img" -> "src", "script" -> "src"}
+    foreach i attrs in getArrayByTag(tag, page)
+      if contains(attrs, attribute) then {
+        string target <- explode(absoluteURL(base, attrs[[attribute]]), "#")[0];
+        if starts_with(target, root) & !contains(linkedFrom, target) then {
+          linkedFrom[[target]] <- pathOf(answer[["url"]]);
+          push(addresses, target);
+        }
+      }
+}
+
+integer done <- 0;
+while done < length(addresses) {
+  string address <- addresses[done];
+  map answer <- fetch_response(address);
+  if answer[["status"]] >= 400 then {
+    print("broken: " + pathOf(address) + " on " + linkedFrom[[address]] + " (" + toString(answer[["status"]]) + ")");
     broken <- broken + 1;
-    return;
-  }
-  if stringFind(body, "<!DOCTYPE html>") != 0 then return;
-
-  map page <- parseHTML(body);
-  foreach (tag attribute in map{"a" -> "href", "link" -> "href", "img" -> "src"})
-    foreach (i element in getArrayByTag(tag, page)) {
-      string target <- element[[attribute]];
-      if stringFind(target, "/") = 0 & stringFind(target, "//") != 0 then visit(target, path);
-    }
+  } else if isPage(answer) & starts_with(answer[["url"]], root) then noteLinks(answer);
+  done <- done + 1;
 }
 
-visit("/", "the command line");
-inprint(length(seen)); inprint(" addresses, "); inprint(broken); print(" broken");
+print(toString(done) + " addresses, " + toString(broken) + " broken");
 if broken > 0 then exit(1);

@@ -6,12 +6,39 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "interp/base/paths.hpp"
 #include "interp/host/host.hpp"
 #include "interp/http/forms.hpp"
 #include "interp/http/http_head.hpp"
 #include "interp/outbound/command.hpp"
 
 namespace scl {
+namespace {
+
+// Whether the browser asks for this by itself, for a picture, a style sheet or the like, and not because the user
+// acted. Browsers say what a request is for. Of other clients, the types that they accept and the file's name must
+// tell.
+bool is_for_a_part_of_the_page(const Request& request) {
+  const std::string destination = request.header("sec-fetch-dest").value_or("");
+  if (request.header("sec-purpose") || request.header("purpose")) return true;  // it loads a link ahead of time
+  if (destination == "iframe" || destination == "frame")
+    return request.method == "GET" && !request.header("sec-fetch-user");
+  if (!destination.empty() && destination != "empty") return destination != "document";
+  const std::string accepted = request.header("accept").value_or("");
+  if (request.method != "GET" || accepted.starts_with("text/html")) return false;
+  return accepted.starts_with("image/") || accepted.starts_with("text/css") || is_image_name(request.script_url) ||
+         is_one_of(extension_of(request.script_url),
+                   {"ico", "css", "js", "mjs", "map", "woff", "woff2", "ttf", "otf"}) ||
+         request.script_url.starts_with("/.well-known/");
+}
+
+// As when the user opens the printed address a second time, or reloads it.
+bool is_typed_address(const Request& request) {
+  return request.method == "GET" && request.script_url == "/" && request.query.empty() &&
+         request.header("sec-fetch-site") == "none";
+}
+
+}  // namespace
 
 BrowserDialog::BrowserDialog(Host& host) : host_(host), listener_(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
   sockaddr_in address{};
@@ -36,8 +63,15 @@ const Request& BrowserDialog::show(std::string_view html) {
     for (wait_for_request(); path_ != "/"; wait_for_request()) answer("404 Not Found", "");
   }
   answer("200 OK", html);
-  for (wait_for_request(); path_ == "/favicon.ico"; wait_for_request()) answer("404 Not Found", "");
-  return request_;
+  for (wait_for_request();; wait_for_request()) {
+    if (path_ == "/favicon.ico" || is_for_a_part_of_the_page(request_)) {
+      answer("404 Not Found", "");
+    } else if (is_typed_address(request_)) {
+      answer("200 OK", html);
+    } else {
+      return request_;
+    }
+  }
 }
 
 void BrowserDialog::answer(std::string_view status, std::string_view html) {

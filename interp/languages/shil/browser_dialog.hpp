@@ -1,4 +1,4 @@
-// A script's conversation with its user's browser, over a loopback port: show a page, wait for the next request.
+// A script's conversation with its user's browser, over a loopback port: show a page, wait for the user to answer.
 #pragma once
 
 #include <list>

@@ -41,6 +41,8 @@ Value substring(Call& call) {
   return call.derived(whole.substr(static_cast<std::size_t>(from), static_cast<std::size_t>(to - from)));
 }
 
+Value as_string(Call& call) { return call.marked(0); }
+
 Value string_length(Call& call) { return Value::count(text(call, 0).size()); }
 
 std::size_t find_from(Call& call, std::size_t from) {
@@ -122,6 +124,7 @@ constexpr auto kDataFunctions = std::to_array<Builtin>({
     {.name = "getarg", .parameters = "n", .run = getarg},
     {.name = "numargs", .parameters = "", .run = numargs},
     {.name = "substring", .parameters = "s, from, to", .run = substring},
+    {.name = "toString", .parameters = "value", .run = as_string, .passes_text = true},
     {.name = "stringLength", .parameters = "s", .run = string_length},
     {.name = "stringFind", .parameters = "s, search", .run = string_find},
     {.name = "stringFindAll", .parameters = "s, search", .run = string_find_all},

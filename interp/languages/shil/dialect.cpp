@@ -22,7 +22,7 @@ Value text_for(Heap& heap, const Value& value) {
 
 [[noreturn]] void fail_operands(Operator op, const Value& left, const Value& right) {
   fail(fmt::format("cannot {} {} and {}", verb_for(op), describe(left), describe(right)),
-       "numbers go with numbers and strings with strings; write a number beside a string with inprint");
+       "numbers go with numbers and strings with strings: convert with toString(n) or number(s)");
 }
 
 Value arithmetic(Heap& heap, Operator op, const Value& left, const Value& right) {

@@ -1,16 +1,17 @@
 // Parses SHIL straight into the shared tree. Every name is a dynamically scoped global.
-#include "interp/syntax/parser.hpp"
-
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
 #include "interp/languages/languages.hpp"
+#include "interp/languages/late_names.hpp"
+#include "interp/languages/shil/advice.hpp"
+#include "interp/languages/shil/habits.hpp"
 #include "interp/languages/shil/runtime.hpp"
 #include "interp/library/library.hpp"
 
 namespace scl::shil {
 namespace {
 
-constexpr LexerRules kRules = {.symbols = "(){}[];,=+-*/%<>!&|",
+constexpr LexerRules kRules = {.symbols = "(){}[];,=+-*/%<>!&|.:?$#@^~`\\",
                                .symbol_pairs = "<- -> != <= >=",
                                .block_comments = true,
                                .numbers = NumberSyntax::Scientific,
@@ -61,10 +62,10 @@ Node default_of(const Type& type, SourceRange range) {
   return node;
 }
 
-class ShilParser : Parser {
+class ShilParser : HabitParser {
  public:
   explicit ShilParser(Diagnostics& diagnostics)
-      : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules) {}
+      : HabitParser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules, habits()) {}
 
   // file ::= {statement}
   Module parse_file() {
@@ -106,7 +107,8 @@ class ShilParser : Parser {
   Type type() {
     constexpr std::int64_t kMaxSize = 100'000'000;
     const Nested nested(*this);
-    if (type_ahead() == nullptr) unexpected("a type", "such as integer, string[] or string[[string]]");
+    if (type_ahead() == nullptr)
+      unexpected("a type", "each parameter has one, such as integer, string[] or map: f(integer a)");
     Type result{std::string(1, *type_ahead())};
     advance();
     while (at("[")) {
@@ -128,12 +130,12 @@ class ShilParser : Parser {
     return result;
   }
 
-  // statement ::= ";" | "{" {statement} "}" | conditional | for_each | "while" expression statement
+  // statement ::= ";" | "{" {statement} "}" | conditional | for_each | "while" condition statement
   //             | ("function" | "fun") identifier function | simple_statement ";"
   Node statement() {
     const Nested nested(*this);
     const Token& first = peek();
-    if (accept(";")) return tree::make(NodeKind::Block, first.range);
+    if (accept(";") || skip_foreign_comment()) return tree::make(NodeKind::Block, first.range);
     if (accept("{")) {
       Node block = tree::make(NodeKind::Scope, first.range);
       each_statement(true, [&] { block.add(statement()); });
@@ -143,7 +145,7 @@ class ShilParser : Parser {
     if (at("if")) return conditional();
     if (at("foreach")) return for_each();
     if (accept("while")) {
-      Node test = expression();
+      Node test = condition();
       return tree::make(NodeKind::While, first.range, std::move(test), loop_body());
     }
     if (at_function() && peek(1).kind == TokenKind::Word && at("(", 2)) {
@@ -153,7 +155,8 @@ class ShilParser : Parser {
                         function(name.text, name.range));
     }
     Node node = simple_statement();
-    expect(";");
+    if (at(";") && !follows_a_habit()) check_statement(diagnostics(), node);
+    end_statement();
     return node;
   }
 
@@ -175,7 +178,6 @@ class ShilParser : Parser {
           NodeKind::Return, start,
           context_.result ? checked(std::move(value), context_.result->code, "the result", start) : std::move(value));
     }
-    if (at("/") && at("/", 1)) unexpected("a statement", "a comment is /* ... */");
     if (type_ahead() == nullptr || at("{", 1) || at("(", 1)) return expression();
     const Type declared = type();
     const Token& name = identifier();
@@ -190,11 +192,18 @@ class ShilParser : Parser {
                       context_.result ? default_of(*context_.result, range) : tree::integer(0, range));
   }
 
-  // conditional ::= "if" expression "then" statement [[";"] "else" statement]
+  // condition ::= expression
+  Node condition() {
+    Node test = expression();
+    check_condition(diagnostics(), test);
+    return test;
+  }
+
+  // conditional ::= "if" condition "then" statement [[";"] "else" statement]
   Node conditional() {
     Node node = tree::make(NodeKind::If, peek().range);
     while (accept("if")) {
-      node.add(expression());
+      node.add(condition());
       expect("then", "write: if condition then statement");
       node.add(statement());
       if (at(";") && at("else", 1)) advance();
@@ -256,7 +265,7 @@ class ShilParser : Parser {
     const Nested nested(*this);
     Node left = operation(0);
     if (!at("<-")) return left;
-    if (left.kind == NodeKind::If) left = Node(std::move(left.children[2]));  // a built-in's name, about to be hidden
+    if (left.kind == NodeKind::If) left = Node(std::move(left.children[2]));  // a name with another meaning so far
     if (left.kind != NodeKind::Global && left.kind != NodeKind::Index) {
       abandon(peek().range, "only a variable or an element can be assigned to",
               "to compare with a negative number, write a < -1");
@@ -320,7 +329,7 @@ class ShilParser : Parser {
     if (at("array") || at("map")) return literal();
     if (at_function()) return function("a function value", advance().range);
     if (token.kind == TokenKind::Word) return name();
-    if (!accept("(")) unexpected("a value", at("=") ? "compare with a single =" : "");
+    if (!accept("(")) unexpected("a value");
     Node inner = expression();
     expect_closing(")", token);
     return inner;
@@ -358,7 +367,12 @@ class ShilParser : Parser {
     const Builtin* builtin = find_builtin(data_functions(), token.text);
     if (builtin == nullptr) builtin = find_builtin(web_functions(), token.text);
     if (builtin == nullptr && at("(")) builtin = find_library_function(token.text);
-    if (builtin == nullptr) return variable;
+    if (builtin == nullptr) {
+      const std::string_view form = form_for(token.text, foreign_functions());
+      if (form.empty()) return variable;
+      return late_name(variable, fmt::format("unknown {} {}", at("(") ? "function" : "name", quote(token.text)),
+                       std::string(form));
+    }
     return tree::make(NodeKind::If, token.range, tree::make(NodeKind::IsUnset, token.range, variable),
                       Node{.kind = NodeKind::BuiltinValue, .range = token.range, .builtin = builtin}, variable);
   }

@@ -1,7 +1,10 @@
 // SHIL's HTML and HTTP functions.
 #include "interp/formats/html_tree.hpp"
+#include "interp/formats/html_writer.hpp"
+#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/languages/shil/browser_dialog.hpp"
+#include "interp/languages/shil/links.hpp"
 #include "interp/languages/shil/runtime.hpp"
 #include "interp/library/support.hpp"
 
@@ -18,7 +21,15 @@ Value parse(Call& call) {
   return parse_html(call.heap(), html.text(), html.has_outside());
 }
 
-Value generate(Call& call) { return generate_html(call.heap(), call.dialect(), call[0]); }
+Value generate(Call& call) {
+  const GeneratedHtml generated = generate_html(call.heap(), call.dialect(), call[0], call.host().site().is_confined());
+  if (Advisor* advisor = call.host().advisor(); advisor != nullptr && !generated.left_out.empty()) {
+    advisor->warn(call.location(),
+                  "generateHTML left out what outside text may not add to a page: " + generated.left_out,
+                  "to keep all of a page that you trust, parse it with parseHTML(raw(body))");
+  }
+  return generated.html;
+}
 
 Value url(Call& call) {
   Value pages = make_list(call.heap());
@@ -26,35 +37,73 @@ Value url(Call& call) {
   return pages;
 }
 
-void collect(Call& call, const Value& node, const Value& found, std::size_t depth) {
-  check_tree_depth(call.heap(), depth);
-  const Value* children = &node;
-  if (!node.is_list()) {
-    const Value* tag = node_member(node, "tag");
-    if (tag != nullptr && tag->is_text() && equals_ignoring_case(tag->text(), call[0].text())) {
-      if (node_member(node, "attrs") == nullptr) node.as_map().set("attrs", make_map(call.heap()));
-      push(found, *node_member(node, "attrs"));
-    }
-    children = node_member(node, "children");
-  }
+// Calls `visit` for each node in or under `nodes`, in document order. It says whether to go on to the node's children.
+template <typename Visit>
+void each_node(const Heap& heap, const Value& nodes, Visit& visit, std::size_t depth = 0) {
+  check_tree_depth(heap, depth);
+  if (!nodes.is_list() && !visit(nodes)) return;
+  const Value* children = nodes.is_list() ? &nodes : node_member(nodes, "children");
   if (children == nullptr || !children->is_list()) return;
-  for (const Value& child : Value(*children).as_list().items) collect(call, child, found, depth + 1);
+  for (const Value& child : Value(*children).as_list().items) each_node(heap, child, visit, depth + 1);
 }
 
-Value by_tag(Call& call) {
-  string_argument(call, 0);
+bool has_tag(const Value& node, std::string_view wanted) {
+  const Value* tag = node_member(node, "tag");
+  return tag != nullptr && tag->is_text() && equals_ignoring_case(tag->text(), wanted);
+}
+
+Value elements_by_tag(Call& call) {
+  const std::string_view tag = string_argument(call, 0).text();
   Value found = make_list(call.heap());
-  collect(call, call[1], found, 0);
+  auto collect = [&](const Value& node) {
+    if (!has_tag(node, tag)) return true;
+    if (node_member(node, "attrs") == nullptr) node.as_map().set("attrs", make_map(call.heap()));
+    push(found, node);
+    return true;
+  };
+  each_node(call.heap(), call[1], collect);
   return found;
+}
+
+Value attributes_by_tag(Call& call) {
+  Value found = elements_by_tag(call);
+  for (Value& item : found.as_list().items) item = Value(*node_member(item, "attrs"));
+  return found;
+}
+
+Value text_under(Call& call) {
+  TextBuilder text(call.heap());
+  auto collect = [&](const Value& node) {
+    if (node_member(node, "tag") == nullptr)
+      fail("getText needs nodes, and this map has no \"tag\"",
+           "find elements with getElementsByTag, not getArrayByTag");
+    if (const Value* own = node_member(node, "text"); own != nullptr && has_tag(node, "#text"))
+      text.add(call.to_text(*own));
+    if (has_tag(node, "br")) text.add("\n");
+    return node.same_as(call[0]) || !(has_tag(node, "script") || has_tag(node, "style"));
+  };
+  each_node(call.heap(), call[0], collect);
+  return text.finish();
+}
+
+Value absolute(Call& call) {
+  const std::string_view base = string_argument(call, 0).text();
+  const std::optional<std::string> whole = absolute_url(base, string_argument(call, 1).text());
+  if (!whole) call.wrong_type(0, "a whole address, such as https://example.com/a/");
+  return call.derived(*whole);
 }
 
 Value by_attribute(Call& call) {
   const std::string_view name = string_argument(call, 0).text();
   const std::string_view wanted = string_argument(call, 1).text();
   Value kept = make_list(call.heap());
-  for (const Value& attributes : call.list(2).items) {
-    const Value* value = node_member(attributes, name);
-    if (value != nullptr && value->is_text() && value->text() == wanted) push(kept, attributes);
+  const auto has_entry = [&](const Value& map) {
+    const Value* value = node_member(map, name);
+    return value != nullptr && value->is_text() && value->text() == wanted;
+  };
+  for (const Value& item : call.list(2).items) {
+    const Value* attributes = node_member(item, "attrs");  // if the item is a whole element
+    if (has_entry(item) || (attributes != nullptr && attributes->is_map() && has_entry(*attributes))) push(kept, item);
   }
   return kept;
 }
@@ -104,7 +153,10 @@ constexpr auto kWebFunctions = std::to_array<Builtin>({
     {.name = "generateHTML", .parameters = "node", .run = generate},
     {.name = "showHTML", .parameters = "s", .run = show},
     {.name = "url", .parameters = "address", .run = url},
-    {.name = "getArrayByTag", .parameters = "tag, nodes", .run = by_tag},
+    {.name = "getArrayByTag", .parameters = "tag, nodes", .run = attributes_by_tag},
+    {.name = "getElementsByTag", .parameters = "tag, nodes", .run = elements_by_tag},
+    {.name = "getText", .parameters = "nodes", .run = text_under},
+    {.name = "absoluteURL", .parameters = "base, link", .run = absolute},
     {.name = "filterArrayByAttribute", .parameters = "name, value, maps", .run = by_attribute},
 });
 
