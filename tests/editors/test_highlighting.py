@@ -85,10 +85,10 @@ def textmate_scopes(cases):
 
 
 def open_in(editor, folder, names, runtime=REPOSITORY / "editors/vim"):
-    """The file type of each file, and the group of each of its characters."""
+    """What highlight.vim finds for each file."""
     (folder / "files.json").write_text(json.dumps(names))
     command = {"vim": ["vim", "-N", "-es"], "nvim": ["nvim", "--headless"]}[editor] + ["-u", "NONE", "-i", "NONE", "-n"]
-    setup = f"set encoding=utf-8 runtimepath^={runtime} | filetype plugin on | syntax on"
+    setup = f"set encoding=utf-8 runtimepath^={runtime} | filetype plugin indent on | syntax on"
     script = Path(__file__).with_name("highlight.vim")
     env = {"PATH": os.environ["PATH"], "HOME": str(folder)}
     subprocess.run([*command, "-c", setup, "-S", script], cwd=folder, env=env, input=b"", timeout=100, check=True)
@@ -105,7 +105,7 @@ def test_each_piece_is_shown_as_what_it_is(tmp_path, engine):
     else:
         files = {name_of(number, extension): unmarked(text) for number, (extension, text) in enumerate(cases)}
         write_files(tmp_path, {"scl.toml": "", **files})
-        shown = [groups for _, groups in open_in(engine, tmp_path, list(files))]
+        shown = [groups for _, groups, *_ in open_in(engine, tmp_path, list(files))]
     faults = []
     for (_, text), names in zip(cases, shown, strict=True):
         for mark in MARK.finditer(text):
@@ -132,7 +132,10 @@ def test_the_installed_files_tell_ours_from_those_of_other_projects(tmp_path, ed
     write_files(tmp_path, {"site/scl.toml": "", **{name: "{% block a %}" for name in types}})
     subprocess.run(["cmake", "--install", BUILD, "--prefix", tmp_path / "usr", "--component", "editors"], check=True)
     opened = open_in(editor, tmp_path, list(types), tmp_path / "usr/share" / folder)
-    assert dict(zip(types, (filetype for filetype, _ in opened))) == types
+    assert dict(zip(types, (filetype for filetype, *_ in opened))) == types
+    settings = dict(zip(types, (found[2:] for found in opened)))
+    assert settings["a.scl"] == ["// %s", ""]
+    assert settings["site/templates/a.html"] == ["{% /* %s */ %}", "HtmlIndent()"]
 
     # This is where the editor looks when nobody has told it anything.
     ask = ["--clean", "--headless"] if editor == "nvim" else ["-N", "-es", "-i", "NONE"]
