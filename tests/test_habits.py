@@ -52,6 +52,11 @@ ERRORS = {
         $a = null; ==> $a eq ""
         def f($a) { } ==> function name($a, $b)
         # a note⏎print(1); # another ==> a comment is //
+        print(1)⏎print(2); ==> ends with a semicolon
+        print($string $b); ==> is still open
+        function f($a = 1) { } ==> a missing argument is ""
+        $a = {"k": 1}; ==> $a{key} = 1
+        $a = $b ?? 1; ==> else "default"
         <?php print(1); ==> <EVAL>
         print(strlen("a")); ==> length($text)
         print(count($a)); ==> $list{LENGTH}
@@ -129,6 +134,11 @@ ERRORS = {
         while true { continue; } ==> the rest of the loop's body
         x <- True; ==> true or false
         function f(n) { } ==> f(integer a)
+        print(1)⏎print(2); ==> ends with a semicolon
+        int[] a; ==> integer x
+        foreach (integer v in array{1}) { } ==> foreach key value in
+        function integer f() { } ==> -> integer
+        if true then print(1) else print(2); ==> print(1); else
         def f(n) { } ==> function name(integer a
         integer f(integer n) { return n; } ==> function name(integer a
         print "hi"; ==> print(value);
@@ -149,6 +159,10 @@ ERRORS = {
         if s ne "" then⏎endif ==> write neq
         if !n then⏎endif ==> opposite comparison
         while n < 1 do⏎endWhile ==> then ... endWhile
+        if n == 1 { n = 2 } ==> then ... else ... endif
+        if n == 1 then n = 2 end ==> endif, endWhile or endFunction
+        appendFile "-" s & "a" ==> join the parts first
+        next = nxet ==> unknown name 'nxet'
         n++ ==> n = n + 1
         n += 1 ==> n = n + 1
         n-- ==> n = n - 1
@@ -233,7 +247,7 @@ def cases(table):
 def messages(tmp_path, extension, code, status):
     """What `scl check` and `scl run` say, without the excerpts."""
     if extension == "stepl":
-        code = f"int n string s\nfunction main\n{code}\nendFunction\n"
+        code = f"int n int next string s\nfunction main\n{code}\nendFunction\n"
     write_files(tmp_path, {f"a.{extension}": code})
     for command in ("check", "run"):
         result = scl(command, f"a.{extension}", cwd=tmp_path)

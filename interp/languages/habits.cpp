@@ -43,7 +43,9 @@ std::optional<int> HabitParser::match_one(std::string_view wanted, int offset) c
   const Token& first = token_at(offset);
   if (wanted == "COMMA") wanted = ",";
   if (offset < 0 && first.kind == TokenKind::End) return std::nullopt;
-  if (wanted == "ANY" || (wanted == "NAME" && first.kind == TokenKind::Word)) return offset + 1;
+  if (wanted == "ANY" || (wanted == "TEXT" && first.kind == TokenKind::String) ||
+      (wanted == "NAME" && first.kind == TokenKind::Word))
+    return offset + 1;
   if (first.kind == TokenKind::Word)
     return equals_ignoring_case(first.text, wanted) ? std::optional(offset + 1) : std::nullopt;
   for (std::uint32_t end = first.range.begin; !wanted.empty(); ++offset) {
@@ -62,25 +64,34 @@ std::optional<int> HabitParser::match(std::string_view pattern, int offset) cons
   return end;
 }
 
-void HabitParser::report(SourceRange range, std::string message, std::string_view hint) {
-  quiet_until_ = diagnostics().source().text().find_first_of("\r\n", range.end);
-  diagnostics().lost_definitions = true;
-  abandon(range, std::move(message), std::string(hint));
+// Where the pattern fits, if it does. It never begins at the name of a variable, which may be any word.
+std::optional<int> HabitParser::locate(std::string_view pattern, int start) const {
+  if (pattern.starts_with("^ ")) {
+    pattern.remove_prefix(2);
+    const bool is_assigned = !has(pattern, ' ') && is_one_of(token_at(start + 1).text, {"=", "<-", "["});
+    return !is_assigned && match(pattern, start) ? std::optional(start) : std::nullopt;
+  }
+  for (int at = -kLongestPattern; at <= 0; ++at) {
+    const int end = match(pattern, at).value_or(0);
+    if (token_at(at - 1).text != "$" && (pattern.ends_with(" ANY") ? end == 1 : end > 0)) return at;
+  }
+  return std::nullopt;
 }
 
 void HabitParser::explain(int start) {
   if (follows_a_habit()) throw Abandon();
   for (const Habit& habit : habits_.forms) {
     for (std::string_view pattern : split(habit.patterns, " , ")) {
-      const bool opens = pattern.starts_with("^ ");
-      if (opens) pattern.remove_prefix(2);
-      for (int at = opens ? start : -kLongestPattern; at <= (opens ? start : 0); ++at) {
-        const std::optional<int> end = match(pattern, at);
-        if (!end || (!opens && *end <= 0)) continue;
-        const SourceRange range =
-            token_at(at).range.to(token_at(match_one(take_until(pattern, ' '), at).value_or(*end) - 1).range);
-        report(range, fmt::format(fmt::runtime(habit.message), diagnostics().source().text(range)), habit.hint);
-      }
+      const std::optional<int> at = locate(pattern, start);
+      if (!at) continue;
+      if (pattern.starts_with("^ ")) pattern.remove_prefix(2);
+      const int end = match_one(take_until(pattern, ' '), *at).value_or(*at + 1);
+      const SourceRange range = token_at(*at).range.to(token_at(end - 1).range);
+      const std::string_view text = diagnostics().source().text();
+      quiet_until_ = text.find_first_of("\r\n", range.end);
+      diagnostics().lost_definitions = true;
+      abandon(range, fmt::format(fmt::runtime(habit.message), diagnostics().source().text(range)),
+              std::string(habit.hint));
     }
   }
 }

@@ -9,9 +9,9 @@
 namespace scl {
 
 struct Habit {
-  // One or more patterns, divided by " , ". A pattern is a row of words, symbols, COMMA, NAME for any word, and ANY for
-  // any token. It must take in the token at which parsing failed or, if it starts with "^ ", begin that token's
-  // statement.
+  // One or more patterns, divided by " , ". A pattern is a row of words, symbols, COMMA, NAME for any word, and TEXT
+  // for any string. It must take in the token at which parsing failed, for which a final ANY stands. If it starts with
+  // "^ ", it must begin that token's statement instead.
   std::string_view patterns;
   std::string_view message;  // `{}` stands for the first word or symbol that matched
   std::string_view hint;
@@ -56,7 +56,7 @@ class HabitParser : protected Parser {
   void explain(int start);
   std::optional<int> match_one(std::string_view wanted, int offset) const;
   std::optional<int> match(std::string_view pattern, int offset) const;
-  [[noreturn]] void report(SourceRange range, std::string message, std::string_view hint);
+  std::optional<int> locate(std::string_view pattern, int start) const;
 
   const Habits& habits_;
   std::size_t quiet_until_ = 0;  // an offset in the source

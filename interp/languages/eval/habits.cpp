@@ -19,6 +19,7 @@ constexpr auto kForms = std::to_array<Habit>({
      "write if ($a > 1) { ... }, or while ($a > 1) { ... }"},
     {"^ elseif , ^ elsif , ^ elif", "Eval has no '{}'", "write else if (...)"},
     {"^ switch , ^ case , ^ default :", "Eval has no '{}'", "write if ($a == 1) { ... } else if ($a == 2) { ... }"},
+    {"^ unless , ^ until", "Eval has no '{}'", "write if (!$a) { ... }, or while (!$a) { ... }"},
     {"do {", "Eval has no '{}'", "write while (condition) { ... }"},
     {"try { , ^ catch , ^ throw , ^ raise", "Eval has no '{}'",
      "an error ends the program; raise one with fail(message)"},
@@ -49,9 +50,10 @@ constexpr auto kForms = std::to_array<Habit>({
     {"=>", "Eval has no '{}'", "give each key its value in a statement: $a{key} = 1;"},
     {"->", "Eval has no '{}'", "write $object.member, $object.method() or $array{key}"},
     {"=~", "Eval has no '{}'", "write matches($text, \"pattern\")"},
-    {"NAME [ , } [ , ) [", "Eval has no square brackets",
+    {"$ NAME [ , . NAME [ , } [ , ) [", "Eval has no square brackets",
      "an element is $a{0} or $a{key}, and push($a, $item) adds one"},
     {"[ , ] , @", "Eval has no array literal", kNewArray},
+    {"??", "Eval has no '{}'", R"(write $a = if ($b ne "") $b else "default";)"},
     {"?", "Eval has no '{}'", "'if' has a value: $a = if ($b > 1) \"many\" else \"one\";"},
     {"and", "Eval has no '{}'", "write ($a > 1) && ($b > 1)"},
     {"or", "Eval has no '{}'", "write ($a > 1) || ($b > 1)"},
@@ -59,11 +61,13 @@ constexpr auto kForms = std::to_array<Habit>({
     {"true ANY , false ANY", "Eval has no '{}'", "write 1 for true and 0 for false"},
     {"null ANY , none ANY , undefined ANY , undef ANY , nil ANY", "Eval has no '{}'",
      R"(what is unset is "", so test with $a eq "")"},
+    {"^ function NAME ( $ NAME =", "a parameter has no default", R"(a missing argument is "": if ($a eq "") $a = 1;)"},
     {"this . , self .", "a variable starts with $", "write $this.member"},
     {"NAME = , NAME . NAME", "a variable starts with $", "write $name"},
     {"#", "{} does not start a comment here", kComments},
     {"`", "a text goes in quotes", "write \"Hello \" . $name"},
     {") : , else :", "a block goes in braces", "write if ($a > 1) { ... } else { ... }"},
+    {"TEXT : , { NAME :", "Eval has no array literal", kNewArray},
 });
 
 constexpr auto kForeignFunctions = std::to_array<ForeignNames>({

@@ -71,6 +71,9 @@ Value get(Heap& heap, const Value& container, const Value& key) {
 
 void set(Heap& heap, const Value& container, const Value& key, Value value) {
   if (container.is_map()) return container.as_map().set(checked_key(heap, key), std::move(value));
+  if (key.is_integer() && std::cmp_equal(key.as_integer(), container.as_list().items.size()))
+    fail(fmt::format("index {} is just past the end of the array", key.as_integer()),
+         "add to an array with push(a, item)");
   element(container, key) = std::move(value);
 }
 

@@ -195,6 +195,7 @@ class SteplParser : HabitParser {
     });
     node.add(statements());
     if (node.kind == NodeKind::If && accept("else")) node.add(statements());
+    if (at("endFunction") && diagnostics().lost_definitions) return node;  // a `}` or an `end` has been reported
     expect_closing(node.kind == NodeKind::If ? "endif" : "endWhile", opener);
     return node;
   }

@@ -39,6 +39,7 @@ const std::vector<std::string_view> kLibraryFunctions = {
 
 std::string conversion_hint(Type given, Type wanted) {
   if (wanted.is(Base::String)) return "to make a string of a value, write \"\" + value";
+  if (wanted.is(Base::Paragraph) && given.is(Base::String)) return R"(write Paragraph p; p.add("text");)";
   if (wanted.is_number() && (given.is_number() || given.is(Base::String)))
     return fmt::format("convert it with {}(value)", wanted.name());
   return wanted.is(Base::Bool) ? R"(compare it with something, as in n != 0 or s != "")"

@@ -25,6 +25,7 @@ constexpr auto kForms = std::to_array<Habit>({
     {"void NAME", "WCL has no 'void'", "every function gives a value: declare it as int, and end it with return 0;"},
     {"^ def NAME , ^ function NAME ( , ^ declare function NAME (", "a function is written with its types", kFunction},
     {"^ declare NAME NAME ( , ^ NAME NAME (", "a function starts with the word 'function'", kFunction},
+    {"new NAME ;", "'new' needs parentheses", "a declaration makes the object by itself: WebPage page;"},
     {"return ;", "'return' needs a value", "every function gives one: write return 0;"},
     {"int [ , float [ , bool [ , string [ , Paragraph [ , Link [ , Image [ , Table [ , WebPage [",
      "an array's brackets follow its name", "write int a[10]; or, for a parameter, int a[]"},
