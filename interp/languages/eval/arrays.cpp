@@ -249,7 +249,7 @@ Value next_key(Call& call) {
 
 Value push_element(Call& call) {
   const Value& storage = storage_of(call[0]);
-  if (!storage.is_list() && !(storage.is_map() && storage.as_map().find(kLength) != nullptr))
+  if (!storage.is_list() && (!storage.is_map() || storage.as_map().find(kLength) == nullptr))
     call.wrong_type(0, "an array with a LENGTH");
   Accumulator array(call.heap(), call[0]);
   array.add(call[1]);

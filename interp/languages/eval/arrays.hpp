@@ -13,6 +13,7 @@ constexpr std::string_view kLength = "LENGTH";
 
 // The map that a list's items have moved to; any other value is itself.
 const Value& storage_of(const Value& value);
+const Value& storage_of(Value&& value) = delete;
 
 // `key` is text.
 Value element_of(const Value& array, const Value& key);

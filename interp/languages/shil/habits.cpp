@@ -5,7 +5,7 @@ namespace {
 
 constexpr std::string_view kComments = "a comment is /* ... */";
 constexpr std::string_view kEachLoop = "write foreach key value in collection { ... }; an array's keys are 0, 1, 2...";
-constexpr std::string_view kFunction = "write function name(integer a, string b) -> integer { return a; }";
+constexpr std::string_view kDefinition = "write function name(integer a, string b) -> integer { return a; }";
 
 constexpr auto kForms = std::to_array<Habit>({
     {"^ for NAME in , ^ for ( NAME in , ^ for ( NAME NAME in , ^ for ( NAME NAME of , ^ for ( NAME NAME :",
@@ -19,10 +19,10 @@ constexpr auto kForms = std::to_array<Habit>({
     {"^ switch , ^ case", "SHIL has no '{}'", "write if a = 1 then ... else if a = 2 then ..."},
     {"^ try { , ^ catch , ^ throw", "SHIL has no '{}'", "an error ends the program; raise one with fail(message)"},
     {"^ int NAME ( , ^ void NAME , ^ def NAME , ^ integer NAME ( , ^ string NAME ( , ^ boolean NAME ( , ^ real NAME (",
-     "a function starts with the word 'function'", kFunction},
+     "a function starts with the word 'function'", kDefinition},
     {"foreach ( integer , foreach ( string , foreach ( map , foreach integer , foreach string , foreach map",
      "the names of a 'foreach' have no types", kEachLoop},
-    {"^ function NAME NAME ( , ) : NAME", "a function's result type follows ->", kFunction},
+    {"^ function NAME NAME ( , ) : NAME", "a function's result type follows ->", kDefinition},
     {"int NAME , int [ ] , long NAME , short NAME", "SHIL has no type '{}'", "write integer x <- 1;"},
     {"float NAME , float [ ] , double NAME , double [ ]", "SHIL has no type '{}'", "write real x <- 1.5;"},
     {"bool NAME , bool [ ]", "SHIL has no type '{}'", "write boolean b <- true;"},
