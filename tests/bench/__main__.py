@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 from tests.bench import batch, growth, served
-from tests.bench.report import Comparison, chart, verdicts
+from tests.bench.report import Comparison, chart, summary
 
 PARTS = (*served.PAGES, *batch.PARTS, "growth", "soak")
 
@@ -29,7 +29,7 @@ def main() -> None:
         comparisons += served.compare(pages, options.rounds, options.seconds, options.baseline)
     comparisons += [run(options.rounds) for part, run in batch.PARTS.items() if part in parts]
     if comparisons:
-        print(verdicts(comparisons))
+        print(summary(comparisons))
     if options.chart:
         options.chart.write_text(chart(comparisons))
     if "growth" in parts:

@@ -29,20 +29,14 @@ def table(header: str, rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {line} |\n" for line in lines)
 
 
-def verdicts(comparisons: Sequence[Comparison]) -> str:
-    return table(
-        "Work | SCL | Peer | Peer ÷ SCL | Target",
-        (
-            (
-                one.work,
-                f"{figure(one.ours)} {one.unit}",
-                f"{one.peer}: {figure(one.theirs)} {one.unit}",
-                f"{one.ratio:.2f}",
-            )
-            + (f"{one.target:g}: {'met' if one.ratio >= one.target else '**missed**'}",)
-            for one in comparisons
-        ),
+def summary(comparisons: Sequence[Comparison]) -> str:
+    """The table for the manual, and below it the targets that were missed."""
+    rows = (
+        (one.work, f"{figure(one.ours)} {one.unit}", f"{one.peer}: {figure(one.theirs)} {one.unit}", f"{one.ratio:.2f}")
+        for one in comparisons
     )
+    missed = (f"\nUnder its target of {one.target:g}: {one.work}." for one in comparisons if one.ratio < one.target)
+    return table("Work | SCL | Peer | Peer ÷ SCL", rows) + ("".join(missed) or "\nEvery target is met.") + "\n"
 
 
 def chart(comparisons: Sequence[Comparison]) -> str:
