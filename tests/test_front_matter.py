@@ -77,6 +77,7 @@ def test_toml_dates_and_long_floats_stay_as_written(tmp_path):
         ("---\ntitle: a\ntags:\n\t- b\n---\n", {"title": "a", "tags": ""}, "YAML line 4"),
         ("---\ntitle: a\nwrapped\nby: b\n---\n", {"title": "a", "by": "b"}, "YAML line 3: it is no field"),
         ("+++\nby = 'a'\ntitle = Tea\n[x]\nby = 'b'\n+++\n", {"by": "a", "title": "Tea"}, "TOML line 3"),
+        ("+++\ngröße = Über\n+++\n", {"größe": "Über"}, "TOML line 2"),
         ("+++\na = 'b'\n[.c]\n+++\n", {"a": "b"}, "TOML line 3"),
     ],
 )
