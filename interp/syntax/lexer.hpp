@@ -38,7 +38,7 @@ struct LexerRules {
 };
 
 // The tokens of a part of the source, ending in an End token. A `#!` first line is skipped.
-// Each fault is reported to `diagnostics` and leaves an Invalid token.
+// Each fault is reported to `diagnostics`. It leaves an Invalid token, unless it is plain what was meant.
 std::vector<Token> tokenise(Diagnostics& diagnostics, SourceRange part, const LexerRules& rules);
 
 }  // namespace scl

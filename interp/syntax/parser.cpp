@@ -88,17 +88,27 @@ void Parser::unexpected(std::string_view wanted, std::string hint) {
           std::move(hint));
 }
 
+// Whether the next token, which follows a `;` or a `}`, still belongs to the statement that is being skipped.
+bool Parser::continues_statement() const {
+  if (at("else") || at("elseif")) return true;
+  return previous().text == "}" &&
+         (at("catch") || at("finally") || at(")") || at("]") || at(",") || at(";") || at("="));
+}
+
 // Moves past the `;` or the block that ends the statement which began at token `start`.
 void Parser::skip_statement(std::size_t start) {
   const std::size_t failed = next_;
   int open_braces = 0;
+  int open_in_head = 0;  // the parentheses of `for (;;)`, whose semicolons end nothing
   for (next_ = start; !at_end();) {
     if (at("}") && open_braces == 0 && next_ > start && next_ >= failed) return;
     open_braces = std::max(0, open_braces + (at("{") ? 1 : 0) - (at("}") ? 1 : 0));
     if (at("function") || at("fun") || at("<-") || at("include") || at("use")) diagnostics_.lost_definitions = true;
-    const bool last = at(";") || at("}");
+    if (at("(") && (open_in_head > 0 || previous().text == "for")) ++open_in_head;
+    if (open_in_head > 0 && (at(")") || at("{"))) open_in_head = at("{") ? 0 : open_in_head - 1;
+    const bool last = (at(";") && open_in_head == 0) || at("}");
     advance();
-    if (last && open_braces == 0 && next_ >= failed && !at("else")) return;
+    if (last && open_braces == 0 && next_ >= failed && !continues_statement()) return;
   }
 }
 

@@ -103,6 +103,7 @@ class Parser {
   Diagnostics& diagnostics() const { return diagnostics_; }
 
  private:
+  bool continues_statement() const;
   void skip_statement(std::size_t start);
 
   Diagnostics& diagnostics_;
