@@ -4,6 +4,7 @@
 #include <csignal>
 
 #include "interp/base/paths.hpp"
+#include "interp/base/repeats.hpp"
 #include "interp/cli/commands.hpp"
 #include "interp/host/host.hpp"
 #include "interp/languages/languages.hpp"
@@ -20,6 +21,7 @@ class BuildJournal final : public Journal {
   ~BuildJournal() override { clear_progress(); }
 
   void record(const Diagnostic& diagnostic) override {
+    if (repeats_.is_repeat(diagnostic)) return;
     clear_progress();
     if (diagnostic.severity == Severity::Note) {
       write_all(STDERR_FILENO, diagnostic.message + '\n');
@@ -51,6 +53,7 @@ class BuildJournal final : public Journal {
  private:
   static constexpr std::int64_t kQuietMs = 300;  // a short build shows no progress
 
+  Repeats repeats_;
   bool terminal_ = ::isatty(STDERR_FILENO) != 0;
   bool showing_progress_ = false;
   std::int64_t start_us_ = precise_us();

@@ -4,6 +4,7 @@
 
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
+#include "interp/base/repeats.hpp"
 #include "interp/flags/arguments.hpp"
 #include "interp/http/media_types.hpp"
 #include "server/dev/error_page.hpp"
@@ -16,11 +17,15 @@ namespace {
 class TerminalJournal final : public Journal {
  public:
   void record(const Diagnostic& diagnostic) override {
+    if (repeats_.is_repeat(diagnostic)) return;
     Diagnostic shown = diagnostic;
     shown.message = printable(shown.message);
     if (shown.severity == Severity::Note) shown.place.excerpt.clear();
     report(shown);
   }
+
+ private:
+  Repeats repeats_;  // within one request
 };
 
 void print_request_line(const HttpRequest& request, int status, std::int64_t duration_us) {
