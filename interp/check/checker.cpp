@@ -8,6 +8,7 @@
 #include "interp/files/file_cache.hpp"
 #include "interp/formats/saved_text.hpp"
 #include "interp/languages/languages.hpp"
+#include "interp/library/warnings.hpp"
 
 namespace scl {
 namespace {
@@ -118,6 +119,7 @@ Checker::Script& Checker::load(const std::string& path) {
   try {
     const Module module = lower_source(*script.diagnostics, extension_of(path), false);
     script.whole = !script.diagnostics->lost_definitions;
+    script.has_errors = script.diagnostics->count() > 0;
     script.facts = gather_facts(module, *script.diagnostics);
   } catch (const Error& error) {
     script.fatal = error.diagnostics();
@@ -147,6 +149,7 @@ Checker::Group Checker::group_from(const std::string& real_path) {
       Script* included =
           found == folders.end() ? nullptr : &load(from_working_folder(path_from(*found, file.name, script.site)));
       group.complete = group.complete && included != nullptr;
+      if (included != nullptr) included->is_included = true;
       if (included != nullptr && std::ranges::count(group.scripts, included) == 0) group.scripts.push_back(included);
     }
   }
@@ -158,6 +161,7 @@ void Checker::check_names(Script& script, const Group& group) {
   for (const Script* member : group.scripts) {
     for (const auto& [name, counts] : member->facts.definitions) defined[name].insert(counts.begin(), counts.end());
   }
+  const bool lost_assignments = std::ranges::any_of(group.scripts, &Script::has_errors);
   for (const Facts::NameUse& use : script.facts.uses) {
     const auto found = defined.find(use.name);
     const std::size_t given = use.arguments.value_or(0);
@@ -170,7 +174,7 @@ void Checker::check_names(Script& script, const Group& group) {
       const Diagnostic wrong = use.fallback->arity_error(given);
       if (!use.fallback->accepts(given) && group.complete)
         script.diagnostics->error(use.range, wrong.message, wrong.hint);
-    } else if (group.complete) {
+    } else if (group.complete && !(lost_assignments && use.name.starts_with('$'))) {
       std::vector<std::string_view> known = script.facts.builtin_names;
       for (const auto& [name, counts] : defined) known.push_back(name);
       if (!use.message.empty()) {
@@ -184,49 +188,56 @@ void Checker::check_names(Script& script, const Group& group) {
           use.range,
           fmt::format("unknown {} '{}'", use.arguments ? "function" : (use.name.starts_with('$') ? "variable" : "name"),
                       use.name),
-          spelling_hint(use.name, known, "define it, or include the file that does"));
+          unknown_name_hint(use.name, known, "define it, or include the file that does"));
     }
   }
 }
 
+Checker::FileSearch Checker::search_for(const Script& script, const std::string& real_path, const Facts::FileUse& file,
+                                        const Group& group) const {
+  std::set<std::string> folders(group.folders.begin(), group.folders.end());
+  std::set<std::string> prefixes = {""};
+  FileSearch search;
+  if (file.is_script) folders.emplace(folder_of(real_path));
+  for (const Script* member : group.scripts) {
+    const Facts& facts = member->facts;
+    if (file.under_read_path && !starts_at_root(file.name))
+      prefixes.insert(facts.read_paths.begin(), facts.read_paths.end());
+    search.may_appear = search.may_appear || (file.under_read_path && facts.has_unknown_read_path) ||
+                        std::ranges::any_of(facts.made_files, [&file](const std::string& made) {
+                          return has(made, base_name(file.name));
+                        });
+  }
+  for (const std::string& folder : folders) {
+    for (const std::string& prefix : prefixes) {
+      const std::string path = normalise_path(path_from(folder, prefix + file.name, script.site));
+      if (files_.has_file(path)) search.found.insert(SourceFiles::real(path));
+      search.may_appear = search.may_appear || path.starts_with("/dev/") ||
+                          (script.site != nullptr && script.site->zone_of(path) == Zone::Writable);
+    }
+  }
+  search.likeliest = path_from(group.folders.front(), *prefixes.rbegin() + file.name, script.site);
+  return search;
+}
+
 void Checker::check_files(Script& script, const std::string& real_path, const Group& group) const {
-  const auto any_member = [&group](auto test) {
-    return std::ranges::any_of(group.scripts, [&](const Script* one) { return test(one->facts); });
-  };
-  const bool unknown_prefix = any_member([](const Facts& facts) { return facts.has_unknown_read_path; });
   for (const Facts::FileUse& file : script.facts.files) {
-    std::vector<std::string> folders = group.folders;
-    std::set<std::string> prefixes = {""};
-    if (file.is_script) folders.emplace_back(folder_of(real_path));
-    if (file.under_read_path && !starts_at_root(file.name)) {
-      for (const Script* member : group.scripts)
-        prefixes.insert(member->facts.read_paths.begin(), member->facts.read_paths.end());
-    }
-    bool may_exist = (unknown_prefix && file.under_read_path) || any_member([&file](const Facts& facts) {
-                       return std::ranges::any_of(facts.made_files, [&file](const std::string& made) {
-                         return has(made, base_name(file.name));
-                       });
-                     });
-    for (const std::string& folder : folders) {
-      for (const std::string& prefix : prefixes) {
-        const std::string path = normalise_path(path_from(folder, prefix + file.name, script.site));
-        may_exist = may_exist || files_.has_file(path) || path.starts_with("/dev/") ||
-                    (script.site != nullptr && script.site->zone_of(path) == Zone::Writable);
-      }
-    }
-    if (may_exist) continue;
-    script.diagnostics->error(
-        file.range, fmt::format("the file {} does not exist", quote(file.name)),
-        missing_file_hint(path_from(folders.front(), *prefixes.rbegin() + file.name, script.site),
-                          "a page's file names are relative to its folder, and a script's to the working folder"));
+    const FileSearch search = search_for(script, real_path, file, group);
+    if (search.may_appear || !search.found.empty()) continue;
+    const std::string hint = missing_file_hint(
+        search.likeliest, "a page's file names are relative to its folder, and a script's to the working folder");
+    script.diagnostics->error(file.range, fmt::format("the file {} does not exist", quote(file.name)),
+                              file.is_bound ? with_binding_hint(file.name, hint) : hint);
   }
 }
 
 // As makepage and bindings read their files.
 bool Checker::is_read_as_text(const std::string& path) const {
-  return std::ranges::any_of(scripts_, [&path](const auto& entry) {
-    return std::ranges::any_of(entry.second.facts.files,
-                               [&path](const Facts::FileUse& file) { return base_name(file.name) == base_name(path); });
+  const auto names_it = [&path](const Facts::FileUse& file) { return base_name(file.name) == base_name(path); };
+  return std::ranges::any_of(scripts_, [&](const auto& entry) {
+    const Facts& facts = entry.second.facts;
+    return std::ranges::any_of(facts.files, names_it) ||
+           std::ranges::any_of(facts.fillings, names_it, &Facts::Filling::given);
   });
 }
 
@@ -246,6 +257,7 @@ std::vector<Diagnostic> Checker::run() {
   std::map<const Script*, Group> merged;
   for (const std::string& path : paths) {
     const Group group = group_from(path);
+    check_loops(group);
     for (const Script* member : group.scripts) {
       Group& all = merged[member];
       all.folders.insert(all.folders.end(), group.folders.begin(), group.folders.end());
@@ -257,6 +269,9 @@ std::vector<Diagnostic> Checker::run() {
   for (auto& [path, script] : scripts_) {
     if (!script.wanted) continue;
     std::vector<Diagnostic> own = script.fatal;
+    check_variables(script, path, merged.at(&script));
+    check_fillings(script, path, merged.at(&script));
+    check_sql(script);
     try {
       check_names(script, merged.at(&script));
       check_files(script, path, merged.at(&script));
@@ -269,6 +284,7 @@ std::vector<Diagnostic> Checker::run() {
     sort_by_place(own);
     std::ranges::move(own, std::back_inserter(found));
   }
+  for (const auto& [place, warning] : elsewhere_) found.push_back(warning);
   for (auto& [folder, templates] : templates_) {
     std::erase_if(templates.others, [this](const std::string& path) { return is_read_as_text(path); });
     std::ranges::copy(check_templates(files_, folder, templates.rendered, templates.others), std::back_inserter(found));

@@ -32,7 +32,9 @@ class Checker {
     Facts facts;
     const Site* site = nullptr;
     bool wanted = false;
-    bool whole = true;  // no syntax error hid a definition
+    bool whole = true;        // no syntax error hid a definition
+    bool has_errors = false;  // of its own, after which some statements are missing
+    bool is_included = false;
   };
 
   // A script that may be run, and all that it includes.
@@ -48,6 +50,13 @@ class Checker {
     std::set<std::string> others;
   };
 
+  // Where a name that a script reads may lead.
+  struct FileSearch {
+    std::set<std::string> found{};  // real paths
+    std::string likeliest{};
+    bool may_appear = false;  // the run may make it, or look for it in a folder that is not known here
+  };
+
   bool add_template(const std::string& path, bool for_certain);
   bool is_read_as_text(const std::string& path) const;
   void note_rendered(Script& script);
@@ -56,14 +65,25 @@ class Checker {
   void add_folder(const std::string& folder, bool wanted);
   Group group_from(const std::string& real_path);
   static void check_names(Script& script, const Group& group);
+  FileSearch search_for(const Script& script, const std::string& real_path, const Facts::FileUse& file,
+                        const Group& group) const;
   void check_files(Script& script, const std::string& real_path, const Group& group) const;
   std::string missing_file_hint(const std::string& path, std::string_view otherwise) const;
+
+  // In checker_warnings.cpp.
+  static std::vector<NotedFile> noted_files(std::span<Script* const> scripts);
+  void check_loops(const Group& group);
+  void check_variables(Script& script, const std::string& real_path, const Group& group);
+  void check_fillings(Script& script, const std::string& real_path, const Group& group) const;
+  void check_sql(Script& script);
 
   SourceFiles files_;
   std::map<std::string, Script> scripts_;  // by real path
   std::map<std::string, std::unique_ptr<Site>> sites_;
   std::map<std::string, Templates> templates_;  // by folder
+  std::map<const Site*, std::unique_ptr<SqlSchema>> schemas_;
   std::vector<Diagnostic> general_;
+  std::map<std::string, Diagnostic> elsewhere_;  // by place: warnings in files that are not reported on
 };
 
 }  // namespace scl

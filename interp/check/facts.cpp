@@ -3,6 +3,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/library/library.hpp"
+#include "interp/library/warnings.hpp"
 #include "interp/templates/bind_sets.hpp"
 
 namespace scl {
@@ -33,8 +34,14 @@ class Gatherer {
     for (const FunctionTree& function : module_.functions) {
       for (const std::string& name : function.bound) facts_.definitions[name].insert(Facts::kNotAFunction);
       from_request_.clear();
+      ++function_;
+      for (const std::string& name : function.bound) values_[name].push_back(nullptr);
+      for (std::uint32_t at = 0; at < function.parameter_count; ++at)
+        values_[key_in_file(tree::local(at, {}))].push_back(nullptr);
       visit(function.body);
     }
+    note_sql();
+    facts_.scope_notes = module_.scope_notes;
     for (const std::string_view name : module_.dialect->settings)
       facts_.definitions[std::string(name)].insert(Facts::kNotAFunction);
     if (module_.dialect->builtin_names != nullptr) facts_.builtin_names = module_.dialect->builtin_names();
@@ -49,6 +56,7 @@ class Gatherer {
           {node.children[2].text(), node.range, {}, nullptr, words[0].text(), words[1].text()});
     }
     if (fallback_of(node) != nullptr) return;
+    if (node.is_text()) facts_.own_tables.note(node.text());
     if (node.kind == NodeKind::OrNull)
       return define(node.children[0], Facts::kNotAFunction, is_from_request(node.children[0]));
     if (is_named(node) && module_.dialect->unset_is_error) facts_.uses.push_back({node.text(), node.range, {}});
@@ -74,7 +82,8 @@ class Gatherer {
     for (const Node& child : children) visit(child);
   }
 
-  void define(const Node& variable, std::size_t parameters, bool from_request) {
+  void define(const Node& variable, std::size_t parameters, bool from_request, const Node* value = nullptr) {
+    if (!variable_key(variable).empty()) values_[key_in_file(variable)].push_back(value);
     if (is_named(variable)) facts_.definitions[variable.text()].insert(parameters);
     if (from_request) {
       from_request_.insert(variable_key(variable));
@@ -94,7 +103,7 @@ class Gatherer {
     }
     define(place,
            value.kind == NodeKind::Function ? module_.functions[value.index].parameter_count : Facts::kNotAFunction,
-           is_from_request(value));
+           is_from_request(value), &value);
     if (variable_key(place) != kPathSettingNames[kReadPath] || module_.dialect->settings.empty()) return;
     if (value.is_text()) facts_.read_paths.insert(value.text());
     if (!value.is_text()) facts_.has_unknown_read_path = true;
@@ -123,17 +132,81 @@ class Gatherer {
       diagnostics_.error(range, "this SQL is built from a visitor's text",
                          "mark its place with ? and pass it after the SQL");
     }
+    if (builtin.first == Use::Sql) sql_calls_.push_back({&first, key_in_file(first), arguments.size() - 1});
+    if (builtin.first == Use::Template) filling(arguments, range, builtin.procedure);
+    if (is_one_of(builtin.name, {"replace", "regex_replace"})) facts_.may_fill_again = true;
+    if (is_one_of(builtin.name, {"print", "echo", "write", "append"}))
+      std::ranges::for_each(arguments, [this](const Node& argument) { note_shown(argument); });
     if (builtin.first == Use::Script && !first.is_text()) facts_.has_unknown_include = true;
     if (builtin.last == Use::FileToWrite) note_made(arguments.back());
     if (builtin.first == Use::FileToWrite || builtin.first == Use::MayBeMissing) note_made(first);
-    if (&builtin == &bind_builtin() && arguments.size() == 4) return binding(arguments[2], arguments[3]);
+    if (&builtin == &bind_builtin() && arguments.size() == 4) {
+      facts_.bindings[first.text()].insert(arguments[1].text());
+      return binding(arguments[2], arguments[3]);
+    }
     if (!first.is_text() || first.text() == "-") return;
     if (builtin.first == Use::Rendered) facts_.templates.push_back({first.text(), first.range});
-    const bool names_template = builtin.first == Use::Template && is_markup_name(first.text()) &&
-                                first.text().find_first_of("<{ \n") == kNowhere;
-    if (builtin.first == Use::FileToRead || builtin.first == Use::Script || names_template) {
+    if (builtin.first == Use::FileToRead || builtin.first == Use::Script)
       facts_.files.push_back({first.text(), first.range, builtin.first == Use::Script, builtin.first != Use::Script});
+  }
+
+  void note_shown(const Node& node) {
+    shown_.insert(node.range.begin);
+    if (node.kind == NodeKind::Concat)
+      std::ranges::for_each(node.children, [this](const Node& part) { note_shown(part); });
+  }
+
+  void filling(std::span<const Node> arguments, SourceRange range, bool writes) {
+    if (!arguments[0].is_text()) facts_.may_fill_again = true;
+    if (!arguments[0].is_text()) return;
+    Facts::Filling found{{arguments[0].text(), arguments[0].range}, range, writes || shown_.contains(range.begin)};
+    const Node& values = arguments[1];
+    if (values.is_text()) found.bind_set = values.text();
+    for (const Node& map : values.kind == NodeKind::List ? std::span(values.children) : std::span(&values, 1)) {
+      std::set<std::string> keys;
+      bool is_known = map.kind == NodeKind::Map;
+      for (std::size_t at = 0; is_known && at < map.children.size(); at += 2) {
+        is_known = map.children[at].is_text();
+        if (is_known) keys.insert(map.children[at].text());
+      }
+      if (is_known) found.maps.push_back(std::move(keys));
     }
+    facts_.fillings.push_back(std::move(found));
+  }
+
+  // Whether the node is a text, or texts joined. They are added to `sql`.
+  static bool spell_out(const Node& node, Facts::Sql& sql) {
+    if (node.is_text()) {
+      sql.text += node.text();
+      sql.pieces.push_back(node.range);
+      return true;
+    }
+    const bool joins = node.kind == NodeKind::Concat || (node.kind == NodeKind::Binary && node.op == Operator::Add);
+    return joins && !node.children.empty() &&
+           std::ranges::all_of(node.children, [&sql](const Node& part) { return spell_out(part, sql); });
+  }
+
+  // SQL in a variable counts if nothing else in the file assigns to that.
+  void note_sql() {
+    for (const auto& [argument, key, values] : sql_calls_) {
+      const std::vector<const Node*>& given = values_[key];
+      const Node* written = key.empty() ? argument : (given.size() == 1 ? given.front() : nullptr);
+      Facts::Sql sql{{}, {}, values};
+      if (written != nullptr && spell_out(*written, sql)) facts_.sql.push_back(std::move(sql));
+      if (reads_file(*argument) ||
+          std::ranges::any_of(given, [](const Node* one) { return one != nullptr && reads_file(*one); }))
+        facts_.own_tables.makes_unknown = true;
+    }
+  }
+
+  static bool reads_file(const Node& node) {
+    return (node.builtin != nullptr && node.builtin->first == Use::FileToRead) ||
+           std::ranges::any_of(node.children, reads_file);
+  }
+
+  // Unlike variable_key, it tells the locals of different functions apart.
+  std::string key_in_file(const Node& node) const {
+    return node.kind == NodeKind::Local ? fmt::format("{} {}", function_, node.index) : variable_key(node);
   }
 
   void note_made(const Node& name) {
@@ -145,14 +218,42 @@ class Gatherer {
     const auto modifier = static_cast<Modifier>(std::get<std::int64_t>(how.literal));
     if (value.is_text() &&
         (modifier == Modifier::Run || (modifier == Modifier::File && !is_image_name(value.text())))) {
-      facts_.files.push_back({value.text(), value.range});
+      facts_.files.push_back({.name = value.text(), .range = value.range, .is_bound = modifier == Modifier::File});
+    } else if (modifier == Modifier::File && !value.is_text() && is_no_file_name(value)) {
+      diagnostics_.warning(value.range, "this value is taken for the name of a file", with_binding_hint("", ""));
     }
   }
+
+  // A number, what a visitor typed, or texts that end in no extension and have a space or a tag.
+  static bool is_no_file_name(const Node& value) {
+    if (value.kind == NodeKind::Constant || value.kind == NodeKind::Binary) return true;
+    if (value.kind == NodeKind::CallBuiltin)
+      return is_one_of(value.builtin->name, {"param", "cookie", "header", "session", "format_date", "format_number",
+                                             "length", "markdown", "makepage", "render", "read"});
+    if (value.kind != NodeKind::Concat) return false;
+    const auto has_prose = [](const Node& part) {
+      return part.is_text() && part.text().find_first_of(" <") != kNowhere && !part.text().ends_with('/');
+    };
+    const Node& last = value.children.back();
+    return std::ranges::any_of(value.children, has_prose) &&
+           !(last.is_text() && looks_like_file_name("a" + last.text().substr(last.text().rfind(' ') + 1)));
+  }
+
+  struct SqlCall {
+    const Node* argument;
+    std::string variable;  // its key, if the argument is one
+    std::size_t values;
+  };
 
   const Module& module_;
   Diagnostics& diagnostics_;
   Facts facts_;
   std::set<std::string> from_request_;  // the variables that hold a visitor's text at this point
+  std::size_t function_ = 0;
+  std::map<std::string, std::vector<const Node*>>
+      values_;  // that each variable is given; null if one is not written out
+  std::vector<SqlCall> sql_calls_;
+  std::set<std::uint32_t> shown_;  // where the values start that are printed or written
 };
 
 }  // namespace

@@ -5,6 +5,8 @@
 #include <optional>
 #include <set>
 
+#include "interp/check/sql_schema.hpp"
+#include "interp/host/scope_notes.hpp"
 #include "interp/syntax/tree.hpp"
 #include "interp/vm/builtin.hpp"
 
@@ -25,6 +27,23 @@ struct Facts {
     SourceRange range;
     bool is_script = false;  // included, so its definitions count here
     bool under_read_path = true;
+    bool is_bound = false;  // it is a binding's value, which may have been meant as a text
+  };
+
+  // A call of makepage or writepage with a constant template.
+  struct Filling {
+    FileUse given;  // the template itself, if it names no file
+    SourceRange call;
+    bool is_shown = false;  // its result is printed or written as it is
+    std::string bind_set{};
+    std::vector<std::set<std::string>> maps{};  // the keys of each that is written out in the call
+  };
+
+  // SQL that is the same in every run.
+  struct Sql {
+    std::string text;
+    std::vector<SourceRange> pieces;  // the texts that it is joined from
+    std::optional<std::size_t> values;
   };
 
   // For each name that is given a value: the parameter counts of its functions, with kNotAFunction for other values.
@@ -38,6 +57,12 @@ struct Facts {
   std::set<std::string> read_paths;
   std::vector<std::string>
       made_files;  // texts that name a file which the script writes, tests for or gives to a command
+  std::vector<Filling> fillings;
+  std::map<std::string, std::set<std::string>> bindings;  // the placeholders of each bind set
+  std::vector<Sql> sql;
+  OwnTables own_tables;
+  std::shared_ptr<const ScopeNotes> scope_notes;
+  bool may_fill_again = false;  // it has a call that could fill a placeholder which makepage left
   bool has_unknown_include = false;
   bool has_unknown_read_path = false;
 };

@@ -28,16 +28,18 @@ bool looks_like_template(const SourceFiles& files, const std::string& path) {
 std::vector<Diagnostic> check_templates(const SourceFiles& files, const std::string& folder,
                                         const std::set<std::string>& rendered, const std::set<std::string>& others) {
   std::map<std::string, std::vector<Diagnostic>> errors;
+  std::vector<Diagnostic> warnings;
   std::set<std::string> included;
   std::set<std::string> all = others;
   all.insert(rendered.begin(), rendered.end());
   for (const std::string& path : all) {
     try {
-      compile_template(template_source(files, path), [&](std::string_view name) {
+      const auto program = compile_template(template_source(files, path), [&](std::string_view name) {
         const std::string other = normalise_path(join_path(folder, "../" + template_file_name(name).substr(2)));
         if (other != path) included.insert(other);
         return template_source(files, other);
       });
+      std::ranges::move(template_warnings(*program), std::back_inserter(warnings));
     } catch (Error& error) {
       if (error.first().place.file.empty()) error.first().place.file = path;
       errors[path] = error.diagnostics();
@@ -54,6 +56,9 @@ std::vector<Diagnostic> check_templates(const SourceFiles& files, const std::str
         if (seen.insert(to_string(one.place) + one.message).second) found.push_back(one);
       }
     }
+  }
+  for (Diagnostic& one : warnings) {
+    if (seen.insert(to_string(one.place) + one.message).second) found.push_back(std::move(one));
   }
   return found;
 }

@@ -1,4 +1,4 @@
-// Compiles the templates of one templates/ folder, to find their errors.
+// Compiles the templates of one templates/ folder, to find their errors and warnings.
 #pragma once
 
 #include <set>

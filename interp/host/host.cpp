@@ -52,9 +52,11 @@ int Host::run(const Value& name, HeldOutput* output) {
   page.name = disk_.script(name, program, page.real_path).source->name();
   if (!program->free_names.empty()) throw Error(program->free_names);
   check_cycle(page);
+  if (advisor_ != nullptr) advisor_->begin_page();
   const Finally leave([this, &page, folder = disk_.folder()] {
     page_ = page.outer;
     disk_.set_folder(folder);
+    if (advisor_ != nullptr) advisor_->end_page();
   });
   page_ = &page;
   if (site().is_confined()) disk_.set_folder(folder_of(page.real_path));
@@ -88,9 +90,9 @@ void Host::warn_of_unmatched(Page& page) {
   for (BindSet& set : page.bind_sets.all()) {
     for (std::size_t at = 0; set.filled && at < set.values().size(); ++at) {
       if (set.detail(at).matched) continue;
-      journal_.warn(set.detail(at).origin.place(),
-                    fmt::format("the binding {} matched no placeholder", quote(set.values().entries()[at].key.text())),
-                    "compare its spelling with the template's");
+      advisor_->warn(set.detail(at).origin,
+                     fmt::format("the binding {} matched no placeholder", quote(set.values().entries()[at].key.text())),
+                     "compare its spelling with the template's");
     }
   }
 }
@@ -152,6 +154,8 @@ std::string_view Host::url_folder() const {
 std::int64_t Host::now() { return std::time(nullptr); }
 
 void Host::print(const Value& text, SourceRef origin) {
+  // What an inserted page prints may yet be filled by the page that it is inserted in.
+  if (advisor_ != nullptr && page_->outer == nullptr) advisor_->see_output(text.text());
   if (holds_output()) {
     page_->output->add(text, origin);
   } else {

@@ -42,8 +42,11 @@ std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> sour
 
 std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Source> source, std::string_view extension,
                                                      bool compat, const TemplateLoader* loader) {
-  if (loader != nullptr) return compile_template(std::move(source), *loader);
-  return compile_script(std::move(source), extension, compat, WarningsFor::Run);
+  if (loader == nullptr) return compile_script(std::move(source), extension, compat, WarningsFor::Run);
+  const auto program =
+      std::const_pointer_cast<Program>(compile_template(std::move(source), *loader));  // not yet shared
+  program->warnings = template_warnings(*program);
+  return program;
 }
 
 }  // namespace scl

@@ -21,6 +21,9 @@ std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Sourc
 
 std::shared_ptr<const Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load);
 
+// Those of a compiled template, and of all that it includes.
+std::vector<Diagnostic> template_warnings(const Program& program);
+
 Module lower_scl(Diagnostics& diagnostics, bool compat);
 Module lower_eval_program(Diagnostics& diagnostics);
 Module lower_eval_page(Diagnostics& diagnostics);

@@ -1,29 +1,24 @@
 // Templates and bind sets.
-#include "interp/base/paths.hpp"
 #include "interp/escaping/marked_text.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/insertion.hpp"
+#include "interp/library/page_warnings.hpp"
 #include "interp/library/support.hpp"
+#include "interp/library/warnings.hpp"
 
 namespace scl {
 namespace {
 
 // The first argument names a file if it could be a name and the file exists. Otherwise it is the template itself.
-Value template_text(Call& call) {
+Value template_text(Call& call, bool& lacks_file) {
   constexpr std::size_t kMaxNameBytes = 1024;
   const Value& given = call.marked(0);
   if (given.size() == 0 || given.size() > kMaxNameBytes) return given;
   const auto is_markup = [](ByteBlock block) { return (block == '<') | (block == '\n'); };
   if (given.blocks().find(0, is_markup) < given.size()) return given;
   Value file = call.host().disk().read_if_present(with_path_prefix(call, kReadPath, given));
-  if (!file.is_unset()) return file;
-  if (call.host().site().mode() == Mode::Development && is_markup_name(given.text()) && !has(given.text(), ' ')) {
-    call.host().journal().warn(
-        call.location().place(),
-        fmt::format("there is no file {}, so the name itself is the template", quote(given.text())),
-        "file names are relative to the folder of the page that was asked for");
-  }
-  return given;
+  lacks_file = file.is_unset();
+  return lacks_file ? given : file;
 }
 
 Value finish_page(TextBuilder& page) {
@@ -31,15 +26,33 @@ Value finish_page(TextBuilder& page) {
   return page.finish();
 }
 
+// A text that was bound without TEXT fails here, as the name of a file.
+Value insertion_of(Call& call, BindSet& set, std::size_t key) {
+  const Map::Entry& binding = set.values().entries()[key];
+  try {
+    return insertion_for(call, binding.value, set.detail(key).modifier);
+  } catch (Error& error) {
+    Diagnostic& problem = error.first();
+    if (set.detail(key).modifier == Modifier::File && error.fault() == Fault::File) {
+      problem.hint = with_binding_hint(binding.value.text(), problem.hint);
+      problem.stack.push_back({fmt::format("for the binding {} at {}", quote(binding.key.text()),
+                                           to_string(set.detail(key).origin.place())),
+                               {}});
+    }
+    throw;
+  }
+}
+
 Value fill_from_set(Call& call, const Value& text, std::string_view name) {
   BindSet& set = call.host().bind_sets().find(name);
   const auto compiled = call.host().templates().get(call.heap(), text, &set.values());
   std::pmr::vector<Value> values(set.values().size(), &call.heap());
   set.filled = true;
+  if (Advisor* advisor = call.host().advisor()) note_unbound_keys(call, *advisor, text.text(), set.values());
   for (std::size_t key = 0; key < values.size(); ++key) {
     if (!compiled->uses(key)) continue;
     set.detail(key).matched = true;
-    values[key] = insertion_for(call, set.values().entries()[key].value, set.detail(key).modifier);
+    values[key] = insertion_of(call, set, key);
   }
   TextBuilder page(call.heap(), compiled->size_with(text, values).bytes);
   compiled->fill(page, text, values);
@@ -64,6 +77,7 @@ Value fill_from_maps(Call& call, const Value& text, std::span<const Value> maps)
     }
   };
   if (maps.empty()) return empty_text();
+  if (Advisor* advisor = call.host().advisor()) note_unfilled_keys(call, *advisor, text.text(), *compiled, maps);
   take_values(maps.front());
   // The first row shows roughly how much all will take, unless that would be a rash amount to ask for.
   const std::size_t first_bytes = compiled->size_with(text, values).bytes;
@@ -76,12 +90,20 @@ Value fill_from_maps(Call& call, const Value& text, std::span<const Value> maps)
   return finish_page(page);
 }
 
-Value makepage(Call& call) {
-  const Value text = without_own_marks(call.heap(), template_text(call));
+Value fill_template(Call& call, const Value& text) {
   if (call[1].is_map()) return fill_from_maps(call, text, call.from(1).first(1));
   if (call[1].is_list()) return fill_from_maps(call, text, call.list(1).items);
   if (!call[1].is_text() || call[1].has_outside()) call.wrong_type(1, "a bind set, a map or a list of maps");
   return fill_from_set(call, text, call[1].text());
+}
+
+Value makepage(Call& call) {
+  bool lacks_file = false;
+  const Value text = without_own_marks(call.heap(), template_text(call, lacks_file));
+  Value page = fill_template(call, text);
+  if (Advisor* advisor = call.host().advisor(); advisor != nullptr && lacks_file)
+    warn_of_missing_template(call, *advisor, page.text());
+  return page;
 }
 
 Value writepage(Call& call) {

@@ -5,6 +5,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/formats/json.hpp"
+#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 
 namespace scl {
@@ -37,6 +38,7 @@ Value with_path_prefix(Call& call, PathSetting setting, const Value& name) {
 
 void write_page(Call& call, const Value& name, const Value& text) {
   const Value path = with_path_prefix(call, kWritePath, name);
+  if (Advisor* advisor = call.host().advisor()) advisor->see_output(text.text());
   call.host().disk().write(path, text, call.location());
   if (Value* last = call.machine().setting(kLastPageLink)) *last = with_path_prefix(call, kLinkPath, path);
 }

@@ -1,8 +1,10 @@
 // Text. Positions count characters, from 0.
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
+#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
+#include "interp/library/warnings.hpp"
 #include "interp/vm/text_notes.hpp"
 
 namespace scl {
@@ -92,6 +94,8 @@ Value strip_spaces(Call& call) {
 
 Value trim(Call& call) {
   std::string_view path = text_of(call, 0);
+  if (Advisor* advisor = call.host().advisor(); advisor != nullptr && strip(path) != path)
+    advisor->warn(call.location(), std::string(kTrimWarning), std::string(kTrimHint));
   while (path.ends_with('/')) path.remove_suffix(1);
   const std::string_view name = base_name(path);
   const std::size_t dot = name.rfind('.');

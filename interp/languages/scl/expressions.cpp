@@ -1,3 +1,4 @@
+#include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
 #include "interp/languages/scl/parser.hpp"
 #include "interp/library/library.hpp"
@@ -46,6 +47,7 @@ bool takes_bind_set(const Builtin& builtin, std::size_t position) {
 Node SclParser::expression() {
   const Nested nested(*this);
   Node condition = fallback();
+  if (at("|") && template_variables_ == nullptr) abandon(peek().range, "SCL has no '|'", "write || for 'or'");
   if (at("|")) abandon(peek().range, "there are no filters", "call a function: write upper($name) for name | upper");
   if (!at("?")) return condition;
   const SourceRange range = advance().range;
@@ -88,7 +90,8 @@ Node SclParser::unary() {
   }
   const bool negated = accept("-");
   if (negated && at("-")) unexpected("a value", "write -(-5)");
-  if (negated && peek().kind == TokenKind::Number && !at_decimal()) {
+  if (negated && peek().kind == TokenKind::Number && !(strict_ && at_fraction())) {
+    warn_of_fraction();
     if (const auto value = parse_integer("-" + std::string(peek().text)))
       return tree::integer(*value, start.to(advance().range));
   }
@@ -113,13 +116,23 @@ Node SclParser::element(Node container) {
 }
 
 // Without `strict;` the point joins two texts, so the lexer gives a decimal as three tokens.
-bool SclParser::at_decimal() const {
-  return strict_ && at(".", 1) && peek(2).kind == TokenKind::Number && peek(2).range.begin == peek().range.end + 1;
+bool SclParser::at_fraction() const {
+  return at(".", 1) && peek(2).kind == TokenKind::Number && peek(2).range.begin == peek().range.end + 1;
+}
+
+void SclParser::warn_of_fraction() {
+  if (strict_ || !at_fraction() || (behind(1).text == "." && behind(2).kind == TokenKind::Number)) return;
+  warn(peek().range.to(peek(2).range),
+       fmt::format("{0}.{1} is no decimal here: without 'strict;' the point joins {0} and {1} as texts", peek().text,
+                   peek(2).text),
+       fmt::format(R"(start the file with strict; to compute with decimals, or write "{}.{}" to show it as it is)",
+                   peek().text, peek(2).text));
 }
 
 // number = digits ["." digits]. Digits are text, but those that an integer would print the same are kept as one.
 Node SclParser::number() {
-  const bool decimal = at_decimal();
+  warn_of_fraction();
+  const bool decimal = strict_ && at_fraction();
   const Token& token = advance();
   if (decimal) {
     advance();
@@ -128,13 +141,6 @@ Node SclParser::number() {
     if (!Decimal::parse(text))
       abandon(range, fmt::format("a decimal may have at most {} digits", kMaxDecimalDigits), "round it");
     return tree::constant(DecimalLiteral{text}, range);
-  }
-  if (at(".") && peek(1).kind == TokenKind::Number && peek(1).range.begin == token.range.end + 1) {
-    warn(token.range.to(peek(1).range),
-         fmt::format("{0}.{1} is no decimal here: without 'strict;' the point joins {0} and {1} as texts", token.text,
-                     peek(1).text),
-         fmt::format(R"(start the file with strict; to compute with decimals, or write "{}.{}" to show it as it is)",
-                     token.text, peek(1).text));
   }
   const std::optional<std::int64_t> value = parse_integer(token.text);
   return value && std::to_string(*value) == token.text ? tree::integer(*value, token.range)
@@ -157,14 +163,20 @@ Node SclParser::primary() {
   if (token.kind == TokenKind::Word) return builtin_call(false);
   if (!accept("(")) unexpected("a value");
   Node inner = expression();
+  if (at("=")) unexpected("')'", "compare with ==; an assignment is a statement of its own");
   expect_closing(")", token);
   return inner;
 }
 
 std::string_view SclParser::name_after(std::string_view sigil, std::string_view what) {
-  const std::string hint = fmt::format("the name of {} is {} and a word, such as {}total", what, sigil, sigil);
-  expect(sigil, hint);
-  return expect(TokenKind::Word, "a name", hint).text;
+  if (!at(sigil) || peek(1).kind != TokenKind::Word) {
+    const std::string hint = fmt::format("the name of {} is {} and a word, such as {}{}", what, sigil, sigil,
+                                         peek().kind == TokenKind::Word ? peek().text : "total");
+    expect(sigil, hint);
+    unexpected("a name", hint);
+  }
+  advance();
+  return advance().text;
 }
 
 // variable = "$" word
@@ -188,6 +200,7 @@ Node SclParser::collection() {
     return tree::make(NodeKind::Map, since(opener.range));
   }
   Node node = tree::make(NodeKind::List, opener.range);
+  const Finally leave([this, outer = std::exchange(in_collection_, true)] { in_collection_ = outer; });
   separated(opener, "]", [&] {
     node.add(expression());
     if (node.children.size() == 1 && at(":")) node.kind = NodeKind::Map;
@@ -214,49 +227,19 @@ Node SclParser::command() {
   return tree::call(*find_library_function("system"), token.range, tree::text(token.value, token.range));
 }
 
-void SclParser::bare_word() {
-  const Token& word = peek();
-  std::string hint = fmt::format("a variable is ${}; text and file names go in double quotes", word.text);
-  if (previous().text == ";" || previous().text == "}" || previous().text == "{" || &previous() == &word) {
-    hint = spelling_hint(word.text,
-                         {"if", "else", "while", "foreach", "function", "bind", "return", "break", "continue", "try",
-                          "global", "strict"},
-                         fmt::format("assign with ${0} = ...; run a program with system(\"{0} ...\");", word.text));
-  }
-  const Builtin* builtin = at(".", 1) || at("=", 1) ? nullptr : find_library_function(word.text);
-  if (template_variables_ != nullptr) {
-    const bool has_key = at(".", 1) && peek(2).kind == TokenKind::Word;
-    hint = fmt::format("a variable starts with $: write ${}{}{}", word.text, has_key ? "->" : "",
-                       has_key ? peek(2).text : "");
-    if (at("|", 1) && peek(2).kind == TokenKind::Word) hint = fmt::format("write {}(${})", peek(2).text, word.text);
-    if (word.text == "not") hint = "write !";
-  } else if (builtin != nullptr) {
-    hint = "call it as " + builtin->signature();
-  }
-  if (strict_ && previous().text == "." && &previous() != &word)
-    hint = fmt::format("an entry of a map is $row->{}; '.' joins texts", word.text);
-  abandon(word.range, "unexpected word " + quote(word.text), hint);
-}
-
 // builtin call = word "(" [expression {"," expression}] ")", where a bare word may name a bind set
 Node SclParser::builtin_call(bool as_statement) {
   if (!at("(", 1)) bare_word();
+  const Builtin* builtin = find_library_function(peek().text);
+  if (builtin == nullptr) unknown_function();
+  const bool as_member = at_member();
   const Token& name = advance();
-  const Builtin* builtin = find_library_function(name.text);
-  if (builtin == nullptr) {
-    abandon(
-        name.range, "unknown function " + quote(name.text),
-        spelling_hint(name.text, library_names(), fmt::format("call a function of your own as #{}(...)", name.text)));
-  }
   Node node = tree::call(*builtin, name.range);
   separated(advance(), ")", [&] {
     const bool set = takes_bind_set(*builtin, node.children.size()) && peek().kind == TokenKind::Word && !at("(", 1);
     node.add(set ? tree::text(advance().text, name.range) : expression());
   });
-  if (!builtin->accepts(node.children.size())) {
-    const Diagnostic wrong = builtin->arity_error(node.children.size());
-    abandon(name.range, wrong.message, wrong.hint);
-  }
+  if (!builtin->accepts(node.children.size())) wrong_count(name, *builtin, node.children.size(), as_member);
   if (builtin->procedure && !as_statement) {
     error(name.range, fmt::format("{} gives no value", name.text), "call it as a statement of its own");
   }

@@ -6,6 +6,7 @@
 
 #include <set>
 
+#include "interp/languages/scl/written.hpp"
 #include "interp/syntax/parser.hpp"
 
 namespace scl {
@@ -56,14 +57,29 @@ class SclParser : protected Parser {
   Node function_call();
   Node builtin_call(bool as_statement);
   Node command();
-  bool at_decimal() const;
-  [[noreturn]] void bare_word();
+  bool at_fraction() const;
+  void warn_of_fraction();
   std::string_view name_after(std::string_view sigil, std::string_view what);
+  std::string parameter();
+  void find_warnings();
+
+  // In habits.cpp.
+  void explain_unexpected() override;
+  void explain_sign();
+  void explain_word();
+  bool at_statement_start() const;
+  bool at_member() const;
+  [[noreturn]] void bare_word();
+  [[noreturn]] void unknown_function();
+  [[noreturn]] void wrong_count(const Token& name, const Builtin& builtin, std::size_t count, bool as_member);
+  void skip_php_tag();
 
   Module module_;
+  std::vector<WrittenFunction> written_{1};  // as the module's functions, if warnings are wanted
   Context context_;
   bool compat_ = false;
   bool strict_ = false;
+  bool in_collection_ = false;
   std::set<std::string>* template_variables_ = nullptr;
 };
 

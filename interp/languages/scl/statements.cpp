@@ -4,6 +4,8 @@
 #include "interp/languages/scl/dialect.hpp"
 #include "interp/languages/scl/functions.hpp"
 #include "interp/languages/scl/parser.hpp"
+#include "interp/languages/scl/scope_noting.hpp"
+#include "interp/languages/scl/slips.hpp"
 #include "interp/languages/scl/strict_scope.hpp"
 #include "interp/library/library.hpp"
 #include "interp/templates/bind_sets.hpp"
@@ -11,7 +13,7 @@
 namespace scl {
 namespace {
 
-constexpr LexerRules kRules = {.symbols = "$#(){}[];:,.=+-*/%<>!?|",
+constexpr LexerRules kRules = {.symbols = "$#(){}[];:,.=+-*/%<>!?|&@",
                                .symbol_pairs = "== != <= >= && || -> ?? += -= *= .=",
                                .slash_comments = true,
                                .block_comments = true,
@@ -41,13 +43,26 @@ SclParser::SclParser(Diagnostics& diagnostics, SourceRange part, std::set<std::s
 
 // file = ["strict" ";"] {statement}
 Module SclParser::parse_file() {
+  skip_php_tag();
   strict_ = at("strict") && at(";", 1);
   if (strict_) advance();
   module_.dialect = strict_ ? &strict_dialect() : &scl_dialect(compat_);
   Node body = statements({}, false);
   module_.functions[0].body = std::move(body);
+  if (diagnostics().warnings_for != WarningsFor::Nobody) find_warnings();
   if (strict_) finish_strict_file(module_, diagnostics());
   return std::move(module_);
+}
+
+// After an error some statements are missing, so nothing can be said of the variables.
+void SclParser::find_warnings() {
+  Node& top_level = module_.functions[0].body;
+  std::swap(written_[0].body, top_level);
+  warn_of_slips(written_, diagnostics());
+  if (diagnostics().count() == 0) module_.scope_notes = take_scope_notes(written_, strict_);
+  std::swap(written_[0].body, top_level);
+  if (module_.scope_notes != nullptr && diagnostics().warnings_for == WarningsFor::Run)
+    watch_free_reads(module_, *module_.scope_notes);
 }
 
 Node SclParser::statements(SourceRange start, bool braced) {
@@ -95,6 +110,8 @@ Node SclParser::simple_statement() {
   if (at("catch")) abandon(peek().range, "this 'catch' has no 'try'", kTryForm);
   if (at("else")) abandon(peek().range, "this 'else' has no 'if'", "put braces round the statements of the 'if'");
   if (peek().kind == TokenKind::Word) return builtin_call(true);
+  if (at("#") && peek(1).range.begin > peek().range.end && !at("(", 2))
+    abandon(peek().range, "'#' starts the name of a function", "a comment starts with //");
   if (at("#")) return function_call();
   if (peek().kind == TokenKind::String && peek().text.starts_with('`')) return command();
   if (!at("$")) unexpected("a statement", at("/") ? "a comment starts with //" : "");
@@ -107,7 +124,9 @@ Node SclParser::assignment() {
   const BinaryRule* update = binary_rule(kUpdates, 0);
   if (update == nullptr) {
     expect("=", "a statement that starts with a variable assigns to it: $name = value;");
-    return tree::assign(std::move(target), expression());
+    Node node = tree::assign(std::move(target), expression());
+    if (at("=")) unexpected("the end of the statement", "assign one variable at a time: $a = 0; $b = 0;");
+    return node;
   }
   const SourceRange range = advance().range;
   const bool of_element = target.kind == NodeKind::Index;
@@ -181,6 +200,16 @@ Node SclParser::for_each() {
   return node;
 }
 
+std::string SclParser::parameter() {
+  if (peek().kind == TokenKind::Word && at("$", 1)) abandon(peek().range, "a parameter has no type", "leave it out");
+  std::string name = "$" + std::string(name_after("$", "a parameter"));
+  if (at("=")) {
+    abandon(peek().range, "a parameter has no default",
+            fmt::format("pass null, and start the function with {0} = {0} ?? default;", name));
+  }
+  return name;
+}
+
 // function definition = "function" "#" word "(" [variable {"," variable}] ")" statement
 Node SclParser::function_definition() {
   advance();
@@ -188,7 +217,7 @@ Node SclParser::function_definition() {
   FunctionTree function{.name = "#" + std::string(name_after("#", "a function")), .range = since(start)};
   std::vector<std::string> parameters;
   separated(expect("("), ")", [&] {
-    parameters.push_back("$" + std::string(name_after("$", "a parameter")));
+    parameters.push_back(parameter());
     if (std::ranges::count(parameters, parameters.back()) > 1)
       error(previous().range, "two parameters have this name", "rename one");
   });
@@ -196,6 +225,8 @@ Node SclParser::function_definition() {
   const Context outer = std::exchange(context_, {.result = result});
   const Finally restore([&] { context_ = outer; });
   Node body = statement();
+  if (diagnostics().warnings_for != WarningsFor::Nobody)
+    written_.push_back({function.name, parameters, context_.globals, body});
   if (strict_) {
     lower_strict_function(function, parameters, context_.globals, std::move(body), diagnostics());
   } else {

@@ -3,30 +3,15 @@
 #include <set>
 
 #include "interp/base/text.hpp"
+#include "interp/host/scope_notes.hpp"
 #include "interp/languages/scl/functions.hpp"
+#include "interp/languages/scl/written.hpp"
 #include "interp/library/library.hpp"
 
 namespace scl {
 namespace {
 
 constexpr std::size_t kMostFreeNames = 20;
-
-template <typename Tree, typename Visit>
-void each_node(Tree& node, const Visit& visit) {
-  visit(node);
-  for (auto& child : node.children) each_node(child, visit);
-}
-
-// The children that the node assigns to.
-std::span<const Node> targets_of(const Node& node) {
-  const std::span children(node.children);
-  if (node.kind == NodeKind::Assign || node.kind == NodeKind::Declare) return children.first(1);
-  if (node.kind == NodeKind::ForEach) return children.subspan(2);
-  return node.kind == NodeKind::Try ? children.subspan(1, 1) : std::span<const Node>();
-}
-
-// The variable at the bottom of `$a[1]->b`.
-const Node& root_of(const Node& place) { return place.kind == NodeKind::Index ? root_of(place.children[0]) : place; }
 
 bool is_named(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::TopLevel; }
 
@@ -162,11 +147,10 @@ void finish_strict_file(Module& module, Diagnostics& diagnostics) {
       module.free_names.push_back(
           {.place = diagnostics.source().place(node.range),
            .message = fmt::format("unknown {} '{}'", is_variable_name(node) ? "variable" : "function", node.text()),
-           .hint = spelling_hint(node.text(), known, "define it, or include the file that does")});
+           .hint = unknown_name_hint(node.text(), known, "define it, or include the file that does")});
     });
   }
-  std::ranges::sort(module.free_names, {},
-                    [](const Diagnostic& one) { return std::pair(one.place.line, one.place.column); });
+  sort_by_place(module.free_names);
 }
 
 }  // namespace scl

@@ -59,6 +59,10 @@ class TemplateReader {
   void look_for_foreign_tags(SourceRange range) {
     constexpr auto kForms = std::to_array<std::pair<std::string_view, std::string_view>>({
         {"{# ", "{% /* a comment */ %}"},
+        {"<?php", "{% if ... %} or {% foreach $item in $list %}"},
+        {"<?= ", "{{ $name }}"},
+        {"<?=$", "{{ $name }}"},
+        {"<%= ", "{{ $name }}"},
         {"{!! $", "{{ raw($name) }}"},
         {"@if (", "{% if ... %}"},
         {"@if(", "{% if ... %}"},
@@ -68,7 +72,7 @@ class TemplateReader {
         {"@extends(", R"({% layout "base.html" %})"},
     });
     const std::string_view text = text_.substr(0, range.end);
-    for (std::size_t at = range.begin; (at = text.find_first_of("{@", at)) != kNowhere; ++at) {
+    for (std::size_t at = range.begin; (at = text.find_first_of("{@<", at)) != kNowhere; ++at) {
       for (const auto& [foreign, ours] : kForms) {
         if (!text.substr(at).starts_with(foreign) || (foreign[0] == '@' && at > 0 && !is_space(text[at - 1]))) continue;
         diagnostics_.error(SourceRange::between(at, at + foreign.size()), "this is a tag of another template language",
