@@ -168,5 +168,6 @@ def test_a_pasted_program_gets_one_error_in_every_language(tmp_path, kind):
 def test_the_one_error_names_every_kind_and_hides_no_other(tmp_path):
     script = "echo(“a”);\n$a\u00a0=\u00a01 – 2；\nif $a ≤ 1 ecoh(‘b’);"
     first, second = errors_by_file(write_files(tmp_path, {"a.scl": script}))["a.scl"]
-    assert "curly quotes, no-break spaces, typographic dashes, full-width signs, typographic signs" in first
+    assert "curly quotes cannot" in first
+    assert "also no-break spaces, typographic dashes, full-width signs, typographic signs" in first
     assert "'echo'?" in second

@@ -18,6 +18,7 @@ def warnings_in(text):
 
 HELPER = 'function #row() {\n foreach $i in "a b" print($i); }\n'
 COUNTER = "function #row() { $i = 0;\n while $i < 2 $i += 1; }\n"
+ENDLESS = "function #row() { $i = 0; while true {\n if $i == 2 break; $i += 1; } }\n"
 PAGE = {"template.html": "<h1>{{title}}</h1>{{body}}"}
 
 # The script, its other files, what it prints, and the place and a part of its one warning.
@@ -35,6 +36,7 @@ MISTAKES = [
     ('$a = 1; include("b.scl"); #f();', {"b.scl": "function #f()\n echo($a . $b);"}, "1null\n", "b.scl:2", "$b is"),
     (HELPER + 'foreach $i in "1 2" { #row(); print($i); }', {}, "abbabb", "a.scl:2", "call at a.scl:3:"),
     (COUNTER + "$i = 0; while $i < 2 { #row(); $i += 1; } print($i);", {}, "3", "a.scl:2", "caller's $i"),
+    (ENDLESS + "$i = 0; #row(); print($i);", {}, "2", "a.scl:2", "caller's $i"),
     (HELPER + "function #mid() #row(); $i = 1; #mid(); print($i);", {}, "abb", "a.scl:2", "in #row overwrites"),
     ('strict; include("b.scl"); $i = 1; #row(); print($i);', {"b.scl": HELPER}, "abb", "b.scl:2", "overwrites"),
     ("function #f($l) foreach $c in $l { #f($c); print($c); } #f([[[]]]);", {}, "[][]", "a.scl:1", "caller's $c"),
@@ -145,6 +147,12 @@ def test_a_library_by_itself_may_count_on_its_callers(tmp_path):
 def test_a_helpers_loop_is_reported_with_the_page_that_it_harms(tmp_path):
     write_files(tmp_path, {"a.scl": 'include("b.scl"); $i = 1; #row(); print($i);', "b.scl": HELPER})
     assert [place for place, _ in warnings_in(scl("check", "a.scl", cwd=tmp_path).stderr)] == ["b.scl:2"]
+
+
+def test_a_long_chain_of_helpers_is_followed_to_its_end(tmp_path):
+    chain = "".join(f"function #f{at}() #f{at + 1}();\n" for at in range(5000))
+    write_files(tmp_path, {"a.scl": chain + 'function #f5000() foreach $i in "a" print($i); $i = 1; #f0(); print($i);'})
+    assert [place for place, _ in warnings_in(scl("check", cwd=tmp_path).stderr)] == ["a.scl:5001"]
 
 
 def test_our_own_sites_and_the_manual_get_none(tmp_path):

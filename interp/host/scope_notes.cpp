@@ -68,80 +68,67 @@ struct NotedFunction {
   const ScopeNotes::Function* notes;
 };
 
-struct HelperLoop {
-  NotedFunction function;
-  SourceRange range;
-};
-
 class LoopFinder {
  public:
   explicit LoopFinder(std::span<const NotedFile> files) {
     for (const NotedFile& file : files) {
-      for (const ScopeNotes::Function& function : file.notes->functions) add({file.source, &function});
+      for (const ScopeNotes::Function& function : file.notes->functions) {
+        functions_.emplace(function.name, NotedFunction{file.source, &function});
+        if (function.name.empty()) continue;
+        for (const ScopeNotes::Variable& variable : function.loop_variables) owners_.try_emplace(variable.name);
+      }
+    }
+    for (const auto& [name, function] : functions_) {
+      for (const std::string& variable : function.notes->assigned) {
+        if (const auto found = owners_.find(variable); found != owners_.end()) found->second.push_back(function);
+      }
     }
   }
 
   std::vector<ScopeWarning> run() {
-    std::vector<ScopeWarning> warnings;
-    for (const auto& [variable, loops] : loops_) {
-      for (const HelperLoop& loop : loops) {
-        std::optional<ScopeWarning> warning = judge(variable, loop);
-        // A function that reads the variable before it assigns it means its caller's: to share it, or to restore it.
-        if (warning && !Liveness(variable).at_start(loop.function.notes->body)) warnings.push_back(std::move(*warning));
+    for (const auto& [variable, owners] : owners_) {
+      std::set<std::string_view> seen;
+      for (const NotedFunction& owner : owners) {
+        for (const Step* call : Liveness(variable).calls_that_it_must_survive(owner.notes->body))
+          follow(std::string(variable), *call, *owner.source, seen);
       }
     }
-    return warnings;
+    return std::move(warnings_);
   }
 
  private:
-  void add(NotedFunction function) {
-    const ScopeNotes::Function& notes = *function.notes;
-    for (const std::string& name : notes.calls) callers_[name].push_back(function);
-    for (const ScopeNotes::Variable& variable : notes.loop_variables) {
-      if (!notes.name.empty() && !notes.parameters.contains(variable.name))
-        loops_[variable.name].push_back({function, variable.range});
-    }
-  }
-
-  // Goes up through the callers, but not past one whose parameter hides the variable of those above it.
-  std::optional<ScopeWarning> judge(const std::string& variable, const HelperLoop& loop) {
-    std::vector<std::string_view> waiting = {loop.function.notes->name};
-    std::set<std::string_view> seen = {waiting.front()};
-    while (!waiting.empty()) {
-      const std::string_view called = waiting.back();
+  // Goes down through all that the call leads to, but not into a function whose parameter hides the variable.
+  void follow(const std::string& variable, const Step& call, const Source& source, std::set<std::string_view>& seen) {
+    for (std::vector<std::string_view> waiting = {call.name}; !waiting.empty();) {
+      const std::string_view name = waiting.back();
       waiting.pop_back();
-      for (const NotedFunction& caller : callers_[called]) {
-        for (const Step* call : calls_to_survive(caller, variable)) {
-          if (call->name == called) return warning_for(variable, loop, {caller.source, call->range});
-        }
-        const std::string& name = caller.notes->name;
-        if (!name.empty() && !caller.notes->parameters.contains(variable) && seen.insert(name).second)
-          waiting.push_back(name);
+      if (!seen.insert(name).second) continue;
+      for (auto [next, end] = functions_.equal_range(name); next != end; ++next) {
+        const ScopeNotes::Function& notes = *next->second.notes;
+        if (notes.parameters.contains(variable)) continue;
+        judge(variable, next->second, {&source, call.range});
+        waiting.insert(waiting.end(), notes.calls.begin(), notes.calls.end());
       }
     }
-    return std::nullopt;
   }
 
-  const std::vector<const Step*>& calls_to_survive(NotedFunction caller, const std::string& variable) {
-    const auto [entry, added] = survived_.try_emplace({caller.notes, variable});
-    if (added && caller.notes->assigned.contains(variable))
-      entry->second = Liveness(variable).calls_that_it_must_survive(caller.notes->body);
-    return entry->second;
+  // A function that reads the variable before it assigns it means its caller's: to share it, or to restore it.
+  void judge(const std::string& variable, NotedFunction helper, SourceRef call) {
+    const ScopeNotes::Function& notes = *helper.notes;
+    const auto loop = std::ranges::find(notes.loop_variables, variable, &ScopeNotes::Variable::name);
+    if (loop == notes.loop_variables.end() || Liveness(variable).at_start(notes.body)) return;
+    warnings_.push_back(
+        {{helper.source, loop->range},
+         call.source,
+         fmt::format("this loop in {} overwrites its caller's {}, which is read again after the call at {}", notes.name,
+                     variable, to_string(call.place())),
+         fmt::format("start this file with strict; so that a function's variables are its own, or make {} a parameter",
+                     variable)});
   }
 
-  static ScopeWarning warning_for(const std::string& variable, const HelperLoop& loop, SourceRef call) {
-    return {
-        {loop.function.source, loop.range},
-        call.source,
-        fmt::format("this loop in {} overwrites its caller's {}, which is read again after the call at {}",
-                    loop.function.notes->name, variable, to_string(call.place())),
-        fmt::format("start this file with strict; so that a function's variables are its own, or make {} a parameter",
-                    variable)};
-  }
-
-  std::map<std::string, std::vector<HelperLoop>> loops_;  // by variable
-  std::map<std::string_view, std::vector<NotedFunction>> callers_;
-  std::map<std::pair<const ScopeNotes::Function*, std::string>, std::vector<const Step*>> survived_;
+  std::multimap<std::string_view, NotedFunction> functions_;
+  std::map<std::string_view, std::vector<NotedFunction>> owners_;  // for each variable that some function loops with
+  std::vector<ScopeWarning> warnings_;
 };
 
 std::string_view hint_for_php_variable(std::string_view name) {

@@ -36,8 +36,9 @@ std::optional<Diagnostic> unfilled_warning(std::string_view name, const std::vec
     return std::nullopt;
   const std::string otherwise = is_variable ? "variables are for the templates of render(); makepage fills {{key}}"
                                             : fmt::format(R"(give it a value: ["{}": ...])", name);
+  const std::string near = spelling_hint(name, keys);
   return Diagnostic{.message = fmt::format("the placeholder {{{{{}}}}} is left unfilled", printable(name)),
-                    .hint = spelling_hint(name, keys, otherwise),
+                    .hint = near.empty() ? otherwise : near + " The template and its values must spell it alike",
                     .severity = Severity::Warning};
 }
 

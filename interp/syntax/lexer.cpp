@@ -1,5 +1,6 @@
 #include "interp/syntax/lexer.hpp"
 
+#include <span>
 #include <utility>
 
 #include "interp/base/encoding.hpp"
@@ -178,12 +179,11 @@ class Lexer {
   // A pasted program has many. They are read as what they stand for, so that they cause no other error.
   void report_lookalikes() {
     if (lookalikes_.empty()) return;
-    std::string kinds;
-    for (const Lookalike& one : lookalikes_) kinds.append(kinds.empty() ? "" : ", ").append(one.kind);
-    diagnostics_.error_once(
-        first_lookalike_, std::string(lookalikes_.front().message),
-        fmt::format("{}; this is reported once, so search the file for more {}, as pasting brings many",
-                    lookalikes_.front().cure, kinds));
+    const Lookalike& first = lookalikes_.front();
+    std::string hint = fmt::format("{}, here and all through the file, as only the first is reported", first.cure);
+    for (const Lookalike& other : std::span(lookalikes_).subspan(1))
+      hint.append(&other == &lookalikes_[1] ? "; there are also " : ", ").append(other.kind);
+    diagnostics_.error_once(first_lookalike_, std::string(first.message), std::move(hint));
   }
 
   // Any quote of its kind closes it, curly or straight.

@@ -101,15 +101,25 @@ class FunctionNoter {
 
   static NotedStep maybe_break() { return {.kind = StepKind::Choice, .parts = {{StepKind::Break}, {}}}; }
 
-  void while_loop(const Node& node, NotedStep& sequence) {
+  // A counter is what the loop both steps and tests: in its condition or, under `while true`, in an `if`.
+  void note_counters(const Node& loop) {
     std::set<std::string> updated;
-    each_node(node.children[1], [&updated](const Node& inner) {
+    std::vector<const Node*> tests = {loop.children.data()};
+    each_node(loop.children[1], [&](const Node& inner) {
       if (is_update(inner)) updated.insert(inner.children[0].text());
+      if (inner.kind == NodeKind::If && loop.children[0].kind == NodeKind::Constant)
+        tests.push_back(inner.children.data());
     });
-    each_node(node.children[0], [&](const Node& inner) {
-      if (is_noted(inner) && updated.erase(inner.text()) > 0)
-        notes_.loop_variables.push_back({inner.text(), inner.range});
-    });
+    for (const Node* test : tests) {
+      each_node(*test, [&](const Node& inner) {
+        if (is_noted(inner) && updated.erase(inner.text()) > 0)
+          notes_.loop_variables.push_back({inner.text(), inner.range});
+      });
+    }
+  }
+
+  void while_loop(const Node& node, NotedStep& sequence) {
+    note_counters(node);
     NotedStep loop{StepKind::Loop};
     add(node.children[0], loop);
     loop.parts.push_back(maybe_break());
