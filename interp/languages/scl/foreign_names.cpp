@@ -1,19 +1,13 @@
 #include "interp/languages/scl/foreign_names.hpp"
 
 #include <array>
-#include <span>
 
-#include "interp/base/text.hpp"
+#include "interp/languages/habits.hpp"
 
 namespace scl {
 namespace {
 
-struct ForeignName {
-  std::string_view names;  // with spaces between them
-  std::string_view hint;
-};
-
-constexpr auto kForeignFunctions = std::to_array<ForeignName>({
+constexpr auto kForeignFunctions = std::to_array<ForeignNames>({
     {"count sizeof strlen mb_strlen len", "write length($value)"},
     {"json_encode JSON.stringify serialize", "write to_json($value)"},
     {"json_decode JSON.parse unserialize", "write from_json($text)"},
@@ -129,7 +123,7 @@ constexpr auto kForeignFunctions = std::to_array<ForeignName>({
      R"(write query("select * from t where id = ?", $id); the database is named in scl.toml)"},
 });
 
-constexpr auto kForeignMethods = std::to_array<ForeignName>({
+constexpr auto kForeignMethods = std::to_array<ForeignNames>({
     {"length size", "write length($value)"},
     {"push", "write push($list, $item);"},
     {"pop shift splice", "write remove($list, $position);"},
@@ -155,7 +149,7 @@ constexpr auto kForeignMethods = std::to_array<ForeignName>({
     {"getMessage", "write $error->message"},
 });
 
-constexpr auto kForeignStatements = std::to_array<ForeignName>({
+constexpr auto kForeignStatements = std::to_array<ForeignNames>({
     {"for", "write foreach $i in range(0, $n - 1) { ... }, foreach $item in $list { ... }, or while $i < $n { ... }"},
     {"do", "write while true { ... if $done break; }"},
     {"switch case default", R"(write if $x == "a" { ... } else if $x == "b" { ... } else { ... })"},
@@ -172,7 +166,7 @@ constexpr auto kForeignStatements = std::to_array<ForeignName>({
     {"die", R"(write fail("message"); or exit();)"},
 });
 
-constexpr auto kForeignWords = std::to_array<ForeignName>({
+constexpr auto kForeignWords = std::to_array<ForeignNames>({
     {"NULL Null undefined None nil", "write null"},
     {"TRUE True", "write true"},
     {"FALSE False", "write false"},
@@ -187,23 +181,14 @@ constexpr auto kForeignWords = std::to_array<ForeignName>({
     {"function fn", "a function is no value: define it as function #name($a) { ... }, and call it in a loop"},
 });
 
-std::string_view hint_among(std::span<const ForeignName> rows, std::string_view name) {
-  for (const ForeignName& row : rows) {
-    for (std::string_view names = row.names; !names.empty();) {
-      if (take_until(names, ' ') == name) return row.hint;
-    }
-  }
-  return {};
-}
-
 }  // namespace
 
-std::string_view hint_for_function(std::string_view name) { return hint_among(kForeignFunctions, name); }
+std::string_view hint_for_function(std::string_view name) { return form_for(name, kForeignFunctions); }
 
-std::string_view hint_for_method(std::string_view name) { return hint_among(kForeignMethods, name); }
+std::string_view hint_for_method(std::string_view name) { return form_for(name, kForeignMethods); }
 
-std::string_view hint_for_statement(std::string_view word) { return hint_among(kForeignStatements, word); }
+std::string_view hint_for_statement(std::string_view word) { return form_for(word, kForeignStatements); }
 
-std::string_view hint_for_word(std::string_view word) { return hint_among(kForeignWords, word); }
+std::string_view hint_for_word(std::string_view word) { return form_for(word, kForeignWords); }
 
 }  // namespace scl
