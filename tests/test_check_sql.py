@@ -19,6 +19,7 @@ create view titles as select title from posts;
 create virtual table search using fts5(words);""",
     "migrations/002-more.postgres.sql": "create extension pg_trgm;",
 }
+ENDLESS = "with c(n) as (select 1 union all select n from c) select * from c"
 
 
 def check(tmp_path, script, files=None):
@@ -60,7 +61,8 @@ def test_right_sql_gets_no_warning(tmp_path):
     script = """
 query("select title, label from posts p join tags on post = p.id where p.id in (?) and label = ?", [1, 2], "a");
 query("with recent as (select * from posts) select search.rowid, value from search, json_each(?), recent where 0", "[]");
-query("select ?1, ?1, name from sqlite_master; ", 1); query("select * from scl_migrations"); query("pragma optimize");
+query("select ?1, ?1, name from sqlite_master; ", 1);
+query("select * from scl_migrations"); query("pragma optimize");
 execute("create table if not exists hits (n)"); query("select n from hits"); query("select * from made_elsewhere");
 execute("create temp table t (a); insert into t values (1)"); query("select added from tags");
 execute("create trigger x after insert on posts begin select 1; select new.id; end");
@@ -80,9 +82,7 @@ query("select * from pg_class"); query("select * from information_schema.tables"
         {"scl.toml": 'migrations = "migrations"\ndatabase = "postgresql://127.0.0.1:1/none"'},
         {"migrations/003-only.postgres.sql": "create table others (a int);"},
         {"migrations/003-plain.sql": "create table others (a timestamptz default now());"},
-        {
-            "migrations/003-endless.sql": "create table a as with c(n) as (select 1 union all select n from c) select * from c"
-        },
+        {"migrations/003-endless.sql": f"create table a as {ENDLESS}"},
         {"setup.scl": 'execute(read("schema.sql"));', "schema.sql": "create table others (a);"},
         {"setup.scl": 'execute("create table " . arg(1) . " (a)");'},
     ],

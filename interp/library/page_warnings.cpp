@@ -31,8 +31,9 @@ void warn_of_missing_template(Call& call, Advisor& advisor, std::string_view pag
     return;
   std::string hint;
   try {
-    call.host().disk().read(with_path_prefix(call, kReadPath, call[0]));
-  } catch (Error& error) {  // it has looked for a file of a similar name
+    const Value name = with_path_prefix(call, kReadPath, call[0]);
+    if (!call.host().disk().exists(name)) call.host().disk().read(name);  // a pipe of that name is left unread
+  } catch (Error& error) {                                                // it has looked for a file of a similar name
     if (is_limit(error.fault())) throw;
     hint = error.first().hint;
   }
