@@ -60,7 +60,7 @@ def test_the_place_is_that_of_the_word_in_any_language(tmp_path):
 def test_right_sql_gets_no_warning(tmp_path):
     script = """
 query("select title, label from posts p join tags on post = p.id where p.id in (?) and label = ?", [1, 2], "a");
-query("with recent as (select * from posts) select search.rowid, value from search, json_each(?), recent where 0", "[]");
+query("with recent as (select * from posts) select search.rowid, value from search, json_each(?), recent", "[]");
 query("select ?1, ?1, name from sqlite_master; ", 1);
 query("select * from scl_migrations"); query("pragma optimize");
 execute("create table if not exists hits (n)"); query("select n from hits"); query("select * from made_elsewhere");
