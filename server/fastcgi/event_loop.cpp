@@ -324,6 +324,7 @@ void EventLoop::step(bool wait) { wait ? loop_->context_.run_one() : loop_->cont
 
 void EventLoop::set_limits(const Settings& settings) {
   loop_->max_body_mb = settings.max_body_mb;
+  loop_->most_requests = static_cast<std::size_t>(settings.workers + settings.max_queue);
   loop_->peer_timeout_ms_ = settings.peer_timeout_ms;
   loop_->queue_timeout_ms_ = settings.queue_timeout_ms;
   loop_->workers_ = static_cast<std::size_t>(settings.workers);

@@ -112,24 +112,38 @@ void Peer::received(std::size_t count) {
   filled_ += count;
   switch (framer_.scan({buffer_.data(), filled_}, harbour_.max_body_bytes())) {
     case Arrival::Whole: return deliver();
-    case Arrival::Answered: {
-      refused_ = true;
-      std::string reply = framer_.reply();
-      return send(reply);
-    }
+    case Arrival::Answered: return reply(false);
+    case Arrival::Ended: return reply(true);
     case Arrival::HeadersTooLarge: return refuse(headers_too_large());
     case Arrival::BodyTooLarge: return refuse(body_too_large(harbour_.max_body_mb));
     case Arrival::Malformed: return refuse({400, "This is not a well-formed FastCGI request."});
     case Arrival::Partial: break;
   }
+  if (!framer_.has_begun()) {  // records between two requests leave the connection idle
+    drop_input(framer_.size());
+    framer_.reset();
+    if (filled_ == 0) return rest();
+  }
   wait_for(Waiting::Input);
   read();
+}
+
+void Peer::reply(bool ends_request) {
+  if (ends_request) {
+    drop_input(framer_.size());
+    release_room();
+    refused_ = !framer_.keeps_connection();
+  }
+  interposing_ = !ends_request;
+  std::string records = framer_.take_reply(harbour_.most_requests);
+  send(records);
 }
 
 void Peer::deliver() {
   wait_for(Waiting::Answer);
   arrival_us_ = precise_us();
-  if (!request_.decode({buffer_.data(), framer_.size()}, framer_.body_size()))
+  std::string spare;
+  if (!request_.decode(framer_.records({buffer_.data(), filled_}, spare), framer_.body_size()))
     return refuse({400, "This FastCGI request cannot be decoded."});
   drop_input(framer_.size());
   harbour_.events.on_request(shared_from_this());
@@ -217,9 +231,11 @@ void Peer::sent() {
     wait_for(Waiting::Input);
     return read();
   }
-  if (!framer_.keeps_connection() || closing_) return;
-  framer_.reset();
-  if (filled_ == 0) return rest();
+  if (!std::exchange(interposing_, false)) {
+    if (!framer_.keeps_connection() || closing_) return;
+    framer_.reset();
+    if (filled_ == 0) return rest();
+  }
   wait_for(Waiting::Input);
   asio::post(socket_.get_executor(), [self = shared_from_this()] { self->received(0); });
 }

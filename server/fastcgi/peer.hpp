@@ -42,6 +42,7 @@ class Harbour {
   BodyRoom bodies;
   ResponseRoom responses;
   std::atomic<std::int64_t> max_body_mb = 0;
+  std::atomic<std::size_t> most_requests = 0;  // running and queued
   std::atomic<Phase> phase = Phase::Serving;
   std::atomic<bool> crowded = false;          // no descriptor is left for a further connection
   std::atomic<bool> lost_a_response = false;  // since the last sweep, for want of room
@@ -75,6 +76,7 @@ class Peer final : public Connection, public std::enable_shared_from_this<Peer> 
   void wait_for(Waiting what);
   bool grow_buffer();
   void received(std::size_t count);
+  void reply(bool ends_request);
   void deliver();
   void drop_input(std::size_t count);
   void release_room();
@@ -100,6 +102,7 @@ class Peer final : public Connection, public std::enable_shared_from_this<Peer> 
   Unsent unsent_;
   std::unique_ptr<FileRecords> file_;  // while a response's file is being sent
   bool refused_ = false;
+  bool interposing_ = false;  // what is being sent answers one record, and ends no request
   bool closing_ = false;
   bool probed_ = false;
 };

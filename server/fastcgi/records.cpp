@@ -2,7 +2,7 @@
 
 #include <fastcgi.h>
 
-#include <optional>
+#include <utility>
 
 #include "cgi/variables.hpp"
 #include "interp/base/text.hpp"
@@ -33,20 +33,39 @@ void append_end(std::string& out, std::uint16_t id, int status) {
   out += {0, 0, 0, 0, static_cast<char>(status), 0, 0, 0};
 }
 
+// Reads the length of a name or a value at `at`, and moves past it. One that is cut short is longer than any text.
+inline std::size_t take_length(std::string_view pairs, std::size_t& at) {
+  if (at < pairs.size() && is_ascii(pairs[at])) return static_cast<unsigned char>(pairs[at++]);
+  at += 4;
+  return at > pairs.size() ? pairs.size() : number_at(pairs, at - 4, 4) & 0x7FFFFFFF;
+}
+
 // libfcgi would allocate whatever a length claims, and cut a value short at a NUL.
 bool are_sound(std::string_view params) {
-  while (!params.empty()) {
-    std::size_t pair = 0;
-    for (int lengths = 0; lengths < 2; ++lengths) {
-      const std::size_t width = params.empty() || is_ascii(params[0]) ? 1 : 4;
-      if (params.size() < width) return false;
-      pair += width == 1 ? number_at(params, 0, 1) : number_at(params, 0, 4) & 0x7FFFFFFF;
-      params.remove_prefix(width);
-    }
-    if (pair > params.size() || has(params.substr(0, pair), '\0')) return false;
-    params.remove_prefix(pair);
+  std::size_t at = 0;
+  for (std::size_t next_nul = params.find('\0'); at < params.size();) {
+    std::size_t length = take_length(params, at);
+    length += take_length(params, at);
+    if (next_nul < at) next_nul = params.find('\0', at);  // that one was in a length
+    at += length;
+    if (next_nul < at) return false;
   }
-  return true;
+  return at == params.size();
+}
+
+// The values that the question asks for and we know, each once.
+std::string values_for(std::string_view question, std::size_t most_requests) {
+  std::string values;
+  for (std::size_t at = 0; at < question.size();) {
+    const std::size_t name_length = take_length(question, at);
+    const std::size_t value_length = take_length(question, at);
+    const std::string_view name = question.substr(std::min(at, question.size()), name_length);
+    at += name_length + value_length;
+    if (!is_one_of(name, {FCGI_MPXS_CONNS, FCGI_MAX_CONNS, FCGI_MAX_REQS}) || has(values, name)) continue;
+    const std::string value = std::to_string(name == FCGI_MPXS_CONNS ? 0 : most_requests);
+    values.append({static_cast<char>(name.size()), static_cast<char>(value.size())}).append(name).append(value);
+  }
+  return values;
 }
 
 }  // namespace
@@ -54,7 +73,8 @@ bool are_sound(std::string_view params) {
 void RequestFramer::reset() {
   stage_ = Stage::Begin;
   id_ = 0;
-  scanned_ = body_bytes_ = 0;
+  is_plain_ = true;
+  scanned_ = start_ = body_bytes_ = 0;
   params_.clear();
 }
 
@@ -65,9 +85,10 @@ Arrival RequestFramer::scan(std::string_view bytes, std::size_t max_body_bytes) 
     const std::size_t length = number_at(record, 4, 2);
     const std::size_t size = FCGI_HEADER_LEN + length + number_at(record, 6, 1);
     if (record.size() < size) break;
-    // Where it changes streams, libfcgi would read padding as the next record. No front server pads there.
-    const bool changes_stream = record[1] == FCGI_BEGIN_REQUEST || (record[1] == FCGI_PARAMS && length == 0);
-    if (changes_stream && size > FCGI_HEADER_LEN + length) return Arrival::Malformed;
+    // Where it changes streams, libfcgi would read padding as the next record.
+    const bool changes_stream = record[1] == FCGI_BEGIN_REQUEST || length == 0;
+    if (changes_stream && size > FCGI_HEADER_LEN + length) is_plain_ = false;
+    if (stage_ == Stage::Begin) start_ = scanned_;
     scanned_ += size;
     const Arrival arrival =
         take(record[1], static_cast<std::uint16_t>(number_at(record, 2, 2)), record.substr(FCGI_HEADER_LEN, length));
@@ -81,18 +102,16 @@ Arrival RequestFramer::scan(std::string_view bytes, std::size_t max_body_bytes) 
 }
 
 Arrival RequestFramer::take(int type, std::uint16_t id, std::string_view content) {
-  if (id == FCGI_NULL_REQUEST_ID) return stage_ == Stage::Begin ? answer_management(type) : Arrival::Malformed;
-  if (type == FCGI_BEGIN_REQUEST) {
-    if (content.size() != sizeof(FCGI_BeginRequestBody)) return Arrival::Malformed;
-    if (stage_ != Stage::Begin) return end_early(id, FCGI_CANT_MPX_CONN);
-    if (number_at(content, 0, 2) != FCGI_RESPONDER) return end_early(id, FCGI_UNKNOWN_ROLE);
-    id_ = id;
-    keeps_connection_ = (content[2] & FCGI_KEEP_CONN) != 0;
-    stage_ = Stage::Params;
+  if (id == FCGI_NULL_REQUEST_ID) return answer_management(type, content);
+  if (type == FCGI_BEGIN_REQUEST) return begin(id, content);
+  if (id != id_) {  // it belongs to a request that has ended, or was turned down
+    is_plain_ = false;
     return Arrival::Partial;
   }
-  if (id != id_) return Arrival::Malformed;
-  if (type == FCGI_ABORT_REQUEST) return end_early(id, FCGI_REQUEST_COMPLETE);
+  if (type == FCGI_ABORT_REQUEST) {
+    append_end(reply_, id, FCGI_REQUEST_COMPLETE);
+    return Arrival::Ended;
+  }
   if (type != (stage_ == Stage::Params ? FCGI_PARAMS : FCGI_STDIN)) return Arrival::Malformed;
   if (stage_ == Stage::Body) {
     body_bytes_ += content.size();
@@ -104,17 +123,53 @@ Arrival RequestFramer::take(int type, std::uint16_t id, std::string_view content
   return are_sound(params_) ? Arrival::Partial : Arrival::Malformed;
 }
 
-Arrival RequestFramer::answer_management(int type) {
-  const std::string content = type == FCGI_GET_VALUES ? std::string("\x0F\x01") + FCGI_MPXS_CONNS + "0"
-                                                      : std::string{static_cast<char>(type), 0, 0, 0, 0, 0, 0, 0};
-  append_header(reply_, type == FCGI_GET_VALUES ? FCGI_GET_VALUES_RESULT : FCGI_UNKNOWN_TYPE, 0, content.size());
-  reply_ += content;
+Arrival RequestFramer::begin(std::uint16_t id, std::string_view content) {
+  if (content.size() != sizeof(FCGI_BeginRequestBody) || id == id_) return Arrival::Malformed;
+  if (has_begun()) {
+    is_plain_ = false;
+    append_end(reply_, id, FCGI_CANT_MPX_CONN);
+    return Arrival::Answered;
+  }
+  id_ = id;
+  keeps_connection_ = (content[2] & FCGI_KEEP_CONN) != 0;
+  stage_ = Stage::Params;
+  if (number_at(content, 0, 2) == FCGI_RESPONDER) return Arrival::Partial;
+  append_end(reply_, id, FCGI_UNKNOWN_ROLE);
+  return Arrival::Ended;
+}
+
+Arrival RequestFramer::answer_management(int type, std::string_view content) {
+  is_plain_ = false;
+  if (type == FCGI_GET_VALUES) {
+    question_ = content;
+  } else {
+    append_header(reply_, FCGI_UNKNOWN_TYPE, FCGI_NULL_REQUEST_ID, sizeof(FCGI_UnknownTypeBody));
+    reply_ += {static_cast<char>(type), 0, 0, 0, 0, 0, 0, 0};
+  }
   return Arrival::Answered;
 }
 
-Arrival RequestFramer::end_early(std::uint16_t id, int status) {
-  append_end(reply_, id, status);
-  return Arrival::Answered;
+std::string RequestFramer::take_reply(std::size_t most_requests) {
+  if (question_) {
+    const std::string values = values_for(*question_, most_requests);
+    append_header(reply_, FCGI_GET_VALUES_RESULT, FCGI_NULL_REQUEST_ID, values.size());
+    reply_ += values;
+    question_.reset();
+  }
+  return std::exchange(reply_, {});
+}
+
+std::string_view RequestFramer::records(std::string_view bytes, std::string& spare) const {
+  if (is_plain_) return bytes.substr(0, scanned_);
+  for (std::size_t at = start_; at < scanned_;) {
+    const std::size_t length = number_at(bytes, at + 4, 2);
+    if (number_at(bytes, at + 2, 2) == id_) {
+      append_header(spare, bytes[at + 1], id_, length);
+      spare += bytes.substr(at + FCGI_HEADER_LEN, length);
+    }
+    at += FCGI_HEADER_LEN + length + number_at(bytes, at + 6, 1);
+  }
+  return spare;
 }
 
 void append_output(std::string& out, std::uint16_t id, std::string_view head, std::string_view body) {

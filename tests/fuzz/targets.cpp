@@ -176,10 +176,15 @@ void markup(std::string_view input) {
 }
 
 void fastcgi(std::string_view input) {
+  using scl::fastcgi::Arrival;
   scl::fastcgi::RequestFramer framer;
-  if (framer.scan(input, kMegabyte) != scl::fastcgi::Arrival::Whole) return;
+  Arrival arrival = framer.scan(input, kMegabyte);
+  for (; arrival == Arrival::Answered; arrival = framer.scan(input, kMegabyte))
+    insist(!framer.take_reply(1).empty(), "a record that wants a reply gets one");
+  if (arrival != Arrival::Whole) return;
   scl::fastcgi::DecodedRequest request;
-  insist(request.decode(input.substr(0, framer.size()), framer.body_size()), "libfcgi takes what the framer passed");
+  std::string spare;
+  insist(request.decode(framer.records(input, spare), framer.body_size()), "libfcgi takes what the framer passed");
 }
 
 }  // namespace scl::fuzz

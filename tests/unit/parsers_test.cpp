@@ -56,7 +56,8 @@ TEST_CASE("a FastCGI request may arrive in pieces of any size") {
     REQUIRE(framer.scan(bytes + "next", 4) == fastcgi::Arrival::Whole);
     CHECK((framer.size() == bytes.size() && framer.id() == 7 && framer.keeps_connection()));
     fastcgi::DecodedRequest request;
-    REQUIRE(request.decode(bytes, framer.body_size()));
+    std::string spare;
+    REQUIRE(request.decode(framer.records(bytes, spare), framer.body_size()));
     CHECK(fmt::format("{} {} {}", request.variables().back().name, request.variables().back().value, request.body()) ==
           "A b=c body");
   }
