@@ -4,6 +4,7 @@
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/host/host.hpp"
+#include "interp/http/origins.hpp"
 #include "interp/languages/languages.hpp"
 
 namespace scl {

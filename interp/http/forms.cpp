@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "interp/base/encoding.hpp"
 #include "interp/base/text.hpp"
 
 namespace scl {
@@ -35,21 +36,60 @@ std::optional<std::string> parameter(std::string_view header, std::string_view w
   return std::nullopt;
 }
 
+// A parameter as clients other than browsers may write it: `name*=UTF-8''caf%C3%A9`, or that in the pieces `name*0*`,
+// `name*1*` and so on, of which those without the last star are not encoded (RFC 8187 and RFC 2231). Such a form wins
+// over a plain one beside it, which is then only a stand-in.
+std::optional<std::string> extended_parameter(std::string_view header, const std::string& wanted) {
+  constexpr int kMostPieces = 64;
+  std::optional<std::string> bytes;
+  std::string charset;
+  const auto add_encoded = [&](std::string_view piece) {
+    if (!bytes && std::ranges::count(piece, '\'') >= 2) {
+      charset = lower(take_until(piece, '\''));
+      take_until(piece, '\'');  // the language
+    }
+    bytes = bytes.value_or("") + percent_decode(piece);
+  };
+  if (!has(header, '*')) return parameter(header, wanted);
+  if (const auto whole = parameter(header, wanted + '*')) add_encoded(*whole);
+  for (int number = 0, most = bytes ? 0 : kMostPieces; number < most; ++number) {
+    if (const auto encoded = parameter(header, fmt::format("{}*{}*", wanted, number))) {
+      add_encoded(*encoded);
+    } else if (const auto plain = parameter(header, fmt::format("{}*{}", wanted, number))) {
+      bytes = bytes.value_or("") + *plain;
+    } else {
+      break;
+    }
+  }
+  if (!bytes) return parameter(header, wanted);
+  const bool is_latin = is_one_of(charset, {"iso-8859-1", "latin1", "windows-1252"});
+  return is_latin ? convert_to_utf8(*bytes, "WINDOWS-1252").value_or(*bytes) : *bytes;
+}
+
+// Removes one header, with the indented lines that continue it.
+std::string_view take_header(std::string_view& part) {
+  std::string_view header = take_line(part);
+  while (!header.empty() && (part.starts_with(' ') || part.starts_with('\t'))) {
+    header = {header.begin(), take_line(part).end()};
+  }
+  return header;
+}
+
 std::optional<Refusal> decode_part(Request& request, std::string_view part) {
   constexpr std::size_t kMaxHeadBytes = 16384;
   std::string_view disposition;
   std::string_view type = "application/octet-stream";
   const std::size_t size = part.size();
-  for (std::string_view line = take_line(part); !line.empty(); line = take_line(part)) {
+  for (std::string_view line = take_header(part); !line.empty(); line = take_header(part)) {
     if (size - part.size() > kMaxHeadBytes) return malformed("a part's headers are too long");
     const std::string_view name = strip(take_until(line, ':'));
     if (equals_ignoring_case(name, "content-disposition")) disposition = line;
     if (equals_ignoring_case(name, "content-type")) type = strip(line);
   }
-  std::optional<std::string> field = parameter(disposition, "name");
+  std::optional<std::string> field = extended_parameter(disposition, "name");
   if (!field) return malformed("a part has no name");
   if (request.fields.size() + request.uploads.size() >= kMaxFields) return too_many_fields();
-  const std::optional<std::string> file = parameter(disposition, "filename");
+  const std::optional<std::string> file = extended_parameter(disposition, "filename");
   if (!file) {
     request.fields.push_back({std::move(*field), std::string(part)});
   } else if (!file->empty() || !part.empty()) {  // a file input that was left empty sends neither
@@ -98,19 +138,6 @@ std::optional<Refusal> decode_fields(Request& request) {
     return too_many_fields();
   }
   return std::nullopt;
-}
-
-bool is_cross_origin(const Request& request, std::span<const std::string> trusted) {
-  if (is_one_of(request.method, {"GET", "HEAD", "OPTIONS"})) return false;
-  const std::optional<std::string> origin = request.header("origin");
-  if (origin &&
-      std::ranges::any_of(trusted, [&](const std::string& one) { return equals_ignoring_case(one, *origin); }))
-    return false;
-  if (const auto site = request.header("sec-fetch-site")) return *site != "same-origin" && *site != "none";
-  if (!origin) return false;  // no browser sent it
-  const std::size_t scheme = origin->find("://");
-  return scheme == kNowhere || (request.secure && !origin->starts_with("https:")) ||
-         !request.is_own_host(origin->substr(scheme + 3));
 }
 
 }  // namespace scl

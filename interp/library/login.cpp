@@ -1,6 +1,6 @@
-// Sessions and passwords. A session is a JSON object, sealed in a cookie.
-#include "interp/formats/json.hpp"
+// Sessions and passwords.
 #include "interp/host/host.hpp"
+#include "interp/library/session.hpp"
 #include "interp/library/support.hpp"
 #include "interp/site/hashing_turn.hpp"
 #include "interp/site/sealing.hpp"
@@ -8,39 +8,15 @@
 namespace scl {
 namespace {
 
-constexpr std::string_view kCookieName = "scl_session";
-
-struct Session {
-  explicit Session(Host& host) : entries(make_map(host.heap())) {
-    // What depends on the visitor must not be kept by a shared cache.
-    if (!host.response().has_header("Cache-Control")) host.response().set_header("Cache-Control", "private");
-    const std::optional<std::string> token = host.request().cookie(kCookieName);
-    if (!token) return;
-    if (const auto json = unseal(*token, Host::now(), host.site().secret())) entries = parse_json(host.heap(), *json);
-  }
-
-  Value entries;
-};
-
 Value session(Call& call) { return session_value(call, text_of(call, 0)); }
 
 Value set_session(Call& call) {
-  Host& host = call.host();
-  const Value& entries = host.state<Session>().entries;
-  // Through JSON, so that this request sees just what the next one will.
-  entries.as_map().set(escaped_argument(call, 0), parse_json(call.heap(), write_json(call.heap(), call[1]).text));
-  if (call[1].is_null()) entries.as_map().erase(entries.as_map().position(call[0]));
-  if (!host.site().is_confined()) return Value::null();
-  const std::int64_t seconds = host.site().settings().session_hours * 3600;
-  send_cookie(call, kCookieName,
-              seal(write_json(call.heap(), entries).text, Host::now() + seconds, host.site().secret()),
-              fmt::format("; Max-Age={}", seconds));
+  call.host().state<Session>().set(call, escaped_argument(call, 0), call[1]);
   return Value::null();
 }
 
 Value end_session(Call& call) {
-  call.host().state<Session>().entries = make_map(call.heap());
-  send_cookie(call, kCookieName, "", "; Max-Age=0");
+  call.host().state<Session>().end(call);
   return Value::null();
 }
 
@@ -88,10 +64,7 @@ constexpr auto kLoginBuiltins = std::to_array<Builtin>({
 
 }  // namespace
 
-Value session_value(Call& call, std::string_view name) {
-  const Value* found = call.host().state<Session>().entries.as_map().find(name);
-  return found == nullptr ? Value::null() : *found;
-}
+Value session_value(Call& call, std::string_view name) { return call.host().state<Session>().get(call, name); }
 
 std::span<const Builtin> login_builtins() { return kLoginBuiltins; }
 

@@ -16,6 +16,8 @@ SESSION_1 = (
 EXPIRED_SESSION_1 = (
     "v1.AAECAwQFBgcICQoLDA0ODxAREhMUFRYXktXFxTFstVzt-E0rgS88uEnBqQbbw0GDVpYGxLyY8xsf9-N9zZ_i6N7ByZazsIGIL8XYtSVFPA"
 )
+# Likewise, from interp/library/session.hpp. It holds {"user":"Ada","roles":null}.
+PENDING_1 = "v1.AAECAwQFBgcICQoLDA0ODxAREhMUFRYX-JiilLNwdh9qfYxhkgt5sVljLEM75a38Auf6h82lTIz-PTWql4-eekRLivD6W1UPsf01"
 PASSWORD_HASH = "$argon2id$v=19$m=65536,t=2,p=1$vei0CkMbCEkPiFxPcPD9RQ$FugbDuEUaEKSkdrngztuQ5zuubKEc90F1nJe6+oYl90"
 
 
@@ -25,6 +27,12 @@ def test_session_cookie_format_1(stage, secret):
     client, _ = stage.serve(site, "nginx")
     assert client.get("/who", {"Cookie": "scl_session=" + SESSION_1}).text == "Zoë 2"
     assert client.get("/who", {"Cookie": "scl_session=" + EXPIRED_SESSION_1}).text == "null null"
+
+
+def test_pending_changes_cookie_format_1(stage):
+    site = stage.site({"public/who.scl": 'print(session("user"), " ", session("roles"));'}, f'secret = "{SECRET}"')
+    cookies = {"Cookie": f"scl_session={SESSION_1}; scl_pending={PENDING_1}"}
+    assert stage.dev_server(site)[0].get("/who", cookies).text == "Ada null"
 
 
 def test_password_hash(stage):

@@ -8,8 +8,8 @@
 
 #include "interp/base/paths.hpp"
 #include "interp/host/host.hpp"
-#include "interp/http/forms.hpp"
 #include "interp/http/http_head.hpp"
+#include "interp/http/origins.hpp"
 #include "interp/outbound/command.hpp"
 
 namespace scl {
