@@ -1,7 +1,10 @@
 #include "cgi/handler.hpp"
 
 #include "cgi/api_paths.hpp"
+#include "cgi/program.hpp"
 #include "cgi/response.hpp"
+#include "cgi/static_files.hpp"
+#include "cgi/sub_path.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/host/host.hpp"
 #include "interp/http/origins.hpp"
@@ -30,12 +33,6 @@ std::optional<Error> attempt(Journal& journal, Action action) {
   return failure;
 }
 
-Refusal from_another_site() {
-  return {403,
-          "This request came from another site. To allow that, list its origin in trusted_origins, or its path in "
-          "api_paths."};
-}
-
 void refuse(const Refusal& refusal, Response& response, Journal& journal) {
   journal.warn({}, "refused: " + refusal.reason);
   set_plain_page(response, refusal.status, refusal.reason);
@@ -46,19 +43,34 @@ void refuse(const Refusal& refusal, Response& response, Journal& journal) {
 Outcome Handler::handle(std::span<const NamedView> variables, std::string_view body, Response& response,
                         Journal& journal) {
   request_.headers.clear();
-  request_.without_cookies = false;
-  response.clear();
   const Variables read = Variables::read(variables, request_.headers);
   Outcome outcome{.head_only = read.method == "HEAD"};
+  serve(read, body, response, journal, outcome, false);
+  if ((local_redirect_ || read.features.includes) && visited_.front().workspace != nullptr) {
+    Visit visit{journal, outcome.includes, visited_.front().workspace->site().settings().memory_mb};
+    follow_on(read, response, visit, outcome, 1);
+  }
+  return outcome;
+}
+
+void Handler::serve(const Variables& variables, std::string_view body, Response& response, Journal& journal,
+                    Outcome& outcome, bool is_inner) {
+  request_.without_cookies = false;
+  local_redirect_.reset();
+  path_.clear();
+  url_prefix_ = request_.base_path = variables.base_path;
+  response.clear();
   bool has_site = false;
   outcome.error = attempt(journal, [&] {
-    const Settings& settings = workspace_for(read.root(), journal).site().settings();
+    Workspace& workspace = workspace_for(variables.root(), journal);
+    const Settings& settings = workspace.site().settings();
     has_site = true;
-    allowed_ms_.store(settings.timeout_ms, std::memory_order_relaxed);
-    if (const std::optional<Refusal> refusal = admit(read, body, settings)) return refuse(*refusal, response, journal);
-    answer(read, response, journal, outcome);
+    is_inner ? allow_another_run(workspace) : allowed_ms_.store(settings.timeout_ms, std::memory_order_relaxed);
+    if (const auto refusal = admit(variables, body, settings)) return refuse(*refusal, response, journal);
+    answer(variables, response, journal, outcome);
   });
   Workspace* workspace = has_site ? visited_.front().workspace.get() : nullptr;
+  if (outcome.error) local_redirect_.reset();
   if (outcome.error && workspace != nullptr) {
     allow_another_run(*workspace);
     request_.failure = &*outcome.error;
@@ -70,7 +82,6 @@ Outcome Handler::handle(std::span<const NamedView> variables, std::string_view b
   if (workspace != nullptr) outcome.cache = workspace->files().take_counts();
   request_.fields.clear();  // they may be large, and this thread's next request may be far off
   request_.uploads.clear();
-  return outcome;
 }
 
 // A release may be switched and removed while a request is using it. The request then gets the new release, unless
@@ -140,7 +151,8 @@ std::optional<Refusal> Handler::admit(const Variables& variables, std::string_vi
   request_.client = variables.client;
   request_.secure = variables.secure;
   request_.included = variables.included;
-  if (settings.api_paths.empty() && is_cross_origin(request_, settings.trusted_origins)) return from_another_site();
+  if (settings.api_paths.empty() && is_cross_origin(request_, settings.trusted_origins))
+    return cross_origin_refusal(request_);
   return decode_fields(request_);
 }
 
@@ -157,13 +169,26 @@ void Handler::respond(Workspace& workspace, const Variables& variables, Response
                       Outcome& outcome) {
   const std::string& root = workspace.site().document_root();
   variables.find_path(root, path_, url_prefix_);
+  if (variables.features.files) {
+    if (const std::optional<std::string> file = find_static_file(workspace.site(), path_)) {
+      route_.kind = Route::Kind::Static;
+      return send_static_file(*file, request_, response);
+    }
+  }
   find_route(workspace.files(), root, path_, route_);
+  if (path_.empty() && !url_prefix_.empty()) route_.kind = Route::Kind::Folder;
+  if (route_.kind == Route::Kind::Program && !variables.features.cgi) {
+    journal.warn({workspace.site().display_name(route_.file)}, "the front server has not asked for CGI programs to run",
+                 "use the configuration that comes with this release, or have it send SCL_FEATURES=cgi");
+    route_.kind = Route::Kind::Missing;
+  }
   if (!apply_api_paths(workspace)) {
     workspace.tidy();
-    return refuse(from_another_site(), response, journal);
+    return refuse(cross_origin_refusal(request_), response, journal);
   }
   if (route_.kind == Route::Kind::Page) return run_page(workspace, response, journal);
   workspace.tidy();
+  if (route_.kind == Route::Kind::Program) return run_program(workspace, variables, response, journal);
   if (route_.kind == Route::Kind::Folder) {
     const std::string query = request_.query.empty() ? "" : "?" + percent_encode(request_.query, kUrlPunctuation);
     set_plain_page(response, request_.method == "GET" ? 301 : 308);
@@ -179,6 +204,29 @@ void Handler::run_page(Workspace& workspace, Response& response, Journal& journa
   request_.script_url = script_url_.assign(url_prefix_).append(route_.file, workspace.site().document_root().size());
   request_.path_info = route_.path_info;
   Host(workspace, journal, request_, response).serve(route_.file);
+  finish_page(workspace, response);
+}
+
+void Handler::run_program(Workspace& workspace, const Variables& variables, Response& response, Journal& journal) {
+  request_.script_url = script_url_.assign(url_prefix_).append(route_.file, workspace.site().document_root().size());
+  request_.path_info = route_.path_info;
+  const std::string file = workspace.files().look(route_.file).real_path;
+  const Finally afterwards([&workspace] {
+    workspace.files().distrust();  // the program may have written any file
+    workspace.tidy();
+  });
+  local_redirect_ = run_cgi_program({workspace.site(), file, request_, variables}, response, journal);
+  finish_page(workspace, response);
+}
+
+void Handler::finish_page(Workspace& workspace, Response& response) {
+  if (!request_.base_path.empty()) {
+    // Whether /shop/cart on a site under /shop can mean a page of the site's own. A program's SCRIPT_NAME never does.
+    Route namesake;
+    find_route(workspace.files(), workspace.site().document_root(), request_.base_path, namesake);
+    const bool is_ambiguous = namesake.kind != Route::Kind::Missing && route_.kind != Route::Kind::Program;
+    move_under(request_.base_path, is_ambiguous ? Prefixed::GetsAnother : Prefixed::Stays, response);
+  }
   if (request_.included && response.status == 304) response.status = 200;  // it would leave a hole in its parent
   drop_tag_if_including(response);
   check_header_sizes(response);
@@ -192,13 +240,16 @@ bool Handler::run_error_page(Workspace& workspace, int status, Response& respons
   bool found = false;
   const auto failure = attempt(journal, [&] {
     const std::string stem = fmt::format("{}/{}", workspace.site().document_root(), status);
+    if (route_.kind == Route::Kind::Program) route_.kind = Route::Kind::Page;  // it is a page that answers now
     route_.path_info = path_;
     if (found = find_script(workspace.files(), route_.file = stem); found)
       return run_page(workspace, response, journal);
     FileEntry& page = workspace.files().look(stem + ".html");
     const LoadedFile* file =
         page.type == FileType::File ? workspace.files().load(page, FileForm::Text, kMaxSourceBytes) : nullptr;
-    if (found = file != nullptr && file->text; found) response.body = file->text->value().text();
+    if (found = file != nullptr && file->text; !found) return;
+    response.body = file->text->value().text();
+    finish_page(workspace, response);
   });
   return found && !failure;
 }

@@ -4,6 +4,7 @@
 
 #include <list>
 
+#include "cgi/includes.hpp"
 #include "cgi/router.hpp"
 #include "cgi/variables.hpp"
 #include "interp/host/workspace.hpp"
@@ -17,6 +18,7 @@ struct Outcome {
   std::optional<Error> error{};  // why the page failed; the journal has it too
   bool own_error_page = false;   // the body is the site's 404 or 500 page
   CacheCounts cache{};
+  IncludeReport includes{};  // if they were left to the handler
 };
 
 class Handler {
@@ -26,7 +28,8 @@ class Handler {
   // Always fills in the response: a failure gives the visitor a plain page, with none of the failed page's output.
   Outcome handle(std::span<const NamedView> variables, std::string_view body, Response& response, Journal& journal);
 
-  // The time that the request being handled may take, an error page's included; 0 is no limit. Any thread may ask.
+  // The time that the request being handled may take, its error page's and its includes' too; 0 is no limit. Any thread
+  // may ask.
   std::int64_t allowed_ms() const { return allowed_ms_.load(std::memory_order_relaxed); }
 
  private:
@@ -37,6 +40,25 @@ class Handler {
     std::unique_ptr<Workspace> workspace{};
   };
 
+  // What a request and all those that it leads to have in common.
+  struct Visit {
+    Journal& journal;
+    IncludeReport& report;
+    std::int64_t memory_mb;
+    int inner_requests = 0;
+    std::size_t included_bytes = 0;
+    bool was_cut_short = false;
+  };
+
+  // These are in inner_requests.cpp. `depth` counts the requests that led to this one.
+  void follow_on(const Variables& variables, Response& response, Visit& visit, Outcome& outcome, int depth);
+  bool fetch(const Variables& parent, std::string_view url_prefix, std::string_view target, bool included,
+             Response& response, Visit& visit, Outcome& outcome, int depth);
+  std::string include(const Variables& parent, std::string_view url_prefix, const std::string& page,
+                      const std::string& target, Visit& visit, int depth);
+
+  void serve(const Variables& variables, std::string_view body, Response& response, Journal& journal, Outcome& outcome,
+             bool is_inner);
   Workspace& workspace_for(std::string_view root, Journal& journal);
   bool has_lost_release(Journal& journal);
   void allow_another_run(const Workspace& workspace);
@@ -46,6 +68,8 @@ class Handler {
                Outcome& outcome);
   void answer(const Variables& variables, Response& response, Journal& journal, Outcome& outcome);
   void run_page(Workspace& workspace, Response& response, Journal& journal);
+  void run_program(Workspace& workspace, const Variables& variables, Response& response, Journal& journal);
+  void finish_page(Workspace& workspace, Response& response);
   bool run_error_page(Workspace& workspace, int status, Response& response, Journal& journal);
 
   Sites& sites_;
@@ -56,6 +80,7 @@ class Handler {
   std::string path_;
   std::string script_url_;
   std::string_view url_prefix_;
+  std::optional<std::string> local_redirect_;  // that a CGI program has just asked for
 };
 
 }  // namespace scl

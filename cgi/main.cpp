@@ -50,6 +50,10 @@ class CgiJournal final : public Journal {
 // Under Apache's Action the script is this program, and the page is in the path info. False for a direct request
 // for /cgi-bin/scl-cgi/page.scl, which would skip the page's own access rules.
 bool follow_action(std::vector<NamedView>& variables) {
+  if (!find_variable(variables, "SCL_FILENAME").empty()) {  // under fcgiwrap too, the script is this program
+    variables.push_back({"SCRIPT_FILENAME", ""});
+    return true;
+  }
   const std::string_view program = find_variable(variables, "SCRIPT_FILENAME");
   const std::string_view page = find_variable(variables, "PATH_TRANSLATED");
   if (program.empty() || is_script_name(program) || (page.empty() && !is_file(std::string(program)))) return true;
@@ -58,11 +62,19 @@ bool follow_action(std::vector<NamedView>& variables) {
                                      {"SCRIPT_NAME", find_variable(variables, "PATH_INFO")},
                                      {"PATH_INFO", ""},
                                      {"CONTEXT_DOCUMENT_ROOT", ""}});
+  // An Action is an internal redirect, which renames the variables that were set for the page.
+  for (const std::string_view name :
+       {"REDIRECT_SCL_FEATURES", "REDIRECT_SCL_BASE_PATH", "REDIRECT_HTTPS", "REDIRECT_REMOTE_USER"}) {
+    if (const std::string_view value = find_variable(variables, name); !value.empty())
+      variables.push_back({name.substr(name.find('_') + 1), value});
+  }
   return true;
 }
 
 // A front server need not close the input after the stated length.
 std::string read_body(const Variables& variables, std::size_t max_bytes) {
+  // nginx sends an include its parent's body, and fcgiwrap ends a program that leaves it unread.
+  if (variables.included && !find_variable(variables.all, "SCL_FILENAME").empty()) read_all(STDIN_FILENO, max_bytes);
   if (!variables.content_length) {
     return is_one_of(variables.method, {"GET", "HEAD"}) ? "" : read_all(STDIN_FILENO, max_bytes).value_or("");
   }

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "cgi/log.hpp"
 #include "cgi/variables.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
@@ -89,11 +90,11 @@ void drop_tag_if_including(Response& response) {
 }
 
 std::string_view append_cgi_head(std::string& out, const Response& response, bool head_only) {
-  out.append("Status: ")
-      .append(std::to_string(response.status))
-      .append(" ")
-      .append(reason_phrase(response.status))
-      .append("\r\n");
+  if (response.status == 200) {
+    out.append("Status: 200 OK\r\n");
+  } else {
+    out.append(fmt::format("Status: {} {}\r\n", response.status, reason_phrase(response.status)));
+  }
   each_header(response, [&out](std::string_view name, std::string_view value) {
     out.append(name).append(": ").append(value).append("\r\n");
   });
@@ -103,6 +104,11 @@ std::string_view append_cgi_head(std::string& out, const Response& response, boo
   if (response.file.length > kMegabyte) out.append("X-Accel-Buffering: no\r\n");
   out.append("\r\n");
   return head_only || !has_body(response.status) ? std::string_view() : response.body;
+}
+
+void repeat_status_for_haproxy(std::string& head, const Response& response, std::span<const NamedView> request) {
+  if (response.has_header("Location") && find_variable(request, "SERVER_SOFTWARE").starts_with("HAProxy"))
+    head.insert(head.size() - 2, head.substr(0, head.find('\n') + 1));
 }
 
 }  // namespace scl

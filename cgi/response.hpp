@@ -39,4 +39,8 @@ inline bool sends_file(const Response& response, bool head_only) {
 // Appends the header block, with its closing empty line. Returns the body that follows it, which is empty for a file.
 std::string_view append_cgi_head(std::string& out, const Response& response, bool head_only);
 
+// HAProxy takes a Location header for the status 302, unless a Status header follows it. So for HAProxy, which the
+// request's variables tell, this repeats the status at the end of a head that append_cgi_head() has made.
+void repeat_status_for_haproxy(std::string& head, const Response& response, std::span<const NamedView> request);
+
 }  // namespace scl

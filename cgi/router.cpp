@@ -12,6 +12,11 @@ bool is_page(const FileEntry& entry) {
   return entry.type == FileType::File && entry.zone == Zone::ReadOnly && is_script_name(entry.real_path);
 }
 
+bool is_program(const FileEntry& entry, std::string_view name) {
+  return entry.type == FileType::File && entry.zone == Zone::ReadOnly && extension_of(name) == "cgi" &&
+         extension_of(entry.real_path) == "cgi";
+}
+
 }  // namespace
 
 bool find_script(FileCache& files, std::string& file) {
@@ -48,7 +53,11 @@ void find_route(FileCache& files, const std::string& document_root, std::string_
     end = std::min(path.find('/', begin), path.size());
     if (has_hidden_step(path.substr(begin, end - begin))) return;
     const FileEntry& entry = files.look(set_file(end));
-    if (is_page(entry) && is_script_name(route.file)) route.kind = Route::Kind::Page;
+    if (is_page(entry) && is_script_name(route.file)) {
+      route.kind = Route::Kind::Page;
+    } else if (is_program(entry, route.file)) {
+      route.kind = Route::Kind::Program;
+    }
     if (entry.type != FileType::Missing && entry.type != FileType::Folder) return;
     folder = entry.type == FileType::Folder;
   }

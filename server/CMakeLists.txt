@@ -7,5 +7,5 @@ scl_program(scl-fcgi fastcgi/main.cpp scl_fastcgi)
 scl_layer(scl_dev dev USES scl_gateway scl_flags PkgConfig::cpp-httplib Threads::Threads)
 scl_program(scl-serve dev/main.cpp scl_dev)
 
-scl_layer(scl_export export USES scl_dev)
+scl_layer(scl_export export USES scl_gateway scl_flags Threads::Threads)
 scl_program(scl-export export/main.cpp scl_export)

@@ -17,7 +17,8 @@ if(SCL_TESTS)
 endif()
 
 if(SCL_FUZZ)
-  foreach(target languages templates forms multipart csv markdown dates front_matter markup fastcgi shell sql http language_server)
+  foreach(target languages templates forms multipart csv markdown dates front_matter markup fastcgi shell sql http
+                 language_server cgi_output)
     add_executable(fuzz-${target} fuzz/main.cpp)
     target_compile_definitions(fuzz-${target} PRIVATE SCL_FUZZ_TARGET=${target})
     target_link_libraries(fuzz-${target} PRIVATE fuzz_targets -fsanitize=fuzzer)

@@ -148,7 +148,7 @@ std::string_view Host::url_folder() const {
       return folder_of(std::string_view(page->real_path).substr(site().document_root().size()));
     }
   }
-  return folder_of(request_.script_url);
+  return folder_of(request_.script_url.substr(request_.base_path.size()));  // the handler adds that to each tag
 }
 
 std::int64_t Host::now() { return std::time(nullptr); }

@@ -12,6 +12,19 @@ bool is_same_header(std::string_view left, std::string_view right) {
   return std::ranges::equal(left, right, {}, fold, fold);
 }
 
+std::string_view path_of_cookie(std::string_view header) {
+  for (take_until(header, ';'); !header.empty();) {
+    std::string_view attribute = take_until(header, ';');
+    if (equals_ignoring_case(strip(take_until(attribute, '=')), "path")) return strip(attribute);
+  }
+  return {};
+}
+
+// To a browser, one name at two paths is two cookies.
+bool is_same_cookie(std::string_view left, std::string_view right) {
+  return left.starts_with(right.substr(0, right.find('=') + 1)) && path_of_cookie(left) == path_of_cookie(right);
+}
+
 }  // namespace
 
 std::optional<std::string> Request::header(std::string_view name) const {
@@ -34,13 +47,11 @@ std::vector<std::string> Request::cookies(std::string_view name) const {
   const std::string all = header("cookie").value_or("");
   std::vector<std::string> values;
   for (std::string_view rest = all; !rest.empty();) {
-    // Apache joins repeated Cookie headers with ", ".
-    for (std::string_view pair : split(take_until(rest, ';'), ", ")) {
-      if (!has(pair, '=') || strip(take_until(pair, '=')) != name) continue;
-      pair = strip(pair);
-      if (pair.size() >= 2 && pair.starts_with('"') && pair.ends_with('"')) pair = pair.substr(1, pair.size() - 2);
-      values.push_back(percent_decode(pair));
-    }
+    std::string_view pair = take_until(rest, ';');
+    if (!has(pair, '=') || strip(take_until(pair, '=')) != name) continue;
+    pair = strip(pair);
+    if (pair.size() >= 2 && pair.starts_with('"') && pair.ends_with('"')) pair = pair.substr(1, pair.size() - 2);
+    values.push_back(percent_decode(pair));
   }
   return values;
 }
@@ -81,9 +92,10 @@ void Response::set_header(std::string_view name, std::string_view value) {
     type = value;
     return;
   }
-  const std::string_view same = equals_ignoring_case(name, "set-cookie") ? value.substr(0, value.find('=') + 1) : "";
-  std::erase_if(headers,
-                [&](const Field& old) { return equals_ignoring_case(old.name, name) && old.value.starts_with(same); });
+  const bool is_cookie = equals_ignoring_case(name, "set-cookie");
+  std::erase_if(headers, [&](const Field& old) {
+    return equals_ignoring_case(old.name, name) && (!is_cookie || is_same_cookie(old.value, value));
+  });
   headers.push_back({std::string(name), std::string(value)});
 }
 

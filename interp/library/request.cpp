@@ -43,6 +43,8 @@ Value path_info(Call& call) {
   return path.empty() ? Value::null() : make_outside(call.heap(), path);
 }
 
+Value base_path(Call& call) { return make_text(call.heap(), percent_encode(call.host().request().base_path, "/+@")); }
+
 Value body(Call& call) { return make_outside(call.heap(), call.host().request().body); }
 
 Value upload(Call& call) {
@@ -126,6 +128,10 @@ constexpr auto kRequestBuiltins = std::to_array<Builtin>({
      .run = path_info,
      .summary = "The path after the page's own: `/first-post` for `/blog/first-post`.",
      .from_request = true},
+    {.name = "base_path",
+     .parameters = "",
+     .run = base_path,
+     .summary = "The sub-path that the site is served under, such as `/app`. It is empty for a site at the root."},
     {.name = "body", .parameters = "", .run = body, .summary = "The request's body, as it came.", .from_request = true},
     {.name = "upload",
      .parameters = "name, [n]",

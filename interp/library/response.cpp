@@ -141,9 +141,10 @@ void send_cookie(Call& call, std::string_view name, std::string_view value, std:
          "keep the data in the database, and only its key here");
   }
   if (!may_set_cookie(call)) return;
-  call.host().response().set_header("Set-Cookie",
-                                    fmt::format("{}={}{}; Path=/; HttpOnly; SameSite=Lax{}", name, value, attributes,
-                                                call.host().request().secure ? "; Secure" : ""));
+  const Request& request = call.host().request();
+  const std::string path = request.base_path.empty() ? "/" : percent_encode(request.base_path, "/+@");
+  call.host().response().set_header("Set-Cookie", fmt::format("{}={}{}; Path={}; HttpOnly; SameSite=Lax{}", name, value,
+                                                              attributes, path, request.secure ? "; Secure" : ""));
 }
 
 std::span<const Builtin> response_builtins() { return kResponseBuiltins; }

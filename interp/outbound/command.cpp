@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <spawn.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -11,6 +12,7 @@
 #include "interp/base/error.hpp"
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
+#include "interp/outbound/process.hpp"
 
 namespace scl {
 namespace {
@@ -30,7 +32,22 @@ std::vector<char*> environment_for(const CommandLine& line, bool served) {
   return variables;
 }
 
-pid_t spawn(const CommandLine& line, const std::string& folder, int output, bool own_group) {
+// The descriptors that a child is given. Where there is none it keeps ours, but a served command never has our input.
+struct Streams {
+  Descriptor input{};
+  Descriptor output{};
+  Descriptor errors{};
+};
+
+// Returns the end to read from.
+Descriptor open_pipe(Descriptor& writer) {
+  std::array<int, 2> ends{};
+  if (::pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot run the command: " + system_message());
+  writer = Descriptor(ends[1]);
+  return Descriptor(ends[0]);
+}
+
+pid_t spawn(const CommandLine& line, const std::string& folder, Streams streams, bool own_group) {
   posix_spawn_file_actions_t actions;
   posix_spawnattr_t attributes;
   posix_spawn_file_actions_init(&actions);
@@ -39,9 +56,11 @@ pid_t spawn(const CommandLine& line, const std::string& folder, int output, bool
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
   });
-  posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+  posix_spawn_file_actions_adddup2(&actions, streams.output.get(), STDOUT_FILENO);
+  if (streams.errors) posix_spawn_file_actions_adddup2(&actions, streams.errors.get(), STDERR_FILENO);
+  if (streams.input) posix_spawn_file_actions_adddup2(&actions, streams.input.get(), STDIN_FILENO);
   if (!folder.empty()) {
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    if (!streams.input) posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
     posix_spawn_file_actions_addchdir_np(&actions, folder.c_str());
   }
@@ -64,41 +83,66 @@ pid_t spawn(const CommandLine& line, const std::string& folder, int output, bool
   return child;
 }
 
-std::string read_output(const Heap& heap, int pipe) {
-  std::string output;
+// Adds what the pipe has, up to `most` bytes in all, and closes it at its end. False if it had nothing more.
+bool read_some(Descriptor& pipe, std::string& text, std::size_t most = kNowhere) {
   std::array<char, 16384> block;
-  for (;;) {
-    heap.check_time();
-    heap.require(output.size());
-    pollfd wanted{pipe, POLLIN, 0};
-    if (::poll(&wanted, 1, heap.remaining_ms() | 1) <= 0) continue;
-    const ssize_t count = ::read(pipe, block.data(), block.size());
-    if (count == 0 || (count < 0 && errno != EINTR)) return output;
-    if (count > 0) output.append(block.data(), static_cast<std::size_t>(count));
+  const ssize_t count = pipe ? ::read(pipe.get(), block.data(), block.size()) : 0;
+  if (count > 0) text.append(block.data(), std::min(static_cast<std::size_t>(count), most - text.size()));
+  if (count == 0 || (count < 0 && errno != EINTR && errno != EAGAIN)) pipe = Descriptor();
+  return count > 0;
+}
+
+// `errors`, if it is open, does not block.
+void run_to_the_end(const Heap& heap, const CommandLine& line, const std::string& folder, Streams streams,
+                    Descriptor errors, ProcessResult& result) {
+  constexpr std::size_t kMostErrorBytes = 8192;
+  Descriptor output = open_pipe(streams.output);
+  // Without a deadline the command stays in our group, so that Ctrl-C and the terminal reach it.
+  const bool own_group = heap.has_deadline() || !folder.empty();
+  const int waiting = heap.has_deadline() || errors ? WNOHANG : 0;
+  const pid_t child = spawn(line, folder, std::move(streams), own_group);
+  try {
+    while (output) {
+      heap.check_time();
+      heap.require(result.output.size());
+      std::array<pollfd, 2> wanted = {{{output.get(), POLLIN, 0}, {errors.get(), POLLIN, 0}}};
+      if (::poll(wanted.data(), wanted.size(), heap.remaining_ms() | 1) <= 0) continue;
+      if (wanted[0].revents != 0) read_some(output, result.output);
+      if (wanted[1].revents != 0) read_some(errors, result.errors, kMostErrorBytes);
+    }
+    for (useconds_t pause_us = 50; ::waitpid(child, &result.status, waiting) == 0;) {
+      heap.check_time();
+      if (!read_some(errors, result.errors, kMostErrorBytes))
+        ::usleep(pause_us = std::min<useconds_t>(2 * pause_us, 10000));
+    }
+    read_some(errors, result.errors, kMostErrorBytes);
+  } catch (...) {
+    ::kill(own_group ? -child : child, SIGKILL);
+    ::waitpid(child, nullptr, 0);
+    throw;
   }
 }
 
 }  // namespace
 
 std::string run_command(const Heap& heap, const CommandLine& line, const std::string& folder) {
-  std::array<int, 2> ends{};
-  if (::pipe2(ends.data(), O_CLOEXEC) != 0) fail("cannot run the command: " + system_message());
-  const Descriptor reader(ends[0]);
-  // Without a deadline the command stays in our group, so that Ctrl-C and the terminal reach it.
-  const bool own_group = heap.has_deadline() || !folder.empty();
-  const pid_t child = spawn(line, folder, Descriptor(ends[1]).get(), own_group);
-  try {
-    std::string output = read_output(heap, reader.get());
-    for (useconds_t pause_us = 50; ::waitpid(child, nullptr, heap.has_deadline() ? WNOHANG : 0) == 0;) {
-      heap.check_time();
-      ::usleep(pause_us = std::min<useconds_t>(2 * pause_us, 10000));
-    }
-    return output;
-  } catch (...) {
-    ::kill(own_group ? -child : child, SIGKILL);
-    ::waitpid(child, nullptr, 0);
-    throw;
+  ProcessResult result;
+  run_to_the_end(heap, line, folder, {}, {}, result);
+  return std::move(result.output);
+}
+
+void run_process(const Heap& heap, const CommandLine& line, const std::string& folder, std::string_view input,
+                 ProcessResult& result) {
+  Streams streams;
+  // The input is a file in memory, so a program may read as little of it as it likes, and as late.
+  if (!input.empty()) {
+    streams.input = Descriptor(::memfd_create("input", MFD_CLOEXEC));
+    if (!streams.input || !write_all(streams.input.get(), input) || ::lseek(streams.input.get(), 0, SEEK_SET) != 0)
+      fail("cannot give the program its input: " + system_message());
   }
+  Descriptor errors = open_pipe(streams.errors);
+  ::fcntl(errors.get(), F_SETFL, O_NONBLOCK);
+  run_to_the_end(heap, line, folder, std::move(streams), std::move(errors), result);
 }
 
 }  // namespace scl

@@ -3,13 +3,12 @@
 #include <unistd.h>
 
 #include "cgi/response.hpp"
+#include "cgi/static_files.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/repeats.hpp"
 #include "interp/flags/arguments.hpp"
 #include "interp/http/media_types.hpp"
 #include "server/dev/error_page.hpp"
-#include "server/dev/includes.hpp"
-#include "server/dev/static_files.hpp"
 
 namespace scl::dev {
 namespace {
@@ -44,6 +43,18 @@ bool is_navigation(const HttpRequest& request) {
   return has(request.header("accept"), "text/html") && request.header("sec-fetch-dest") != "empty";
 }
 
+Response static_response(const std::string& file, const HttpRequest& sent) {
+  if (sent.method == "GET" && is_navigation(sent) && media_type_of(file) == "text/html")
+    return {.type = "text/html", .body = read_file(file).value_or("")};  // to take the reload script
+  Request request;
+  request.method = sent.method == "HEAD" ? "GET" : std::string_view(sent.method);
+  for (const Field& header : sent.headers) request.headers.push_back({header.name, header.value});
+  Response response;
+  send_static_file(file, request, response);
+  response.set_header("Cache-Control", "no-cache");
+  return response;
+}
+
 }  // namespace
 
 struct Front::Visit {
@@ -52,7 +63,6 @@ struct Front::Visit {
   TerminalJournal journal{};
   std::optional<Error> error{};  // the first, of the page or an include
   bool wants_error_page = false;
-  int includes = 0;
 };
 
 Front::Front(Sites& sites) : sites_(sites) { site(); }
@@ -76,7 +86,7 @@ Response Front::respond(const HttpRequest& request) {
   const bool navigation = is_navigation(request);
   const std::string version = navigation ? watcher_.version(*visit.site, true) : "";
   const std::int64_t start_us = precise_us();
-  Response response = fetch(visit, request.target, 1);
+  Response response = fetch(visit);
   if (visit.error && (navigation || visit.wants_error_page)) {
     response = {.status = 500, .body = render_error_page(*visit.error, visit.site->root())};
   } else if (navigation && response.status == 404 && response.type.starts_with("text/plain")) {
@@ -90,59 +100,21 @@ Response Front::respond(const HttpRequest& request) {
   return response;
 }
 
-Response Front::fetch(Visit& visit, std::string_view target, int depth) {
-  const bool included = depth > 1;
-  std::string path = percent_decode(take_until(target, '?'));
-  Response out;
+Response Front::fetch(Visit& visit) {
+  std::string_view query = visit.request.target;
+  std::string path = percent_decode(take_until(query, '?'));
   if (!is_http_token(visit.request.method) || !path.starts_with('/') || has(path, '\0') ||
       normalise_path(path.substr(1)).starts_with("../")) {
-    set_plain_page(out, 400);
-    return out;
+    Response refusal;
+    set_plain_page(refusal, 400);
+    return refusal;
   }
   path = normalise_path(path);
-  if (const std::optional<std::string> file = find_static_file(*visit.site, path)) {
-    const bool parsed = extension_of(*file) == "shtml";
-    if (!included && !is_one_of(visit.request.method, {"GET", "HEAD"})) {
-      set_plain_page(out, 405);
-      out.set_header("Allow", "GET, HEAD");
-      return out;
-    }
-    const bool reloads = is_navigation(visit.request) && media_type_of(*file) == "text/html";
-    if (!parsed && !included && !reloads) return serve_static_file(*file, visit.request);
-    out = {.type = "text/html", .body = read_file(*file).value_or("")};
-    if (!parsed) return out;
-    if (path.ends_with('/')) path += "index.shtml";
-  } else {
-    out = run_page(visit, path, target, included);
-  }
-  if (starts_ignoring_case(out.content_type(), "text/html") && has(out.body, "<!--#")) {
-    out.body = resolve_includes(out.body, path, visit.journal,
-                                [&](const std::string& inner) { return include(visit, inner, path, depth); });
-    std::erase_if(out.headers,
-                  [](const Field& header) { return is_one_of(lower(header.name), {"etag", "last-modified"}); });
-  }
-  return out;
+  const std::optional<std::string> file = find_static_file(*visit.site, path);
+  return file && !is_parsed_name(*file) ? static_response(*file, visit.request) : run_page(visit, path, query);
 }
 
-std::string Front::include(Visit& visit, const std::string& target, std::string_view parent, int depth) {
-  const FileLocation place{std::string(parent)};
-  if (depth == kMaxIncludeNesting || ++visit.includes > kMaxIncludes) {
-    visit.journal.warn(
-        place, fmt::format("the include {} is nested too deeply", quote(target)),
-        fmt::format("Apache stops at {} pages; look for a page that includes itself", kMaxIncludeNesting));
-    return "[an error occurred while processing this directive]";
-  }
-  Response response = fetch(visit, target, depth + 1);
-  while (response.file.length > 0 && response.file.take(response.body, kMegabyte)) {
-  }
-  if (response.status == 404) {
-    visit.journal.warn(place, fmt::format("the include {} is missing", quote(target)),
-                       "in production too, the page gets this error's text and stays 200");
-  }
-  return std::move(response.body);
-}
-
-Response Front::run_page(Visit& visit, std::string_view path, std::string_view query, bool included) {
+Response Front::run_page(Visit& visit, std::string_view path, std::string_view query) {
   const HttpRequest& request = visit.request;
   std::vector<std::string> names;
   for (const Field& header : request.headers) {
@@ -154,7 +126,7 @@ Response Front::run_page(Visit& visit, std::string_view path, std::string_view q
                                       {"SCRIPT_NAME", path},
                                       {"QUERY_STRING", query},
                                       {"REMOTE_ADDR", request.client},
-                                      {"SERVER_PROTOCOL", included ? "INCLUDED" : "HTTP/1.1"}};
+                                      {"SCL_FEATURES", "cgi files includes"}};
   for (std::size_t at = 0; at < names.size(); ++at) {
     if (!has(request.headers[at].name, '_'))
       variables.push_back({names[at], request.headers[at].value});  // as front servers do
@@ -172,10 +144,13 @@ Response Front::run_page(Visit& visit, std::string_view path, std::string_view q
   lock.lock();
   idle_handlers_.push_back(std::move(handler));
 
-  if (outcome.error && !visit.error) {
-    visit.error = std::move(outcome.error);
-    visit.wants_error_page = !included && !outcome.own_error_page;
+  for (const Diagnostic& advice : outcome.includes.advice) visit.journal.record(advice);
+  for (const auto& [parent, missing] : outcome.includes.missing) {
+    visit.journal.warn({parent}, fmt::format("the include {} is missing", quote(missing)),
+                       "in production too, the page gets this error's text and stays 200");
   }
+  visit.wants_error_page = outcome.error && !outcome.own_error_page;
+  visit.error = std::move(outcome.error ? outcome.error : outcome.includes.error);
   return response;
 }
 

@@ -1,4 +1,4 @@
-// Plays the part of nginx for one site: static files, pages through the one handler, and server-side includes.
+// Plays the part of a front server for one site, and shows a browser what went wrong.
 #pragma once
 
 #include "cgi/handler.hpp"
@@ -18,9 +18,8 @@ class Front {
  private:
   struct Visit;
 
-  Response fetch(Visit& visit, std::string_view target, int depth);
-  Response run_page(Visit& visit, std::string_view path, std::string_view query, bool included);
-  std::string include(Visit& visit, const std::string& target, std::string_view parent, int depth);
+  Response fetch(Visit& visit);
+  Response run_page(Visit& visit, std::string_view path, std::string_view query);
 
   Sites& sites_;
   Watcher watcher_;

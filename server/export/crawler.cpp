@@ -163,7 +163,7 @@ void Crawler::choose_file(Visit& visit) {
   const std::string& path = visit.target->path;
   const Answer& answer = visit.answer;
   std::optional<std::string> name = file_name_for(path, answer.response.content_type());
-  if (!answer.static_file.empty()) name = answer.static_file.substr(site_.document_root().size() + 1);
+  if (!answer.static_file.empty()) name = path.substr(1) + (path.ends_with('/') ? "index.html" : "");
   if (extension_of(path) == "shtml" && find_public_file(site_, path)) name = path.substr(1);
   if (!name) {
     return reporter_.warn(path, "not exported: a static host would hide this name, or take it for another type",

@@ -1,5 +1,6 @@
 #include "server/export/file_names.hpp"
 
+#include "cgi/static_files.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/http/exchange.hpp"
@@ -14,10 +15,6 @@ std::string_view index_for(std::string_view content_type) {
 }
 
 }  // namespace
-
-bool is_program_name(std::string_view path) {
-  return is_one_of(extension_of(path), {"cgi", "fcgi", "php", "phtml", "phar"});
-}
 
 std::optional<std::string> file_name_for(std::string_view path, std::string_view content_type) {
   if (has_hidden_step(path) || has(path, '\0')) return std::nullopt;

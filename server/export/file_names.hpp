@@ -6,9 +6,6 @@
 
 namespace scl::exporter {
 
-// Whether a front server might run a file of this name.
-bool is_program_name(std::string_view path);
-
 // The name under the output folder for what a page answered at a decoded path. There is none if the name would be
 // hidden, or would make a host take the content for markup or a program that it is not.
 std::optional<std::string> file_name_for(std::string_view path, std::string_view content_type);

@@ -1,10 +1,8 @@
 #include "server/export/visitor.hpp"
 
+#include "cgi/static_files.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/http/media_types.hpp"
-#include "server/dev/includes.hpp"
-#include "server/dev/static_files.hpp"
-#include "server/export/file_names.hpp"
 
 namespace scl::exporter {
 namespace {
@@ -18,6 +16,16 @@ class KeptJournal final : public Journal {
   std::vector<Diagnostic>& kept_;
 };
 
+Answer answer_with_file(const std::string& file) {
+  Answer answer{.response = {.type = std::string(media_type_of(file))}, .static_file = file};
+  if (body_kind(answer.response.type) == BodyKind::Other && !answer.response.type.starts_with("text/css"))
+    return answer;
+  const std::optional<std::string> bytes = read_file(file);
+  if (!bytes) answer.diagnostics.push_back({.place = {file}, .message = "cannot read it: " + system_message()});
+  answer.response.body = bytes.value_or("");
+  return answer;
+}
+
 }  // namespace
 
 bool Answer::failed() const {
@@ -25,63 +33,28 @@ bool Answer::failed() const {
 }
 
 std::optional<std::string> find_public_file(const Site& site, std::string_view path) {
-  std::optional<std::string> file = dev::find_static_file(site, path);
-  if (!file || is_program_name(*file)) return std::nullopt;
+  std::optional<std::string> file = find_static_file(site, path);
+  if (!file) return std::nullopt;
   const std::string data = join_path(site.root(), "data");
   return is_within(*file, real_path(data).value_or(data)) ? std::nullopt : file;
 }
 
 Answer Visitor::visit(const std::string& path) {
+  const std::optional<std::string> file = find_public_file(site_, path);
+  if (file && !is_parsed_name(*file)) return answer_with_file(*file);
   Answer answer;
-  includes_ = 0;
-  answer.response = fetch(answer, path, {}, 1);
-  return answer;
-}
-
-Response Visitor::fetch(Answer& answer, std::string path, std::string_view query, int depth) {
   KeptJournal journal(answer.diagnostics);
-  Response response;
-  if (const std::optional<std::string> file = find_public_file(site_, path)) {
-    response.type = media_type_of(*file);
-    const bool parsed = extension_of(*file) == "shtml";
-    if (depth > 1 || body_kind(response.type) != BodyKind::Other || response.type.starts_with("text/css")) {
-      const std::optional<std::string> bytes = read_file(*file);
-      if (!bytes) journal.record({.place = {*file}, .message = "cannot read it: " + system_message()});
-      response.body = bytes.value_or("");
-    }
-    if (!parsed && depth == 1) answer.static_file = *file;
-    if (!parsed) return response;
-    if (path.ends_with('/')) path += "index.shtml";
-  } else {
-    const auto variables = std::to_array<NamedView>({{"REQUEST_METHOD", "GET"},
-                                                     {"SCRIPT_NAME", path},
-                                                     {"QUERY_STRING", query},
-                                                     {"SERVER_PROTOCOL", depth > 1 ? "INCLUDED" : "HTTP/1.1"},
-                                                     {"HTTP_HOST", origin_.host},
-                                                     {"HTTPS", origin_.secure ? "on" : "off"}});
-    const Outcome outcome = handler_.handle(variables, {}, response, journal);
-    if (depth == 1) answer.own_error_page = outcome.own_error_page;
-  }
-  if (starts_ignoring_case(response.content_type(), "text/html") && has(response.body, "<!--#")) {
-    response.body = dev::resolve_includes(
-        response.body, path, journal, [&](const std::string& target) { return include(answer, target, path, depth); });
-  }
-  return response;
-}
-
-std::string Visitor::include(Answer& answer, std::string_view target, const std::string& parent, int depth) {
-  if (depth == dev::kMaxIncludeNesting || ++includes_ > dev::kMaxIncludes) {
-    if (!answer.failed()) {
-      answer.diagnostics.push_back({.place = {parent},
-                                    .message = fmt::format("the include {} is nested too deeply", quote(target)),
-                                    .hint = "look for a page that includes itself"});
-    }
-    return {};
-  }
-  const std::string path = normalise_path(percent_decode(take_until(target, '?')));
-  Response response = fetch(answer, path, target, depth + 1);
-  if (response.status == 404) answer.missing_includes.push_back(path);
-  return std::move(response.body);
+  const auto variables = std::to_array<NamedView>({{"REQUEST_METHOD", "GET"},
+                                                   {"SCRIPT_NAME", path},
+                                                   {"SCL_FEATURES", file ? "cgi includes files" : "cgi includes"},
+                                                   {"HTTP_HOST", origin_.host},
+                                                   {"HTTPS", origin_.secure ? "on" : "off"}});
+  const Outcome outcome = handler_.handle(variables, {}, answer.response, journal);
+  answer.own_error_page = outcome.own_error_page;
+  for (const Diagnostic& advice : outcome.includes.advice) journal.record(advice);
+  for (const IncludeReport::Missing& missing : outcome.includes.missing)
+    answer.missing_includes.push_back(missing.path);
+  return answer;
 }
 
 }  // namespace scl::exporter

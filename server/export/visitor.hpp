@@ -29,17 +29,13 @@ class Visitor {
  public:
   Visitor(Sites& sites, const Site& site, Origin origin) : site_(site), origin_(std::move(origin)), handler_(sites) {}
 
-  // `path` is decoded and normalised. Includes are resolved.
+  // `path` is decoded and normalised. Includes are resolved, and CGI programs run.
   Answer visit(const std::string& path);
 
  private:
-  Response fetch(Answer& answer, std::string path, std::string_view query, int depth);
-  std::string include(Answer& answer, std::string_view target, const std::string& parent, int depth);
-
   const Site& site_;
   Origin origin_;
   Handler handler_;
-  int includes_ = 0;  // of the present page
 };
 
 }  // namespace scl::exporter

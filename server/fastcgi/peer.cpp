@@ -31,6 +31,7 @@ Peer::~Peer() {
 void Peer::respond(const Response& response, bool head_only, std::string& scratch) {
   head_.clear();
   const std::string_view body = append_cgi_head(head_, response, head_only);
+  if (!response.headers.empty()) repeat_status_for_haproxy(head_, response, request_.variables());
   closing_ =
       framer_.keeps_connection() && filled_ == 0 && (harbour_.crowded || harbour_.phase == Harbour::Phase::Stopping);
   request_.clear();

@@ -111,7 +111,8 @@ class Pool final : Events, Scheduler::Duties {
   // These take no worker, so they answer even when all are busy.
   bool answer_probe(std::span<const NamedView> variables, Response& response) const {
     if (settings_.health_path.empty() && settings_.metrics_path.empty()) return false;
-    const std::string_view path = find_variable(variables, "SCRIPT_NAME");
+    std::string_view path = find_variable(variables, "SCRIPT_NAME");
+    if (path.empty()) path = find_variable(variables, "PATH_INFO");  // as Caddy and lighttpd send a whole path
     if (path.empty() || (path != settings_.health_path && path != settings_.metrics_path)) return false;
     const Scheduler::Load load = scheduler_.load();
     if (path != settings_.health_path) {

@@ -20,5 +20,6 @@ void shell(std::string_view input);
 void sql(std::string_view input);
 void http(std::string_view input);
 void language_server(std::string_view input);
+void cgi_output(std::string_view input);
 
 }  // namespace scl::fuzz

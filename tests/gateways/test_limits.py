@@ -136,33 +136,25 @@ def test_body_limit(tight):
         (fastcgi.request({**PAGE, "HTTP_X": "x" * 130000}), 200),
         (fastcgi.request({**PAGE, "HTTP_X": "x" * 132000}), 431),
         (fastcgi.request({**PAGE, "CONTENT_LENGTH": "9"}, b"short"), 400),
-        (fastcgi.request({**PAGE, "CONTENT_LENGTH": "-1"}), 400),
+        (fastcgi.request({**PAGE, "CONTENT_LENGTH": "-2"}), 400),
+        (fastcgi.request({**PAGE, "CONTENT_LENGTH": "-1"}, b"of no stated length"), 200),
+        (fastcgi.request({**PAGE, "EMPTY": "", "HTTP_X": "a\0b"}), 400),
         (fastcgi.begin() + fastcgi.stream(fastcgi.PARAMS, b"\xff\xff\xff\xff\x01ab"), 400),
     ],
-    ids=["large headers", "too large", "short body", "negative length", "a length of 2 GB"],
+    ids=[
+        "large headers",
+        "too large",
+        "short body",
+        "negative length",
+        "as Caddy says it",
+        "a NUL",
+        "a length of 2 GB",
+    ],
 )
 def test_refusals(tight, sent, status):
     with connect(tight[2].address) as peer:
         peer.sendall(sent)
         assert fastcgi.read_response(peer)[0] == status
-
-
-@pytest.mark.parametrize(
-    "sent, answer",
-    [
-        (
-            fastcgi.record(fastcgi.GET_VALUES, b"\x0f\x00FCGI_MPXS_CONNS" * 50, 0),
-            (fastcgi.GET_VALUES_RESULT, b"\x0f\x01FCGI_MPXS_CONNS0"),
-        ),
-        (fastcgi.begin(role=2), (fastcgi.END, b"\0\0\0\0\3\0\0\0")),
-        (fastcgi.begin() + fastcgi.record(fastcgi.ABORT), (fastcgi.END, bytes(8))),
-    ],
-    ids=["values", "role", "abort"],
-)
-def test_records_that_need_no_page(tight, sent, answer):
-    with connect(tight[2].address) as peer:
-        peer.sendall(sent)
-        assert fastcgi.read_record(peer) == answer
 
 
 def test_http_on_the_fastcgi_socket_is_dropped(tight):

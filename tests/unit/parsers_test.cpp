@@ -44,8 +44,8 @@ TEST_CASE("outside text is refused where a shell would not take it as an argumen
 
 TEST_CASE("a FastCGI request may arrive in pieces of any size") {
   const std::string bytes =
-      "\1\1\0\7\0\10\0\0\0\1\1\0\0\0\0\0"s  // begin request 7, keeping the connection
-      "\1\4\0\7\0\3\2\0\1\200\0.."          // a pair split inside its four-byte length, with padding
+      "\1\1\0\7\0\10\1\0\0\1\1\0\0\0\0\0."s  // begin request 7, keeping the connection, with padding
+      "\1\4\0\7\0\3\2\0\1\200\0.."           // a pair split inside its four-byte length, with padding
       "\1\4\0\7\0\6\0\0\0\3Ab=c"
       "\1\4\0\7\0\0\0\0"
       "\1\5\0\7\0\2\0\0bo\1\5\0\7\0\2\0\0dy\1\5\0\7\0\0\0\0";
@@ -82,11 +82,11 @@ TEST_CASE("a multipart form is whole or refused, wherever it is cut") {
   }
 }
 
-TEST_CASE("repeated Cookie headers are joined as either front server does it") {
+TEST_CASE("a cookie is found in any of the Cookie headers, and may hold a comma") {
   Request request;
-  request.headers = {{"COOKIE", "a=1, b=\"2\""}, {"COOKIE", "flag; c=%33=; a=late"}};
+  request.headers = {{"COOKIE", "a=1, c=1; b=\"2\""}, {"COOKIE", "flag; c=%33=; a=late"}};
   CHECK(std::vector{request.cookie("a"), request.cookie("b"), request.cookie("c"), request.cookie("flag")} ==
-        std::vector<std::optional<std::string>>{"1", "2", "3=", std::nullopt});
+        std::vector<std::optional<std::string>>{"1, c=1", "2", "3=", std::nullopt});
 }
 
 TEST_CASE("any cell survives being written as CSV and read back") {
@@ -125,9 +125,9 @@ TEST_CASE("what fuzzing found stays mended") {
   for (const auto& entry : std::filesystem::directory_iterator(SCL_REPOSITORY "/tests/fuzz/regressions")) {
     CAPTURE(entry.path().native());
     const std::string input = read_file(entry.path()).value_or("");
-    for (const auto target :
-         {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown, fuzz::dates,
-          fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql, fuzz::http, fuzz::language_server}) {
+    for (const auto target : {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown,
+                              fuzz::dates, fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql,
+                              fuzz::http, fuzz::language_server, fuzz::cgi_output}) {
       CHECK_NOTHROW(target(input));
     }
     ++replayed;

@@ -1,10 +1,10 @@
-#include "server/dev/includes.hpp"
+#include "cgi/includes.hpp"
 
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/base/url.hpp"
 
-namespace scl::dev {
+namespace scl {
 namespace {
 
 // The target of `include virtual="..."` or `include file="..."`.
@@ -20,10 +20,12 @@ std::optional<std::string_view> target_of(std::string_view directive) {
 
 }  // namespace
 
-std::string resolve_includes(std::string_view page, std::string_view page_path, Journal& journal,
+std::string resolve_includes(std::string_view page, std::string_view page_path, IncludeReport& report,
                              const std::function<std::string(const std::string&)>& fetch) {
   constexpr std::string_view kOpener = "<!--#";
-  const FileLocation place{std::string(page_path)};
+  const auto advise = [&](std::string message, std::string hint) {
+    report.advice.push_back({{std::string(page_path)}, std::move(message), std::move(hint), Severity::Warning});
+  };
   std::string out;
   for (std::size_t at = page.find(kOpener); at != kNowhere; at = page.find(kOpener)) {
     const std::size_t end = page.find("-->", at + kOpener.size());
@@ -34,19 +36,19 @@ std::string resolve_includes(std::string_view page, std::string_view page_path, 
     page.remove_prefix(end + 3);
     const std::optional<std::string_view> target = target_of(strip(directive));
     if (!target) {
-      journal.warn(place, quote(tag) + " is left as it is here, but nginx or Apache will act on it",
-                   "only includes work alike everywhere");
+      advise(quote(tag) + " is left as it is here, but nginx or Apache will act on it",
+             "only includes work alike everywhere");
       out += tag;
       continue;
     }
     const std::string_view path = target->substr(0, target->find('?'));
-    if (is_space(directive[0])) journal.warn(place, "Apache refuses the space after # in " + quote(tag), "remove it");
-    if (has(path, "..")) journal.warn(place, "nginx refuses the .. in " + quote(tag), "use a path that starts with /");
-    if (has(*target, '$')) journal.warn(place, "nginx and Apache expand the $ in " + quote(tag), "write it as %24");
+    if (is_space(directive[0])) advise("Apache refuses the space after # in " + quote(tag), "remove it");
+    if (has(path, "..")) advise("nginx refuses the .. in " + quote(tag), "use a path that starts with /");
+    if (has(*target, '$')) advise("nginx and Apache expand the $ in " + quote(tag), "write it as %24");
     out += fetch(
         normalise_path(join_path(percent_encode(folder_of(page_path), "/"), path)).append(target->substr(path.size())));
   }
   return out += page;
 }
 
-}  // namespace scl::dev
+}  // namespace scl
