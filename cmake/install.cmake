@@ -6,7 +6,7 @@ install(DIRECTORY config DESTINATION ${CMAKE_INSTALL_DATADIR}/scl PATTERN system
 install(DIRECTORY www-example/ DESTINATION ${CMAKE_INSTALL_DATADIR}/scl/example PATTERN data EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(FILES config/systemd/scl.service config/systemd/scl.socket DESTINATION lib/systemd/system)
+install(DIRECTORY config/systemd/ DESTINATION lib/systemd/system)
 
 # Vim and Neovim each read a folder of their own. The VS Code extension is installed as its source.
 install(DIRECTORY editors/vim/ DESTINATION ${CMAKE_INSTALL_DATADIR}/vim/vimfiles COMPONENT editors)
@@ -62,7 +62,7 @@ install(FILES ${PROJECT_BINARY_DIR}/packaging/copyright DESTINATION ${CMAKE_INST
 
 # The configurations name /usr/bin. The prefix is known only when installing.
 install(CODE "
-  foreach(name lib/systemd/system/scl.service ${CMAKE_INSTALL_DATADIR}/scl/config/apache/cgi.conf
+  foreach(name lib/systemd/system/scl.service lib/systemd/system/scl@.service ${CMAKE_INSTALL_DATADIR}/scl/config/apache/cgi.conf
                ${CMAKE_INSTALL_DATADIR}/scl/config/apache/fcgid.conf)
     set(path \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/\${name}\")
     file(READ \"\${path}\" text)

@@ -108,10 +108,14 @@ def test_an_upgrade_that_cannot_work_changes_nothing(stage):
     assert ask(pool, "/") == (200, "kept") and workers_of(pool) == [worker]
 
 
-def run_postinst(stage, program, pid):
-    """Returns what the script asked of systemd, for which this says that the service's main process is `pid`."""
+def run_postinst(stage, program, pid, unit="scl.service"):
+    """Returns what the script asked of systemd, for which this says that the unit's main process is `pid`."""
     calls = stage.path("calls")
-    systemd = f'#!/bin/sh\necho "$1" >> {calls}\n[ "$1" != show ] || echo {pid}\n'
+    listed = f"{unit} loaded active running SCL" if "@" in unit else ""
+    systemd = f"""#!/bin/sh
+        [ "$1" != list-units ] || exec echo {listed}
+        echo "$1" >> {calls}
+        [ "$1 $4" != "show {unit}" ] || echo {pid}"""
     tools = write_files(
         stage.path("tools"), {"systemctl": systemd, "deb-systemd-invoke": systemd, "getent": "#!/bin/sh\n"}
     )
@@ -134,6 +138,12 @@ def test_the_package_script_upgrades_the_running_service(stage):
             assert runs(service.pool.process.pid, program)
         wait_for_more(replies)
     check_nothing_lost(site, replies)
+
+
+def test_the_package_script_upgrades_each_site_of_the_templated_unit(stage):
+    service = Service(stage, stage.site(FILES), program := install(stage), instance="app")
+    calls = run_postinst(stage, install(stage), service.pool.process.pid, "scl@app.service")
+    assert calls == ["daemon-reload", "show", "show"] and runs(service.pool.process.pid, program)
 
 
 def test_the_package_script_restarts_a_program_that_cannot_upgrade_itself(stage):

@@ -24,15 +24,17 @@ os.execve(sys.argv[2], sys.argv[2:], {**os.environ, "LISTEN_PID": str(os.getpid(
 
 
 class Service:
-    """scl.socket, which stays open, and scl.service, which may be stopped and started on it."""
+    """scl.socket, which stays open, and scl.service, which may be stopped and started on it. With an `instance`, the
+    templated pair."""
 
-    def __init__(self, stage: Stage, site: Path, program: Path, sockets: int = 1, **options: Any) -> None:
+    def __init__(
+        self, stage: Stage, site: Path, program: Path, sockets: int = 1, instance: str = "", **options: Any
+    ) -> None:
         self._stage = stage
         self._options = options
-        text = (stage.config / "systemd/scl.service").read_text()
-        self.unit = dict(
-            re.findall(r"^(\w+)=(.*)", replaced(text, {"/usr/bin/scl-fcgi": program, "/srv/site": site}), re.M)
-        )
+        text = (stage.config / f"systemd/scl{'@' if instance else ''}.service").read_text().replace("%i", instance)
+        changes = {"/usr/bin/scl-fcgi": program, f"/srv/{instance or 'site'}": site}
+        self.unit = dict(re.findall(r"^(\w+)=(.*)", replaced(text, changes), re.M))
         self.addresses = [stage.path("sock") for _ in range(sockets)]
         self._sockets = [stage.enter_context(socket.socket(socket.AF_UNIX)) for _ in self.addresses]
         for listener, address in zip(self._sockets, self.addresses):
