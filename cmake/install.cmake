@@ -61,9 +61,11 @@ configure_file(packaging/copyright packaging/copyright @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/packaging/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 # The configurations name /usr/bin. The prefix is known only when installing.
+set(SCL_CONFIG_DIR ${CMAKE_INSTALL_DATADIR}/scl/config)
 install(CODE "
-  foreach(name lib/systemd/system/scl.service lib/systemd/system/scl@.service ${CMAKE_INSTALL_DATADIR}/scl/config/apache/cgi.conf
-               ${CMAKE_INSTALL_DATADIR}/scl/config/apache/fcgid.conf)
+  foreach(name lib/systemd/system/scl.service lib/systemd/system/scl@.service ${SCL_CONFIG_DIR}/apache/cgi.conf
+               ${SCL_CONFIG_DIR}/apache/fcgid.conf ${SCL_CONFIG_DIR}/apache/scl-cgid.inc
+               ${SCL_CONFIG_DIR}/nginx/snippets/scl-fcgiwrap.conf)
     set(path \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/\${name}\")
     file(READ \"\${path}\" text)
     string(REPLACE \" /usr/bin/scl\" \" \${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_BINDIR}/scl\" text \"\${text}\")
@@ -81,7 +83,7 @@ set(CPACK_DEBIAN_PACKAGE_SECTION httpd)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, libcurl4, libpq5, tzdata")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nginx | apache2")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nginx | apache2 | caddy | lighttpd | haproxy")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/postinst ${PROJECT_SOURCE_DIR}/packaging/prerm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

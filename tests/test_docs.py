@@ -59,6 +59,12 @@ def test_the_tutorial(stage, gateway):
     assert "<p><b>Ada</b>: 1 &lt; 2</p>" in client.get("/guestbook").text
 
 
+def test_the_cgi_program(stage):
+    site = stage.site(files_of(REPOSITORY / "docs/sites.md"))
+    (site / "public/body.cgi").chmod(0o755)
+    assert re.fullmatch(r"<main><p>It is \d{4}\.</p>\n</main>", stage.dev_server(site)[0].get("/year").text)
+
+
 @pytest.mark.parametrize("page, topic", [("library.md", "functions"), ("settings.md", "settings")])
 def test_the_reference_is_current(page, topic):
     expected = f"<!-- scl reference {topic} -->\n{scl('reference', topic).stdout}\n<!-- end -->"

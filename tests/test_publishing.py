@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.support.fronts import Front, recipe
 from tests.support.http import Client
 from tests.support.pools import posting, wait_for_more
 from tests.support.processes import BIN, REPOSITORY, eventually, free_port, scl
@@ -174,6 +175,30 @@ def test_nginx_can_read_what_pages_write_under_public(machine):
     machine.deploy()
     assert client.get("/uploads/new/a.txt").text == "put"
     assert client.get("/uploads/draft.txt").status == 404
+
+
+def test_apache_sends_published_uploads_as_files_and_nothing_else(machine):
+    write_files(machine.guests, {"scl.toml": 'writable = ["data", "public/uploads"]', "public/part.html": "part"})
+    machine.deploy()
+    types = dict.fromkeys(("a.zzz", "noext", "a.var", "a.html.zzz", "a.cgi.zzz"), "application/octet-stream")
+    types |= {"x.shtml.txt": "text/plain", "a.html.png": "image/png"}
+    content = '<!--#include virtual="/part.html"-->'
+    write_files(machine.home / "srv/site.shared/public/uploads", dict.fromkeys(types, content))
+    front = Front(machine.stage, "apache-proxy-fcgi", machine.live)
+    (lines,) = blocks_under("deployment.md", "Uploads under public", "apache")
+    client = front.start(replaced(front.shipped, {"</VirtualHost>": lines + "</VirtualHost>"}))
+    for name, kind in types.items():
+        reply = client.get(f"/uploads/{name}")
+        assert (reply.headers["Content-Type"], reply.text) == (kind, content)
+
+
+def test_a_second_site_with_the_templated_unit(machine):
+    machine.run("mv guests app")
+    machine.run("adduser() { :; }\n" + replaced(recipe("sh", "second-site"), {"scl-app:": "nobody:"}))
+    site = machine.home / "srv/app"
+    service = Service(machine.stage, site, machine.stage.program_for_all("scl-fcgi"), instance="app", **USER)
+    assert (service.unit["User"], service.unit["ReadWritePaths"]) == ("scl-app", f"-{site}/data -{site}.shared")
+    assert machine.stage.nginx(site, service.pool).post("/add", {}).text == "in"
 
 
 def test_the_sample_command(machine):

@@ -53,6 +53,12 @@ def test_cmake_install(stage):
     run("cmake", "--install", BUILD, "--prefix", prefix := stage.path("prefix"))
     check_installation(stage, prefix)
     assert f"ExecStart={prefix}/bin/scl-fcgi " in (prefix / "lib/systemd/system/scl.service").read_text()
+    assert not [
+        file for file in prefix.glob("share/scl/config/*/**/*") if file.is_file() and "/usr/bin/scl" in file.read_text()
+    ]
+    units = prefix / "lib/systemd/system"
+    assert f"ExecStart={prefix}/bin/scl-fcgi " in (units / "scl@.service").read_text()
+    assert "ListenStream=/run/scl/%i.sock\n" in (units / "scl@.socket").read_text()
     assert f"/scl-bin/scl-cgi {prefix}/bin/scl-cgi\n" in (prefix / "share/scl/config/apache/cgi.conf").read_text()
 
 
@@ -61,9 +67,13 @@ def test_the_package(stage, packaged):
     check_installation(stage, prefix)
     depends = run("dpkg-deb", "-f", *packaged.glob("*.deb"), "Depends")
     assert all(name in depends for name in ("libsqlite3-0", "libcpp-httplib", "libpq5", "libcurl4"))
-    assert (prefix / "lib/systemd/system/scl.service").read_text() == (
-        REPOSITORY / "config/systemd/scl.service"
-    ).read_text()
+    for unit in ("scl.service", "scl.socket", "scl@.service", "scl@.socket"):
+        assert (prefix / "lib/systemd/system" / unit).read_text() == (REPOSITORY / "config/systemd" / unit).read_text()
+
+
+def test_the_templated_unit_is_confined_like_the_plain_one():
+    plain, templated = ((REPOSITORY / f"config/systemd/{name}.service").read_text() for name in ("scl", "scl@"))
+    assert plain.partition("ProtectHome")[1:] == templated.partition("ProtectHome")[1:]
 
 
 def test_the_package_has_the_notices_of_what_it_embeds_and_no_error_for_lintian(stage, packaged):

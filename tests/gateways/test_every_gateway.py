@@ -1,4 +1,4 @@
-"""One site, and the same expectations of it, through each of the five gateways."""
+"""One site, and the same expectations of it, through each gateway."""
 
 import json
 import socket
@@ -6,9 +6,11 @@ import time
 
 import pytest
 
+from tests.support.fronts import Front
 from tests.support.processes import eventually
 from tests.support.servers import GATEWAYS
 
+OTHER_FRONTS = ("caddy", "lighttpd", "haproxy")
 REPORT = """set_header("Content-Type", "application/json");
 print(to_json(["page": "%s", "method": method(), "path": path_info(), "fields": params(), "body": length(body())]));"""
 
@@ -58,7 +60,7 @@ FILES = {
 }
 
 
-@pytest.fixture(scope="module", params=GATEWAYS)
+@pytest.fixture(scope="module", params=[*GATEWAYS, *OTHER_FRONTS])
 def gateway(request):
     return request.param
 
@@ -75,6 +77,9 @@ def site(module_stage, gateway):
 
 @pytest.fixture(scope="module")
 def served(module_stage, site, gateway):
+    if gateway in OTHER_FRONTS:
+        front = Front(module_stage, gateway, site, None, "--workers", "1")
+        return front.start(), front.pools[0]
     return module_stage.serve(site, gateway, "--workers", "1")
 
 
@@ -136,9 +141,14 @@ def test_extension_in_capitals_still_runs(client):
 
 
 def test_query_and_form(client):
-    seen = json.loads(client.post("/about?a=1+%2B%26&t=x=y&next=/b?c=1&bad=%zz", {"f": "é" * 9000}).body)
+    seen = json.loads(client.post("/about?a=1+%2B%26&t=x=y&next=/b?c=1", {"f": "é" * 9000}).body)
     assert seen["method"] == "POST"
-    assert seen["fields"] == {"a": "1 +&", "t": "x=y", "next": "/b?c=1", "bad": "%zz", "f": "é" * 9000}
+    assert seen["fields"] == {"a": "1 +&", "t": "x=y", "next": "/b?c=1", "f": "é" * 9000}
+
+
+def test_a_stray_percent_sign(client, gateway):
+    reply = client.get("/about?bad=%zz")
+    assert reply.status == 400 if gateway == "lighttpd" else json.loads(reply.body)["fields"] == {"bad": "%zz"}
 
 
 def test_a_query_is_no_option(client):
@@ -184,8 +194,9 @@ def test_head(client):
     assert (reply.status, reply.headers["X-Made"], reply.body) == (201, "yes", b"")
 
 
-def test_chunked_body(client):
-    assert json.loads(client.request("PUT", "/about", [b"x" * 50000] * 4).body)["body"] == 200000
+def test_chunked_body(client, gateway):
+    size = 1000 if gateway == "haproxy" else 50000  # it refuses more than fits in its buffer
+    assert json.loads(client.request("PUT", "/about", [b"x" * size] * 4).body)["body"] == 4 * size
 
 
 def test_aborted_body_runs_no_page(client, site):

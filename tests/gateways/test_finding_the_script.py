@@ -1,9 +1,12 @@
 """Set-ups other than the shipped ones, each of which names the script in a way of its own."""
 
+import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
+from tests.support.fronts import caddy_with, haproxy_with, lighttpd_with
 from tests.support.http import Client
 from tests.support.processes import BIN, free_port
 
@@ -40,21 +43,142 @@ def test_nginx_with_stock_parameters_and_no_site(stage, site, params):
     assert Client(port).get(TARGET).text == EXPECTED
 
 
+REPORT = 'print(path_info(), " ", param("q"), " ", length(body()));'
+SHAPES = {"public/d/a b.scl": PAGE, "public/beside.txt": "beside", "public/d/100%.scl": REPORT}
+SHAPES |= {"public/index.scl": 'print("home");', "public/d/index.scl": 'print("folder");'}
+
+
+@pytest.fixture(scope="module")
+def shapes(module_stage):
+    """A site, and pools with no site of their own on a port and on a socket."""
+    site = module_stage.site(SHAPES)
+    return {
+        "ROOT": f"{site}/public",
+        "PORT": module_stage.pool(None, address=free_port()).address,
+        "SOCKET": module_stage.pool(None).address,
+    }
+
+
+def filled(text, shapes):
+    return re.sub(r"\b(ROOT|PORT|SOCKET)\b", lambda found: str(shapes[found[1]]), text.replace("+ROOT", shapes["ROOT"]))
+
+
+def check_shapes(client, has_index, headers=None):
+    assert client.get(TARGET, headers).text == EXPECTED
+    assert client.request("POST", "/d/100%25.scl/%C3%A9%2541?q=1", [b"x" * 500] * 2, headers).text == "/é%41 1 1000"
+    assert client.get("/d/none.scl", headers).status == 404
+    if has_index:
+        assert [client.get(target, headers).text for target in ("/", "/d/")] == ["home", "folder"]
+
+
+PAGES = r'"^/(.*\.scl(/.*)?)$"'
+HANDLER = '<FilesMatch "\\.scl$">\nSetHandler "proxy:%s"\n</FilesMatch>'
+APACHE_RULES = [
+    HANDLER % "fcgi://127.0.0.1:PORT",
+    HANDLER % "fcgi://127.0.0.1:PORT/",
+    HANDLER % "unix:SOCKET|fcgi://localhost/",
+    "ProxyFCGIBackendType GENERIC\n" + HANDLER % "fcgi://127.0.0.1:PORT",
+    f'ProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT+ROOT/$1"',
+    f'ProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT+ROOT/"',
+    f'ProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT+ROOT"',
+    f'ProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT+ROOT/" enablereuse=on',
+    f'ProxyPassMatch {PAGES} "unix:SOCKET|fcgi://localhost+ROOT/$1"',
+    f'ProxyPassMatch {PAGES} "unix:SOCKET|fcgi://localhost+ROOT/"',
+    f'ProxyPassMatch {PAGES} "unix:SOCKET|fcgi://localhost+ROOT"',
+    f'ProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT/$1"',
+    f'<LocationMatch {PAGES}>\nProxyPassMatch "fcgi://127.0.0.1:PORT+ROOT/$1"\n</LocationMatch>',
+    f'ProxyFCGIBackendType GENERIC\nProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT+ROOT/$1"',
+    *(
+        f'SetEnvIf Request_URI . proxy-fcgi-pathinfo{way}\nProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT+ROOT/$1"'
+        for way in ("", "=full", "=unescape")
+    ),
+    f'DocumentRoot /var/empty\nProxyPassMatch {PAGES} "fcgi://127.0.0.1:PORT+ROOT/$1"',
+    'ProxyPass "/" "fcgi://127.0.0.1:PORT+ROOT/"',
+    'DocumentRoot /var/empty\nProxyPass "/" "unix:SOCKET|fcgi://localhost+ROOT/"',
+]
+
+
+@pytest.fixture(scope="module")
+def apache(module_stage, shapes):
+    """One virtual host for each rule."""
+    port = free_port()
+    hosts = "".join(
+        f"<VirtualHost *:{port}>\nServerName rule{number}\nDocumentRoot ROOT\nDirectoryIndex index.scl\n{rule}\n"
+        "</VirtualHost>\n"
+        for number, rule in enumerate(APACHE_RULES)
+    )
+    module_stage.apache_with("proxy proxy_fcgi", filled(OPEN.replace("/tmp", "ROOT") + hosts, shapes), port)
+    return Client(port)
+
+
+@pytest.mark.parametrize("rule", APACHE_RULES)
+def test_apache_proxy_forms(apache, rule):
+    has_index = "DocumentRoot" not in rule or "ProxyPass " in rule
+    check_shapes(apache, has_index, {"Host": f"rule{APACHE_RULES.index(rule)}"})
+
+
+def caddy_site(rule):
+    return f"http://:LISTEN {{\nbind 127.0.0.1\nroot * ROOT\n{rule}\n}}\n"
+
+
+def lighttpd_site(rule):
+    start = 'server.modules += ("mod_fastcgi")\nserver.document-root := "ROOT"\nindex-file.names += ("index.scl")\n'
+    return f"{start}fastcgi.server = ({rule})\n"
+
+
+def haproxy_site(options):
+    proxy = "listen site\nmode http\nbind 127.0.0.1:LISTEN\nuse-fcgi-app scl\nserver pool 127.0.0.1:PORT proto fcgi\n"
+    return f"{proxy}fcgi-app scl\ndocroot ROOT\n{options}\n"
+
+
+@pytest.mark.parametrize(
+    "start, config",
+    [
+        (
+            caddy_with,
+            caddy_site("php_fastcgi unix/SOCKET {\nsplit .scl\nindex index.scl\ntry_files {path} {path}/index.scl\n}"),
+        ),
+        (caddy_with, caddy_site("reverse_proxy 127.0.0.1:PORT {\ntransport fastcgi\n}")),
+        (caddy_with, caddy_site("reverse_proxy 127.0.0.1:PORT {\ntransport fastcgi {\nsplit .scl\n}\n}")),
+        (lighttpd_with, lighttpd_site('".scl" => (("socket" => "SOCKET"))')),
+        (lighttpd_with, lighttpd_site('".scl" => (("socket" => "SOCKET", "broken-scriptfilename" => "enable"))')),
+        (lighttpd_with, lighttpd_site('"/" => (("host" => "127.0.0.1", "port" => PORT, "check-local" => "disable"))')),
+        (haproxy_with, haproxy_site("no option keep-conn")),
+        (haproxy_with, haproxy_site("option get-values\noption keep-conn")),
+        (haproxy_with, haproxy_site("option get-values\nindex index.scl\npath-info ^(/.+\\.scl)(/.*)?$")),
+    ],
+    ids=lambda value: getattr(value, "__name__", ""),
+)
+def test_stock_fastcgi_set_ups(stage, shapes, start, config):
+    port = free_port()
+    start(stage, filled(config, shapes).replace("LISTEN", str(port)), port)
+    check_shapes(Client(port), True)
+
+
 @pytest.mark.parametrize(
     "rule",
     [
-        '<FilesMatch "\\.scl$">\nSetHandler proxy:fcgi://127.0.0.1:PORT\n</FilesMatch>',
-        '<FilesMatch "\\.scl$">\nSetHandler proxy:fcgi://127.0.0.1:PORT/\n</FilesMatch>',
-        'ProxyFCGIBackendType GENERIC\n<FilesMatch "\\.scl$">\nSetHandler proxy:fcgi://127.0.0.1:PORT\n</FilesMatch>',
-        'ProxyPassMatch "^/(.*\\.scl(/.*)?)$" "fcgi://127.0.0.1:PORTROOT/$1"',
+        "include /etc/nginx/fastcgi_params; fastcgi_param SCRIPT_FILENAME $request_filename; fastcgi_pass scl;",
+        "include snippets/scl-fastcgi.conf;",
     ],
 )
-def test_apache_proxy_forms(stage, site, rule):
+def test_an_alias_in_nginx(stage, shapes, rule):
     port = free_port()
-    pool = stage.pool(None, address=free_port())
-    rule = rule.replace("PORT", str(pool.address)).replace("ROOT", f"{site}/public")
-    stage.apache_with("proxy proxy_fcgi", f"DocumentRoot {site}/public\n{OPEN.replace('/tmp', str(site))}{rule}", port)
-    assert Client(port).get(TARGET).text == EXPECTED
+    server = f"server {{ listen 127.0.0.1:{port}; location /app/ {{ alias ROOT/; {rule} }} }}"
+    stage.nginx_with(filled(f"upstream scl {{ server unix:SOCKET; }} {server}", shapes), port)
+    assert [Client(port).get(target).text for target in ("/app/", "/app/d/100%25/x?q=1")] == ["home", "/x 1 0"]
+    assert Client(port).get("/app/d").headers["Location"] == "/app/d/"
+
+
+@pytest.mark.parametrize("gateway", ["nginx", "apache-proxy-fcgi", "apache-fcgid", "apache-cgi"])
+def test_the_first_releases_configurations(stage, gateway):
+    """released/ has them as they were. Never change them."""
+    stage.config = Path(__file__).parent / "released"
+    more = {"public/d/n.html": "n", "public/in.scl": 'set_session("a", 1); redirect("/d/");'}
+    client, _ = stage.serve(stage.site(SHAPES | more), gateway)
+    assert [client.get(target).text for target in (TARGET, "/", "/d/")] == ["/x 1 2 beside<p>n", "home", "folder"]
+    reply = client.post("/in", {})
+    assert reply.headers["Location"] == "/d/" and "; Path=/;" in reply.headers["Set-Cookie"]
 
 
 def test_apache_runs_a_page_by_its_first_line(stage, site):

@@ -1,6 +1,7 @@
 """A small HTTP client that sends exactly what it is given and follows no redirect."""
 
 import http.client
+import ssl
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from urllib.parse import urlencode
@@ -26,15 +27,26 @@ Headers = Mapping[str, str] | None
 
 
 class Client:
-    def __init__(self, port: int) -> None:
+    def __init__(self, port: int, tls: ssl.SSLContext | None = None, address: str = "127.0.0.1") -> None:
+        """`address` is the loopback address that it connects from."""
         self.port = port
-        self.url = f"http://127.0.0.1:{port}"
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{port}"
+        self._tls = tls
+        self._source = (address, 0)
+
+    def _connect(self) -> http.client.HTTPConnection:
+        source = None if self._source[0] == "127.0.0.1" else self._source
+        if self._tls:
+            return http.client.HTTPSConnection(
+                "127.0.0.1", self.port, timeout=60, source_address=source, context=self._tls
+            )
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60, source_address=source)
 
     def request(
         self, method: str, target: str, body: bytes | Iterable[bytes] | None = None, headers: Headers = None
     ) -> Reply:
         """An iterable body is sent in chunks."""
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection = self._connect()
         try:
             try:
                 connection.request(method, target, body, dict(headers or {}))

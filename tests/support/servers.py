@@ -86,6 +86,9 @@ class Stage(ExitStack):
     def nginx_with(self, http_block: str, port: int, main: str = "") -> Server:
         prefix = self.path("nginx")
         shutil.copytree(self.config / "nginx/snippets", prefix / "snippets")
+        for file in prefix.glob("snippets/*"):
+            text = file.read_text().replace("/usr/bin/scl-cgi", str(self.folder / "scl-cgi"))
+            file.write_text(text.replace("/run/fcgiwrap.socket", str(self.folder / "fcgiwrap.socket")))
         folders = "".join(
             f"{kind}_temp_path {prefix}/{kind};\n" for kind in "client_body fastcgi proxy uwsgi scgi".split()
         )
@@ -115,23 +118,26 @@ class Stage(ExitStack):
         )
 
     def apache_with(self, modules: str, site_config: str, port: int) -> Server:
-        prefix = self.path("apache")
-        write_files(prefix, {"conf-available/scl-site.inc": (self.config / "apache/scl-site.inc").read_text()})
-        names = f"mpm_event authz_core authz_host dir env filter include mime {modules}".split()
-        lines = [f"LoadModule {name}_module /usr/lib/apache2/modules/mod_{name}.so" for name in names]
-        lines += [
-            f"ServerRoot {prefix}",
-            f"DefaultRuntimeDir {prefix}",
-            "PidFile pid",
-            "ErrorLog log",
-            "ServerName localhost",
-        ]
-        lines += [f"Listen 127.0.0.1:{port}", "TypesConfig /etc/mime.types", "StartServers 1"]
-        lines += ["User www-data", "Group www-data"] if IS_ROOT else []
-        lines += [f"FcgidIPCDir {prefix}/fcgid", f"FcgidProcessTableFile {prefix}/table"] if "fcgid" in names else []
-        lines += ["<Directory />", "Options FollowSymLinks", "Require all denied", "</Directory>", site_config]
-        (prefix / "httpd.conf").write_text("\n".join(lines))
-        return self.start(["/usr/sbin/apache2", "-f", prefix / "httpd.conf", "-DFOREGROUND"], port, prefix / "log")
+        """A copy of Debian's own configuration, with more modules and one more site. Only its folders and its port
+        change, so that it shares nothing with the machine's own Apache."""
+        prefix = shutil.copytree("/etc/apache2", self.path("apache"), symlinks=True)
+        for name in f"include {modules}".split():
+            for file in prefix.glob(f"mods-available/{name}.*"):
+                (prefix / "mods-enabled" / file.name).unlink(missing_ok=True)
+                (prefix / "mods-enabled" / file.name).symlink_to(file)
+        for file in (self.config / "apache").glob("*.inc"):
+            text = file.read_text().replace("/usr/bin/scl-cgi", str(self.folder / "scl-cgi"))
+            (prefix / "conf-available" / file.name).write_text(text)
+        lines = [f"Listen 127.0.0.1:{port}", "ServerName localhost", "<IfModule fcgid_module>"]
+        lines += [f"FcgidIPCDir {prefix}/fcgid", f"FcgidProcessTableFile {prefix}/table", "</IfModule>"]
+        shutil.rmtree(prefix / "sites-enabled")
+        write_files(prefix, {"ports.conf": "\n".join(lines), "sites-enabled/site.conf": site_config})
+        (prefix / "socks").mkdir()
+        (prefix / "socks").chmod(0o777)
+        env = {f"APACHE_{name}_DIR": str(prefix) for name in ("RUN", "LOCK", "LOG")}
+        env |= {"APACHE_PID_FILE": f"{prefix}/pid", "APACHE_RUN_USER": "www-data", "APACHE_RUN_GROUP": "www-data"}
+        command: Words = ["/usr/sbin/apache2", "-d", prefix, "-f", "apache2.conf", "-DFOREGROUND"]
+        return self.start(command, port, prefix / "error.log", env=env)
 
     def apache(self, site: Path, kind: str, pool: Server | None = None) -> tuple[Client, Server]:
         port = free_port()
