@@ -1,6 +1,8 @@
 // A response in the form that CGI and FastCGI send, and the plain pages that stand in for a site's own.
 #pragma once
 
+#include <span>
+
 #include "interp/http/forms.hpp"
 
 namespace scl {

@@ -120,7 +120,7 @@ SetEnv ap_trust_cgilike_cl 1
     </FilesMatch>
 
     # Never static: scripts, programs, hidden files, editors' copies, settings and databases.
-    <If "! -f %{REQUEST_FILENAME} || %{REQUEST_URI} =~ m%\.(scl|sb|eval|wcl|stepl|sl|cgi)(/|$)|/\.(?!well-known/)|[~#]$|\.(fcgi|php[0-9s]?|phtml|pht|phar|bak|old|orig|save|swp|tmp|db|db-wal|db-shm)$|/scl\.toml$%i">
+    <If "! -f %{REQUEST_FILENAME} || -n %{PATH_INFO} || %{REQUEST_URI} =~ m%\.(scl|sb|eval|wcl|stepl|sl|cgi)(/|$)|/\.(?!well-known/)|[~#]$|\.(fcgi|php[0-9s]?|phtml|pht|phar|bak|old|orig|save|swp|tmp|db|db-wal|db-shm)$|/scl\.toml$%i">
         SetHandler "${SCL_HANDLER}"
         # IncludesNOEXEC includes only what it expects to be text. The page's own Content-Type still wins.
         ForceType text/html

@@ -141,14 +141,15 @@ def test_extension_in_capitals_still_runs(client):
 
 
 def test_query_and_form(client):
-    seen = json.loads(client.post("/about?a=1+%2B%26&t=x=y&next=/b?c=1", {"f": "é" * 9000}).body)
+    seen = json.loads(client.post("/about?a=1+%2B%26&t=x=y&bad=%zz", {"f": "é" * 9000}).body)
     assert seen["method"] == "POST"
-    assert seen["fields"] == {"a": "1 +&", "t": "x=y", "next": "/b?c=1", "f": "é" * 9000}
+    assert seen["fields"] == {"a": "1 +&", "t": "x=y", "bad": "%zz", "f": "é" * 9000}
 
 
-def test_a_stray_percent_sign(client, gateway):
-    reply = client.get("/about?bad=%zz")
-    assert reply.status == 400 if gateway == "lighttpd" else json.loads(reply.body)["fields"] == {"bad": "%zz"}
+def test_a_second_question_mark_and_a_line_end_in_a_query(client, gateway):
+    if gateway == "lighttpd":
+        pytest.skip("it misreads the first and refuses the second, as the manual says")
+    assert json.loads(client.get("/about?next=/b?c=1&a=%0A").body)["fields"] == {"next": "/b?c=1", "a": "\n"}
 
 
 def test_a_query_is_no_option(client):

@@ -116,6 +116,7 @@ TABLE = [
     Row("/icons/star.svg", text="<svg/>"),
     Row("/.well-known/security.txt", text="contact"),
     *map(missing, ("/nothing", "/types/", "/icons.d/a", "/javascript/a.js", "/cgi-bin/none.cgi", "/server-status")),
+    *map(missing, ("/part.html/", "/part.html/x")),
     # Encoded paths
     Row("/d/a%20b", text="d/a b||"),
     Row("/d/%C3%A9/%C3%A8", text="d/é|/è|"),
