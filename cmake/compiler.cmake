@@ -7,6 +7,9 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
+# Compiling a target's files in batches halves the time of a whole build. Their private names must therefore differ.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile files in batches; turn it off for the quickest rebuild of one file")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 16 CACHE STRING "Files in a batch; 0 is a whole target")
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_FLAGS_SANITIZED "-O1")
 
@@ -16,6 +19,8 @@ add_compile_options(-pthread -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conve
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlapping copies inside std::string's own operator+ (its bug 105329).
   add_compile_options(-Wno-restrict)
+  # It takes each file of a batch for a header, and so objects to that file's private types.
+  add_compile_options(-Wno-subobject-linkage)
   # Asio's fences are beyond ThreadSanitizer, which could only make it report too much.
   set(SCL_ASIO_OPTIONS -Wno-tsan)
   # It would move values through vector registers, which stalls when their halves were just stored apart.

@@ -1,5 +1,5 @@
-add_library(fuzz_targets STATIC fuzz/targets.cpp fuzz/formats.cpp fuzz/http.cpp fuzz/shell.cpp fuzz/sql.cpp)
-target_sources(fuzz_targets PRIVATE fuzz/language_server.cpp)
+add_library(fuzz_targets STATIC fuzz/targets.cpp fuzz/formats.cpp fuzz/http.cpp fuzz/shell.cpp fuzz/sql.cpp
+            fuzz/language_server.cpp)
 target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_lsp)
 
 if(SCL_TESTS)
@@ -9,6 +9,7 @@ if(SCL_TESTS)
   find_package(EXPAT REQUIRED)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.cpp)
   add_executable(unit-tests ${unit_sources})
+  set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # it configures Catch2's header
   target_link_libraries(unit-tests PRIVATE fuzz_targets Catch2::Catch2 EXPAT::EXPAT ${RAPIDCHECK_LIBRARY})
   target_compile_definitions(unit-tests PRIVATE SCL_REPOSITORY="${PROJECT_SOURCE_DIR}")
   target_compile_options(unit-tests PRIVATE -O0) # optimising Catch2's macros takes longer than running them
