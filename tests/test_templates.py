@@ -1,6 +1,7 @@
 """render(): its tags, the rule of each position, and its errors."""
 
 import json
+import os
 import random
 
 import pytest
@@ -142,6 +143,7 @@ def test_a_rendered_page_does_not_launder_outside_text(tmp_path):
         ("{% if $a %}{% endif %}", "1:15", "write {% end %}"),
         ("{% if $a %}{% elif $b %}{% end %}", "1:15", "{% else if"),
         ("{% if $a and $b %}{% end %}", "1:10", "write &&"),
+        ("{{ loop.index }}", "1:4", "{% foreach $index, $item in $list %}"),
         ('{% extends "b.html" %}', "1:4", "{% layout"),
         ("{# note #}", "1:1", "{% /* a comment */ %}"),
         ("@if ($a)", "1:1", "{% if"),
@@ -192,6 +194,12 @@ def test_an_error_has_the_templates_line_and_the_chain_of_includes(tmp_path, inn
     report = run(tmp_path, templates, """["title": 1, "v": from_json('"a"')]""").stderr
     places = ["templates/c.html:4:", "templates/b.html:3:1", "templates/a.html:2:1", "page.scl:2:7"]
     assert words in report and sorted(places, key=report.index) == places, report
+
+
+def test_the_checker_does_not_wait_on_a_pipe(tmp_path):
+    write_files(tmp_path, {"scl.toml": "", "templates/a.html": '{% include "pipe" %}'})
+    os.mkfifo(tmp_path / "templates/pipe")
+    assert "a.html:1:1: error: there is no template" in scl("check", cwd=tmp_path).stderr
 
 
 def test_includes_cannot_multiply_without_end(tmp_path):

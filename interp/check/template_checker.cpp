@@ -11,7 +11,7 @@ namespace scl {
 namespace {
 
 std::unique_ptr<const Source> template_source(const SourceFiles& files, const std::string& path) {
-  const std::optional<std::string> bytes = files.read(path);
+  const std::optional<std::string> bytes = files.has_file(path) ? files.read(path) : std::nullopt;
   if (!bytes) fail("there is no template " + quote(path), "names start at templates/");
   if (bytes->size() > kMaxSourceBytes)
     fail(fmt::format("{} has more than {} MB", path, kMaxSourceBytes / kMegabyte), "split it");

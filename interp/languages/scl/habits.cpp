@@ -162,6 +162,8 @@ void SclParser::bare_word() {
     const bool has_key = at(".", 1) && peek(2).kind == TokenKind::Word;
     hint = fmt::format("a variable starts with $: write ${}{}{}", word.text, has_key ? "->" : "",
                        has_key ? peek(2).text : "");
+    if (has_key && is_one_of(word.text, {"loop", "forloop"}))
+      hint = "a loop has no variable of its own: {% foreach $index, $item in $list %} counts from 0";
     if (at("|", 1) && peek(2).kind == TokenKind::Word) hint = fmt::format("write {}(${})", peek(2).text, word.text);
   } else if (builtin != nullptr) {
     hint = "call it as " + builtin->signature();
