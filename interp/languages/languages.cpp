@@ -43,8 +43,7 @@ std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> sour
 std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Source> source, std::string_view extension,
                                                      bool compat, const TemplateLoader* loader) {
   if (loader == nullptr) return compile_script(std::move(source), extension, compat, WarningsFor::Run);
-  const auto program =
-      std::const_pointer_cast<Program>(compile_template(std::move(source), *loader));  // not yet shared
+  const std::shared_ptr<Program> program = compile_template(std::move(source), *loader);
   program->warnings = template_warnings(*program);
   return program;
 }

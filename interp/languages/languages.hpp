@@ -19,7 +19,7 @@ std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> sour
 std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Source> source, std::string_view extension,
                                                      bool compat, const TemplateLoader* loader = nullptr);
 
-std::shared_ptr<const Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load);
+std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load);
 
 // Those of a compiled template, and of all that it includes.
 std::vector<Diagnostic> template_warnings(const Program& program);

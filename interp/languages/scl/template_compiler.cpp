@@ -56,7 +56,7 @@ class TemplateCompiler {
     files_.push_back(parse_template(std::move(source), variables_));
   }
 
-  std::shared_ptr<const Program> run() {
+  std::shared_ptr<Program> run() {
     const TemplateFile& file = files_.front();
     PageStates states(plan_->rules);
     Unit unit{.file = &file, .locals = 1};
@@ -313,7 +313,7 @@ class TemplateCompiler {
 
 }  // namespace
 
-std::shared_ptr<const Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load) {
+std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load) {
   const std::string name = source->name();
   try {
     return TemplateCompiler(std::move(source), load).run();
