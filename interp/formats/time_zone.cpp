@@ -2,6 +2,8 @@
 
 #include <absl/time/time.h>
 
+#include <mutex>
+
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
 #include "interp/base/zone_names.hpp"
@@ -18,6 +20,9 @@ std::optional<TimeZone> TimeZone::find(std::string_view name) {
   thread_local StringMap<Rules> found;
   if (name == "UTC") return TimeZone();
   if (const auto known = found.find(name); known != found.end()) return TimeZone(known->second);
+  // Abseil's own lock is made on first use, in code whose ordering ThreadSanitizer cannot see.
+  static std::mutex loading;
+  const std::lock_guard lock(loading);
   Rules rules;
   if (!is_zone_name(name) || !absl::LoadTimeZone(std::string(name), &rules.zone)) return std::nullopt;
   return TimeZone(found.emplace(name, rules).first->second);
