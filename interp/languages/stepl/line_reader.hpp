@@ -1,5 +1,6 @@
 // Finds lines by number in a file of any size, which may be growing. Reading forwards is linear, and memory is
 // bounded by the longest line plus one checkpoint for every 256 lines.
+// Mapping the file would save a copy, but a log that is truncated meanwhile would then crash the process.
 #pragma once
 
 #include <optional>
