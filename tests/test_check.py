@@ -87,3 +87,13 @@ def test_it_does_not_cry_wolf(tmp_path, script):
 def test_a_missing_path(tmp_path):
     run = scl("check", "nowhere", cwd=tmp_path)
     assert run.returncode == 1 and "no such file" in run.stderr
+
+
+@pytest.mark.parametrize("extension", ["scl", "eval", "sl"])
+def test_a_call_with_any_count_of_arguments_is_reported_and_survived(tmp_path, extension):
+    names = re.findall(r"^\| `(\w+)\(", scl("reference", "functions").stdout, re.M)
+    calls = ["F()", 'F("a")', 'F("a", "b")', "F(1, 2, 3)", 'F("a", 1, "b", 2, "c", 3)', "trim(F())", "print(F(F()))"]
+    script = "".join(f"{call};\n" for call in calls)
+    run = scl("check", write_files(tmp_path, {f"{name}.{extension}": script.replace("F", name) for name in names}))
+    assert run.returncode == 1 and len(names) > 90
+    assert re.search(rf"makepage\.{extension}:2:1: error: .*argument", run.stderr)

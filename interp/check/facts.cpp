@@ -133,7 +133,8 @@ class Gatherer {
                          "mark its place with ? and pass it after the SQL");
     }
     if (builtin.first == Use::Sql) sql_calls_.push_back({&first, key_in_file(first), arguments.size() - 1});
-    if (builtin.first == Use::Template) filling(arguments, range, builtin.procedure);
+    if (builtin.first == Use::Template && builtin.accepts(arguments.size()))
+      filling(arguments, range, builtin.procedure);
     if (is_one_of(builtin.name, {"replace", "regex_replace"})) facts_.may_fill_again = true;
     if (is_one_of(builtin.name, {"print", "echo", "write", "append"}))
       std::ranges::for_each(arguments, [this](const Node& argument) { note_shown(argument); });

@@ -23,7 +23,8 @@ class Sandbox final : Journal {
  public:
   Sandbox()
       : folder_(make_folder()),
-        workspace_(std::make_shared<const Site>(Mode::Development, folder_, folder_, settings()), compile_source) {}
+        workspace_(std::make_shared<const Site>(Mode::Development, folder_, folder_, settings()),
+                   compile_with_warnings) {}
   Sandbox(const Sandbox&) = delete;
   Sandbox& operator=(const Sandbox&) = delete;
   ~Sandbox() override { std::filesystem::remove_all(folder_); }
@@ -81,6 +82,7 @@ void languages(std::string_view input) {
   const Source source("page", decode_file(std::string(input)));
   for (const std::string_view extension : kScriptExtensions) {
     Diagnostics diagnostics(source);
+    diagnostics.warnings_for = WarningsFor::Checker;
     const bool sound = accepts([&] {
       const Module module = lower_source(diagnostics, extension, false);
       const bool parsed = diagnostics.count() == 0;
