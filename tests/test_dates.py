@@ -100,6 +100,8 @@ def test_pages_use_different_zones_at_once(stage):
     page = 'foreach $n in range(1, 200) $hour = format_date(0, "%H", param("zone", null)); print($hour);'
     site = stage.site({"scl.toml": 'timezone = "Europe/Paris"', "public/index.scl": page})
     client, _ = stage.serve(site, "scl-serve")
+    # cpp-httplib makes its static tables for its first request, in code whose ordering ThreadSanitizer cannot see.
+    assert client.get("/?zone=UTC").text == "00"
     hours = {"/": "01", "/?zone=Asia/Tokyo": "09", "/?zone=America/Lima": "19", "/?zone=UTC": "00"}
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda target: client.get(target).text, list(hours) * 5)) == list(hours.values()) * 5
