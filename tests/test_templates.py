@@ -278,14 +278,14 @@ def test_no_value_changes_a_pages_structure_whatever_branches_ran(tmp_path):
     assert result.stdout.splitlines() == ["same"] * len(cases), result.stderr[-1000:]
 
 
-HARMLESS = ["tea", "/", "/img/7.jpg", "a-b_c.d", "~", "é", ":", "..", "A long line of plain words", "0", "%41", "\r"]
+HARMLESS = ["tea", "/", "/img/7.jpg", "a-b_c.d", "~", "é", ":", "..", "A long line of plain words", "0", "?a=1", "\r"]
 PLACES = """<p>@|<pre>@@</pre>|<p title='@'>|<a href="@">|<a href="@:">|<a href="/@">|<a href="/@/@">|<a href="@@">|\
 <a href="/a/@?b=@#@">|<a href="https://a.example/@">|<img src="@.png">|<script src="/js/@"></script>|<p id=@>|\
 <textarea>@</textarea>|<script>a = @</script>|<img srcset="@ 1x">|<a href="@/x">|<a href="/@/x">|\
 <a href="?b=@">|<a href="/a#@">|<a href="/a/@">|<a onclick="f('@')">|{{ $markup }}"""
 BOTH_WAYS = """strict;
 foreach $case in from_json(read("cases.json")) {
-  $values = ["v": $case->v, "markup": "<b title=a>b</b>"];
+  $values = ["v": $case->v, "w": $case->w, "markup": "<b title=a>b</b>"];
   $pages = [];
   foreach $way in ["render", "makepage"] {
     try {
@@ -301,12 +301,18 @@ foreach $case in from_json(read("cases.json")) {
 
 def test_a_value_that_seems_to_need_no_escape_comes_out_as_it_does_from_makepage(tmp_path):
     pick = random.Random(14)
-    places = PLACES.replace("@", "{{ $v }}").split("|")
+    places = [place.replace("@", "{{ $v }}", 1).replace("@", "{{ $w }}") for place in PLACES.split("|")]
     files = {}
     for n in range(150):
         text = "".join(pick.choices(places, k=1 + n % 4))
         files |= {f"templates/{n}.html": text, f"old/{n}.html": text.replace("{{ $", "{{").replace(" }}", "}}")}
     values = ["".join(pick.choices(HARMLESS * 6 + ATTACKS, k=pick.randint(0, 3))) for _ in range(3000)]
-    cases = [{"name": f"{n % 150}.html", "v": v} for n, v in enumerate(values)]
+    cases = [{"name": f"{n % 150}.html", "v": v, "w": pick.choice(values)} for n, v in enumerate(values)]
     result = scl("a.scl", cwd=write_files(tmp_path, {**files, "cases.json": json.dumps(cases), "a.scl": BOTH_WAYS}))
     assert result.stdout.splitlines() == ["same"] * len(cases), result.stderr[-1000:]
+
+
+def test_values_that_touch_at_the_start_of_a_url_are_one_url_from_the_first_run(tmp_path):
+    script = 'strict; foreach $run in [1, 2] print(render("a.html", ["a": as_text("/find"), "b": as_text("?q=1")]));'
+    files = {"a.scl": script, "templates/a.html": '<a href="{{ $a }}{% if $b %}{{ $b }}{% end %}">'}
+    assert scl("a.scl", cwd=write_files(tmp_path, files)).stdout == '<a href="/find?q=1">' * 2

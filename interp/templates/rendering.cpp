@@ -27,13 +27,18 @@ void reword_for_template(Diagnostic& refusal) {
 
 RenderingNotes::RenderingNotes(Heap& heap, const PagePlan& plan) {
   Landmarks& landmarks = Landmarks::of(heap);
+  // Values that touch at the start of a URL are judged together, so the first needs its mark if a second may follow.
+  const bool urls_have_one_value =
+      std::ranges::none_of(plan.holes, [](const Hole& hole) { return hole.kind == HoleKind::Url && !hole.certain; });
   places.reserve(plan.holes.size());
   for (const Hole& hole : plan.holes) {
     HtmlScanner state = hole.state;
     const LandmarkId landmark = hole.certain ? landmarks.find(state) : kNoLandmark;
     const bool known =
         landmark != kNoLandmark && plan.rules == PageRules::Html && plan.stays_put && hole.kind != HoleKind::InTag;
-    places.push_back({hole.kind, known ? landmarks.shortcut(landmark) : Shortcut::None, landmark});
+    Shortcut shortcut = known ? landmarks.shortcut(landmark) : Shortcut::None;
+    if (shortcut == Shortcut::WholeUrl && !urls_have_one_value) shortcut = Shortcut::None;
+    places.push_back({hole.kind, shortcut, landmark});
   }
 }
 
