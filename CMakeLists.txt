@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.25)
-project(scl VERSION 0.1.0 DESCRIPTION "A page server for the Site Construction Language" LANGUAGES CXX)
+project(scl VERSION 0.2.0 DESCRIPTION "A page server for the Site Construction Language" LANGUAGES CXX)
 
 option(SCL_TESTS "Build the unit tests and the benchmark's helpers" OFF)
 option(SCL_FUZZ "Build the libFuzzer targets (needs Clang)" OFF)
 option(SCL_WERROR "Treat warnings as errors" OFF)
 set(SCL_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
 
+include(cmake/version.cmake)
 include(cmake/compiler.cmake)
 include(cmake/libraries.cmake)
 

@@ -78,6 +78,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "page server for the Site Construction Language")
 set(CPACK_PACKAGE_DESCRIPTION "SCL renders small scripts and HTML templates behind nginx or Apache, over
 FastCGI or CGI. It includes a development server and a static site builder.")
+set(CPACK_DEBIAN_PACKAGE_VERSION ${SCL_DEB_VERSION})
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION httpd)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
