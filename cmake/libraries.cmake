@@ -1,4 +1,5 @@
-# The libraries that we use, all from the system. libpq and libcurl are loaded at run time, so only their headers count.
+# The libraries that we use, all from the system. libpq, libcurl and libidn2 are loaded at run time, so only their
+# headers count.
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(Boost 1.74 REQUIRED)
@@ -9,6 +10,7 @@ foreach(library cpp-httplib tomlplusplus)
 endforeach()
 find_path(LIBPQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
 find_path(LIBCURL_INCLUDE_DIR curl/curl.h REQUIRED)
+find_path(LIBIDN2_INCLUDE_DIR idn2.h REQUIRED)
 
 # Each shared library adds a quarter of a millisecond to a start, which classic CGI pays for every request. So a program
 # with the SCL_STARTS_OFTEN property takes these from their archives. The others get the system's updates as usual.
