@@ -19,6 +19,10 @@ add_compile_options(-pthread -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conve
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlapping copies inside std::string's own operator+ (its bug 105329).
   add_compile_options(-Wno-restrict)
+  if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+    # It guesses that any reference which a function returns points into a temporary argument.
+    add_compile_options(-Wno-dangling-reference)
+  endif()
   # It takes each file of a batch for a header, and so objects to that file's private types.
   add_compile_options(-Wno-subobject-linkage)
   # Asio's fences are beyond ThreadSanitizer, which could only make it report too much.

@@ -3,7 +3,7 @@ add_library(fuzz_targets STATIC fuzz/targets.cpp fuzz/formats.cpp fuzz/http.cpp 
 target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_lsp)
 
 if(SCL_TESTS)
-  find_package(Catch2 2 REQUIRED)
+  find_package(Catch2 REQUIRED)
   find_package(nlohmann_json REQUIRED)
   find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
   find_package(EXPAT REQUIRED)
@@ -11,6 +11,9 @@ if(SCL_TESTS)
   add_executable(unit-tests ${unit_sources})
   set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON) # it configures Catch2's header
   target_link_libraries(unit-tests PRIVATE fuzz_targets Catch2::Catch2 EXPAT::EXPAT ${RAPIDCHECK_LIBRARY})
+  if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
+    target_link_libraries(unit-tests PRIVATE Catch2::Catch2WithMain)
+  endif()
   target_compile_definitions(unit-tests PRIVATE SCL_REPOSITORY="${PROJECT_SOURCE_DIR}")
   target_compile_options(unit-tests PRIVATE -O0) # optimising Catch2's macros takes longer than running them
 

@@ -6,6 +6,12 @@
 #include "interp/vm/heap.hpp"
 
 namespace scl {
+namespace {
+
+// RE2's view of a text is its own type or Abseil's, by version, and neither need convert from the standard one.
+re2::StringPiece for_re2(std::string_view text) { return {text.data(), text.size()}; }
+
+}  // namespace
 
 Regex::Regex(std::string_view pattern, RegexUnit unit) {
   constexpr std::size_t kLargePatternMb = 24;
@@ -13,12 +19,12 @@ Regex::Regex(std::string_view pattern, RegexUnit unit) {
   options.set_log_errors(false);
   options.set_max_mem(2 * kMegabyte);
   if (unit == RegexUnit::Bytes) options.set_encoding(RE2::Options::EncodingLatin1);
-  compiled_ = std::make_unique<RE2>(re2::StringPiece(pattern), options);
+  compiled_ = std::make_unique<RE2>(for_re2(pattern), options);
   // Each repeat of a Unicode class is a copy of its whole table. RE2 fills whatever room it is given with its cache of
   // states, so only the patterns that need more get more.
   if (compiled_->error_code() == RE2::ErrorPatternTooLarge) {
     options.set_max_mem(kLargePatternMb * kMegabyte);
-    compiled_ = std::make_unique<RE2>(re2::StringPiece(pattern), options);
+    compiled_ = std::make_unique<RE2>(for_re2(pattern), options);
     is_large_ = true;
   }
   if (compiled_->error_code() == RE2::ErrorPatternTooLarge) {
@@ -66,14 +72,15 @@ std::optional<std::string_view> Regex::find(std::string_view text, std::size_t f
 bool Regex::find(std::string_view text, std::size_t from, std::span<std::string_view> groups) const {
   if (groups.size() == 1) {
     re2::StringPiece whole;
-    const bool matched = compiled_->Match(text, from, text.size(), RE2::UNANCHORED, &whole, 1);
+    const bool matched = compiled_->Match(for_re2(text), from, text.size(), RE2::UNANCHORED, &whole, 1);
     groups[0] = {whole.data(), whole.size()};
     return matched;
   }
   std::array<re2::StringPiece, 10> few;
   std::vector<re2::StringPiece> many(groups.size() > few.size() ? groups.size() : 0);
   const std::span<re2::StringPiece> found = many.empty() ? std::span<re2::StringPiece>(few) : many;
-  if (!compiled_->Match(text, from, text.size(), RE2::UNANCHORED, found.data(), static_cast<int>(groups.size()))) {
+  if (!compiled_->Match(for_re2(text), from, text.size(), RE2::UNANCHORED, found.data(),
+                        static_cast<int>(groups.size()))) {
     return false;
   }
   for (std::size_t at = 0; at < groups.size(); ++at) groups[at] = {found[at].data(), found[at].size()};

@@ -1,6 +1,7 @@
 // cpp-httplib percent-decodes header values, refuses a second `?` and unknown methods, consumes forms, and applies
 // ranges and compression to whatever is sent. So we read each request's head ourselves, and show the library only
-// what it needs to read the body and write the response.
+// what it needs to read the body and write the response. Its public interface has no way to do that, so this file
+// overrides the step that its own TLS server overrides. It is compiled against versions 0.11 and 0.18.
 #include "server/dev/http_server.hpp"
 
 #include <httplib.h>
@@ -163,14 +164,24 @@ class HttpServer::Server final : public httplib::Server {
     return request;
   }
 
+  // Later versions, such as 0.18, also take the addresses of both ends, which our handlers do not read.
+  template <typename Self>
+  static bool process_one_request(Self& self, httplib::Stream& stream) {
+    bool closed = false;
+    if constexpr (requires { self.process_request(stream, true, closed, nullptr); }) {
+      return self.process_request(stream, true, closed, nullptr);
+    } else {
+      return self.process_request(stream, "", 0, "", 0, true, closed, nullptr);
+    }
+  }
+
   bool process_and_close_socket(socket_t socket) override {
     const Descriptor owner(socket);
     RewrittenStream stream(socket, svr_sock_);
     HttpRequest request{.client = address_of_peer(socket)};
     if (!stream.rewrite_head(request)) return false;
     current() = &request;
-    bool closed = false;
-    const bool served = process_request(stream, true, closed, nullptr);
+    const bool served = process_one_request(*this, stream);
     current() = nullptr;
     stream.drain();
     return served;

@@ -49,8 +49,8 @@ def classic_cgi(rounds: int) -> Comparison:
         seconds = alternate(
             {
                 "SCL": lambda: run([BIN / "scl-cgi"], "page.scl"),
-                "as installed": lambda: run(["/usr/bin/php-cgi8.2"], "page.php"),
-                "with no php.ini": lambda: run(["/usr/bin/php-cgi8.2", "-n"], "page.php"),
+                "as installed": lambda: run(["/usr/bin/php-cgi"], "page.php"),
+                "with no php.ini": lambda: run(["/usr/bin/php-cgi", "-n"], "page.php"),
             },
             rounds * 40,
         )

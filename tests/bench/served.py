@@ -72,7 +72,8 @@ def start_php(stage: Stage, extensions: str, variables: str = "") -> Server:
     socket, config = stage.path("sock"), stage.path("php-fpm.conf")
     pool = f"listen = {socket}\nlisten.mode = 0666\npm = static\npm.max_children = {CONNECTIONS + 2}\n{variables}"
     config.write_text(f"[global]\nerror_log = /dev/stderr\n[bench]\n{pool}" + "user = root\n" * IS_ROOT)
-    return stage.start(["/usr/sbin/php-fpm8.2", "-F", "-R", "-y", config, *php_flags(extensions)], socket)
+    program = max(Path("/usr/sbin").glob("php-fpm*"))  # its name ends in its version
+    return stage.start([program, "-F", "-R", "-y", config, *php_flags(extensions)], socket)
 
 
 def start_backends(stage: Stage, site: Path, page: str, baseline: Path | None) -> dict[str, Server]:

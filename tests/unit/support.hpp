@@ -3,11 +3,22 @@
 
 #include <rapidcheck.h>
 
-#include <catch2/catch.hpp>
-
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
 #include "interp/vm/strings.hpp"
+
+// The tests use the names of Catch2's version 2, three of which version 3 has moved.
+#if __has_include(<catch2/catch_test_macros.hpp>)
+#include <catch2/catch_test_macros.hpp>
+#include <catch2/matchers/catch_matchers_string.hpp>
+namespace Catch {
+using Matchers::EndsWith;
+using Matchers::StartsWith;
+inline auto Contains(const std::string& part) { return Matchers::ContainsSubstring(part); }
+}  // namespace Catch
+#else
+#include <catch2/catch.hpp>
+#endif
 
 namespace scl::test {
 
