@@ -4,6 +4,7 @@ import json
 import random
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timezone
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -89,6 +90,15 @@ def test_the_setting_is_for_dates_without_a_zone_and_for_writing(tmp_path):
 def test_errors(tmp_path, expression, text, message):
     run = run_on(tmp_path, expression, text)
     assert run.returncode == 1 and message in run.stderr
+
+
+def test_an_older_name_of_a_zone_needs_no_file_of_its_own(tmp_path, monkeypatch):
+    zone = Path("/usr/share/zoneinfo/Asia/Kolkata").read_bytes()
+    links = "L Asia/Kolkata Asia/Calcutta\nL Europe/Kyiv Europe/Kiev\n"
+    monkeypatch.setenv("TZDIR", str(write_files(tmp_path / "zones", {"Asia/Kolkata": zone, "tzdata.zi": links})))
+    assert evaluate(tmp_path, 'format_date(0, "%R", $v)', "Asia/Calcutta") == "05:30"
+    assert evaluate(tmp_path, 'format_date(0, "%R")', "", "--timezone", "Asia/Calcutta") == "05:30"
+    assert "unknown time zone" in run_on(tmp_path, 'format_date(0, "%R", $v)', "Europe/Kiev").stderr
 
 
 def test_a_wrong_setting_is_refused(tmp_path):

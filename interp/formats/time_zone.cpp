@@ -24,7 +24,8 @@ std::optional<TimeZone> TimeZone::find(std::string_view name) {
   static std::mutex loading;
   const std::lock_guard lock(loading);
   Rules rules;
-  if (!is_zone_name(name) || !absl::LoadTimeZone(std::string(name), &rules.zone)) return std::nullopt;
+  const std::optional<std::string> installed = installed_zone_name(name);
+  if (!installed || !absl::LoadTimeZone(*installed, &rules.zone)) return std::nullopt;
   return TimeZone(found.emplace(name, rules).first->second);
 }
 
