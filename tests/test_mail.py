@@ -147,6 +147,7 @@ def test_refusals_say_why_and_hide_the_password(server, tmp_path):
         ({"SCL_SMTP": server.url.replace("pass%2F", "wrong-pass")}, {}, "535"),
         ({"SCL_SMTP": server.url.replace("%2F", "/")}, {}, "not a valid URL"),
         ({"SSL_CERT_FILE": ""}, {}, "certificate"),
+        ({"SSL_CERT_FILE": f"{tmp_path}/none"}, {}, "package ca-certificates"),
         ({"SCL_SMTP": server.url.replace("127.0.0.1", "localhost")}, {}, "certificate"),
         ({"SCL_MAIL_FROM": ""}, {}, "no sender"),
         ({}, {"subjet": "1"}, "did you mean 'subject'?"),

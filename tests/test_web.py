@@ -307,6 +307,7 @@ def test_tls_is_verified(tmp_path, tls_peer):
     url, certificate = tls_peer
     assert "certificate" in shil(tmp_path, "fetch(site);", url).stderr
     assert shil(tmp_path, "print(fetch(site));", url, SSL_CERT_FILE=str(certificate)).stdout == "end\n"
+    assert "package ca-certificates" in shil(tmp_path, "fetch(site);", url, SSL_CERT_FILE=f"{tmp_path}/none").stderr
 
 
 def test_a_served_page_reaches_only_allowed_hosts(stage, start_peer):

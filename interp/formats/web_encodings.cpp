@@ -6,6 +6,7 @@
 #include <cerrno>
 
 #include "interp/base/encoding.hpp"
+#include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
 
 namespace scl {
@@ -262,7 +263,10 @@ std::optional<std::string> decode_web_encoding(std::string_view bytes, const std
   }
   if (encoding->layout == Layout::Utf8) return decode_utf8(bytes);
   Converter converter(encoding->converter);
-  if (!converter.is_open()) return std::nullopt;
+  if (!converter.is_open()) {
+    fail(fmt::format("cannot load the C library's converter for {}", name),
+         "install its gconv modules, which Debian has in the package libc6");
+  }
   if (encoding->layout == Layout::Utf16 || encoding->layout == Layout::Shifting) {
     return decode_stream(bytes, encoding->layout, converter);
   }

@@ -12,7 +12,7 @@ namespace scl {
 std::string web_encoding_name(std::string_view label);
 
 // The text as UTF-8, with U+FFFD for what is malformed. `name` is from web_encoding_name. One that the standard lacks
-// is left to iconv; nothing if that does not know it either.
+// is left to iconv; nothing if that does not know it either. Throws an Error if iconv lacks one of the standard's.
 std::optional<std::string> decode_web_encoding(std::string_view bytes, const std::string& name);
 
 }  // namespace scl

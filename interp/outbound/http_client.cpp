@@ -105,7 +105,7 @@ HttpClient::Hop HttpClient::transfer(const OutgoingRequest& request, void* url, 
          fmt::format("cannot fetch {}: {}", quote_without_password(request.url),
                      hop.body.size() > hop.max_bytes ? fmt::format("it is larger than {} MB", kMaxBodyBytes / kMegabyte)
                                                      : reason),
-         "check the address, and that its server is up");
+         result == CURLE_SSL_CACERT_BADFILE ? kNoAuthoritiesHint : "check the address, and that its server is up");
   }
   const auto text_of = [this](CURLINFO what) {
     const char* text = nullptr;

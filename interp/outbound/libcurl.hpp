@@ -45,6 +45,10 @@ std::string part_of(CURLU* url, CURLUPart part);
 enum class Trust : std::uint8_t { Bundle, Folder };
 void choose_trust(CURL* handle, Trust trust);
 
+// For CURLE_SSL_CACERT_BADFILE, which means that the file of authorities cannot be read.
+constexpr const char* kNoAuthoritiesHint =
+    "install the package ca-certificates; if SSL_CERT_FILE is set, check that file";
+
 // Runs the handle's transfer to its end.
 CURLcode perform(CURL* handle);
 

@@ -72,6 +72,7 @@ std::string hint_for(CURLcode result) {
       return "use the server's port for TLS; for a relay on this machine, end the 'smtp' setting in ?tls=off";
     case CURLE_PEER_FAILED_VERIFICATION:
       return "name the host as its certificate does; SSL_CERT_FILE may name a private authority";
+    case CURLE_SSL_CACERT_BADFILE: return kNoAuthoritiesHint;
     case CURLE_LOGIN_DENIED:
       return "check the user and the password in the 'smtp' setting, and percent-encode @ : / ? # % in them";
     default: return "check the addresses, the 'smtp' setting, and that its server is up";
