@@ -19,4 +19,6 @@ if(SCL_TESTS OR SCL_FUZZ)
   add_subdirectory(tests)
 endif()
 
+set(SCL_PROGRAMS scl scl-cgi scl-export scl-fcgi scl-serve)
 include(cmake/install.cmake)
+include(cmake/archive.cmake)

@@ -1,7 +1,7 @@
 # `cmake --install`, and the Debian package.
 include(GNUInstallDirs)
 
-install(TARGETS scl scl-cgi scl-export scl-fcgi scl-serve)
+install(TARGETS ${SCL_PROGRAMS})
 install(DIRECTORY config DESTINATION ${CMAKE_INSTALL_DATADIR}/scl PATTERN systemd EXCLUDE)
 install(DIRECTORY www-example/ DESTINATION ${CMAKE_INSTALL_DATADIR}/scl/example PATTERN data EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
@@ -23,7 +23,7 @@ function(scl_install_compressed source folder)
   install(FILES ${PROJECT_BINARY_DIR}/packaging/${name}.gz DESTINATION ${folder})
 endfunction()
 
-foreach(program scl scl-cgi scl-export scl-fcgi scl-serve)
+foreach(program IN LISTS SCL_PROGRAMS)
   scl_install_compressed(packaging/man/${program}.1 ${CMAKE_INSTALL_MANDIR}/man1)
 endforeach()
 
@@ -43,17 +43,17 @@ foreach(row
     libfcgi=libfcgi-dev
     libsodium=libsodium-dev
     libstdc++=libstdc++6
-    nlohmann-json=nlohmann-json3-dev
     RE2=libre2-dev
     SQLite=libsqlite3-dev
     toml++=libtomlplusplus-dev
     utf8proc=libutf8proc-dev)
   string(REGEX MATCH "(.*)=(.*)" row ${row})
-  file(REAL_PATH /usr/share/doc/${CMAKE_MATCH_2}/copyright notice)
+  set(notice /usr/share/doc/${CMAKE_MATCH_2}/copyright)
   if(NOT EXISTS ${notice})
     message(WARNING "The notice of ${CMAKE_MATCH_1} is not at ${notice}. Add it before you distribute this build.")
     continue()
   endif()
+  file(REAL_PATH ${notice} notice)
   install(FILES ${notice} DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices RENAME ${CMAKE_MATCH_1}.txt)
   string(APPEND SCL_NOTICE_LIST "  ${CMAKE_MATCH_1}\n")
 endforeach()
