@@ -10,7 +10,7 @@ namespace scl {
 constexpr std::size_t kMaxDataDepth = 512;
 
 // The text is UTF-8. Every string and key of the result is outside text. Throws an Error that names the line.
-// With `exact`, a number with a point is a decimal where one can hold it, and otherwise a real.
+// With `exact`, a number with a point is a decimal, unless it does not fit one and a real is as near to it.
 Value parse_json(Heap& heap, std::string_view text, bool exact = false);
 
 struct JsonText {

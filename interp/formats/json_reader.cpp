@@ -8,7 +8,7 @@
 #include "interp/base/text.hpp"
 #include "interp/formats/json.hpp"
 #include "interp/vm/containers.hpp"
-#include "interp/vm/decimal.hpp"
+#include "interp/vm/long_decimal.hpp"
 #include "interp/vm/strings.hpp"
 
 namespace scl {
@@ -217,7 +217,10 @@ class JsonReader {
     }
     if (const auto decimal = exact_ ? Decimal::parse({begin, at_}) : std::nullopt) return Value::decimal(*decimal);
     double result = 0;
-    if (std::from_chars(begin, at_, result).ec == std::errc()) return Value::real(result);
+    if (std::from_chars(begin, at_, result).ec == std::errc()) {
+      const auto rounded = exact_ ? decimal_nearer_than({begin, at_}, shortest_text(result)) : std::nullopt;
+      return rounded ? Value::decimal(*rounded) : Value::real(result);
+    }
     result = parse_decimal({begin, at_}).value_or(0);
     if (std::isfinite(result)) return Value::real(result);
     at_ = begin;

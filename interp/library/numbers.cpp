@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "interp/library/support.hpp"
+#include "interp/vm/long_decimal.hpp"
 
 namespace scl {
 namespace {
@@ -12,15 +13,22 @@ Value number_result(const Call& call, Decimal number) {
   return result.is_decimal() && call.dialect().family.empty() ? Value::real(result.as_number()) : result;
 }
 
-// A real may have more places than a decimal holds, and those are too small to matter to a function that rounds.
-Decimal decimal_argument(const Call& call, std::size_t index) {
-  if (const std::optional<Decimal> number = exact_number(call[index])) return *number;
-  const std::optional<Value> real = as_number(call[index]);
-  if (!real) call.wrong_type(index, "a number");
-  const std::optional<Decimal> near =
-      Decimal::parse(fmt::format("{:.{}f}", real->as_number(), std::abs(real->as_number()) < 1 ? 24 : 12));
-  if (!near) fail_decimal_overflow();
-  return *near;
+// The digits of a number that no decimal holds exactly.
+std::string long_argument(const Call& call) {
+  if (std::optional<std::string> written = number_as_written(call[0])) return std::move(*written);
+  if (call[0].is_real()) fail_decimal_overflow();
+  call.wrong_type(0, "a number");
+}
+
+Decimal nearest_or_fail(std::string_view number, int places) {
+  const std::optional<Decimal> nearest = nearest_decimal(number, places);
+  if (!nearest) fail_decimal_overflow();
+  return *nearest;
+}
+
+Decimal rounded_argument(const Call& call, int places) {
+  const std::optional<Decimal> number = exact_number(call[0]);
+  return (number ? *number : nearest_or_fail(long_argument(call), places)).rounded(places);
 }
 
 int places_argument(const Call& call, std::size_t index) {
@@ -42,23 +50,27 @@ Value type_of_value(Call& call) {
 
 Value to_number(Call& call) {
   if (call[0].is_number()) return call[0];
-  const std::optional<Decimal> number = call[0].is_text() ? Decimal::parse(strip(call[0].text())) : std::nullopt;
+  const std::string_view text = call[0].is_text() ? strip(call[0].text()) : "";
+  std::optional<Decimal> number = Decimal::parse(text);
+  if (!number && parse_decimal(text)) number = nearest_decimal(text);
   if (number) return number_result(call, *number);
   return call.size() > 1 ? call[1] : Value::null();
 }
 
-Value round_number(Call& call) {
-  return number_result(call, decimal_argument(call, 0).rounded(places_argument(call, 1)));
-}
+Value round_number(Call& call) { return number_result(call, rounded_argument(call, places_argument(call, 1))); }
 
-Value floor_number(Call& call) { return number_result(call, decimal_argument(call, 0).floor()); }
+Value floor_number(Call& call) {
+  const std::optional<Decimal> number = exact_number(call[0]);
+  return number_result(call, number ? number->floor() : long_floor(long_argument(call)));
+}
 
 Value extreme(Call& call, std::partial_ordering better) {
   const std::span<const Value> values =
       call.size() == 1 && call[0].is_list() ? std::span<const Value>(call.list(0).items) : call.from(0);
   Value best = Value::null();
   for (const Value& value : values) {
-    const std::optional<Decimal> spelt = value.is_text() ? exact_number(value) : std::nullopt;
+    std::optional<Decimal> spelt = value.is_text() ? exact_number(value) : std::nullopt;
+    if (!spelt && value.is_text() && as_number(value)) spelt = nearest_or_fail(value.text(), kMaxDecimalDigits);
     if (!spelt && !value.is_number()) {
       fail(fmt::format("{} needs numbers, not {}", better == std::partial_ordering::less ? "min" : "max",
                        describe(value)),
@@ -75,7 +87,11 @@ Value least(Call& call) { return extreme(call, std::partial_ordering::less); }
 Value greatest(Call& call) { return extreme(call, std::partial_ordering::greater); }
 
 Value format_number(Call& call) {
-  const std::string digits = decimal_argument(call, 0).rounded(places_argument(call, 1)).text();
+  const int places = places_argument(call, 1);
+  const Decimal number = rounded_argument(call, places);
+  std::string digits = number.text();
+  if (number.places < places)
+    digits.append(number.places == 0 ? "." : "").append(static_cast<std::size_t>(places - number.places), '0');
   const std::string_view point = call.size() > 2 ? text_of(call, 2) : ".";
   const std::string_view thousands = call.size() > 3 ? text_of(call, 3) : (point == "," ? "." : ",");
   const std::size_t whole_end = std::min(digits.find('.'), digits.size());
@@ -102,7 +118,7 @@ constexpr auto kValueBuiltins = std::to_array<Builtin>({
     {.name = "round",
      .parameters = "n, [places]",
      .run = round_number,
-     .summary = "The number with exactly that many places, by default none. Halves go away from zero.",
+     .summary = "The number with that many places, by default none. Halves go away from zero.",
      .quick = true},
     {.name = "floor",
      .parameters = "n",

@@ -7,6 +7,7 @@
 #include "interp/formats/json.hpp"
 #include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
+#include "interp/vm/long_decimal.hpp"
 
 namespace scl {
 namespace {
@@ -18,6 +19,10 @@ std::optional<Decimal> decimal_of(double real) {
   if (static_cast<double>(cents) / 100 != real) return Decimal::parse(shortest_text(real));
   if (cents % 10 != 0) return Decimal{cents, 2};
   return cents % 100 != 0 ? Decimal{cents / 10, 1} : Decimal{cents / 100, 0};
+}
+
+bool spells_number(const Value& value) {
+  return value.is_text() && value.size() > 0 && decimal_prefix(value.text()) == value.size();
 }
 
 }  // namespace
@@ -73,6 +78,24 @@ std::partial_ordering compare_numbers(const Value& left, const Value& right) {
                                : static_cast<long double>(number.as_number());
   };
   return wide(left) <=> wide(right);
+}
+
+std::optional<std::partial_ordering> compare_as_numbers(const Value& left, const Value& right) {
+  if (left.is_number() && right.is_number()) return compare_numbers(left, right);
+  if (!(left.is_number() || spells_number(left)) || !(right.is_number() || spells_number(right))) return std::nullopt;
+  const std::optional<Decimal> a = exact_number(left);
+  const std::optional<Decimal> b = exact_number(right);
+  if (a && b) return *a <=> *b;
+  const std::optional<std::string> first = number_as_written(left);
+  const std::optional<std::string> second = number_as_written(right);
+  if (first && second) return compare_long(*first, *second);
+  return (first ? 0 : left.as_real()) <=> (second ? 0 : right.as_real());  // one of them is infinite, or NaN
+}
+
+std::optional<std::string> number_as_written(const Value& value) {
+  if (value.is_integer() || value.is_decimal()) return value.as_decimal().text();
+  if (value.is_real() && std::isfinite(value.as_real())) return shortest_text(value.as_real());
+  return spells_number(value) ? std::optional<std::string>(value.text()) : std::nullopt;
 }
 
 std::optional<Decimal> exact_number(const Value& value) {

@@ -46,8 +46,14 @@ std::optional<Value> as_number(const Value& value);
 // The same exactly, where a real counts as its shortest text. Nothing also for a number that no decimal can hold.
 std::optional<Decimal> exact_number(const Value& value);
 
+// The text of a finite number, or a text that spells one, for the functions of long_decimal.hpp. Otherwise nothing.
+std::optional<std::string> number_as_written(const Value& value);
+
 // Two numbers by size, exactly unless both are reals.
 std::partial_ordering compare_numbers(const Value& left, const Value& right);
+
+// The same where either may be a text, of which every digit counts. Nothing unless both are numbers or spell one.
+std::optional<std::partial_ordering> compare_as_numbers(const Value& left, const Value& right);
 
 // A list of a map's keys, or of its values.
 Value keys_of(Heap& heap, const Map& map);

@@ -3,6 +3,7 @@
 #include "interp/base/error.hpp"
 #include "interp/base/text.hpp"
 #include "interp/vm/dialect.hpp"
+#include "interp/vm/long_decimal.hpp"
 
 namespace scl {
 namespace {
@@ -20,12 +21,8 @@ Wide power_of_ten(int exponent) { return kPowersOfTen[static_cast<std::size_t>(e
 Wide magnitude(Wide number) { return number < 0 ? -number : number; }
 
 bool fits_a_value(Decimal number) {
-  return magnitude(number.digits) < power_of_ten(kMaxDecimalDigits) && number.places <= kMaxDecimalDigits;
-}
-
-Decimal checked(Decimal number) {
-  if (!fits_a_value(number)) fail_decimal_overflow();
-  return number;
+  const Wide limit = power_of_ten(kMaxDecimalDigits);
+  return number.digits < limit && number.digits > -limit && number.places <= kMaxDecimalDigits;
 }
 
 // The digits with more places. Nothing if they pass even what a Wide has room to add.
@@ -36,19 +33,13 @@ std::optional<Wide> widened(Decimal number, int places) {
   return number.digits * power_of_ten(added);
 }
 
-Wide widened_or_fail(Decimal number, int places) {
-  const std::optional<Wide> digits = widened(number, places);
-  if (!digits) fail_decimal_overflow();
-  return *digits;
-}
-
 // Long division, to one place more than is kept: that digit alone decides the rounding.
-Decimal quotient(Decimal left, Decimal right) {
+std::optional<Decimal> quotient(Decimal left, Decimal right) {
   const Wide divisor = magnitude(right.digits);
   Decimal result{magnitude(left.digits) / divisor, left.places - right.places};
   Wide rest = magnitude(left.digits) % divisor;
   for (; result.places < 0 || (rest != 0 && result.places <= kQuotientPlaces); ++result.places) {
-    if (result.digits >= power_of_ten(kWideDigits - 1)) fail_decimal_overflow();
+    if (result.digits >= power_of_ten(kWideDigits - 1)) return std::nullopt;
     result.digits = result.digits * 10 + rest * 10 / divisor;
     rest = rest * 10 % divisor;
   }
@@ -56,17 +47,31 @@ Decimal quotient(Decimal left, Decimal right) {
     const Wide unit = power_of_ten(result.places - kQuotientPlaces);
     result = {(result.digits + unit / 2) / unit, kQuotientPlaces};
   }
-  for (; result.places > 0 && result.digits % 10 == 0; --result.places) result.digits /= 10;
   if ((left.digits < 0) != (right.digits < 0)) result.digits = -result.digits;
-  return result;
+  return result.without_needless_zeros();
+}
+
+// Nothing if a step on the way needs more than a Wide.
+std::optional<Decimal> wide_result(Operator op, Decimal left, Decimal right) {
+  if (op == Operator::Multiply) {
+    Decimal product{0, left.places + right.places};
+    if (__builtin_mul_overflow(left.digits, right.digits, &product.digits)) return std::nullopt;
+    return product;
+  }
+  if (op >= Operator::Divide && right.digits == 0) fail_division_by_zero();
+  if (op == Operator::Divide) return quotient(left, right);
+  const int places = std::max(left.places, right.places);
+  const std::optional<Wide> a = widened(left, places);
+  const std::optional<Wide> b = widened(right, places);
+  if (!a || !b) return std::nullopt;
+  if (op == Operator::Remainder) return Decimal{*a % *b, places};
+  return Decimal{op == Operator::Add ? *a + *b : *a - *b, places};
 }
 
 }  // namespace
 
 void fail_decimal_overflow() {
-  fail("decimal overflow",
-       fmt::format("a decimal has at most {} digits, before and after the point together; round() as you go",
-                   kMaxDecimalDigits));
+  fail("decimal overflow", fmt::format("a number has at most {} digits before the point", kMaxDecimalDigits));
 }
 
 std::optional<Decimal> Decimal::parse(std::string_view text) {
@@ -112,7 +117,13 @@ std::strong_ordering Decimal::operator<=>(const Decimal& other) const {
 }
 
 Decimal Decimal::rounded(int wanted_places) const {
-  if (wanted_places >= places) return checked({widened_or_fail(*this, wanted_places), wanted_places});
+  if (wanted_places >= places) {
+    Decimal padded = *this;
+    while (padded.places < wanted_places && fits_a_value({padded.digits * 10, padded.places + 1}))
+      padded = {padded.digits * 10, padded.places + 1};
+    if (padded.places < 0) fail_decimal_overflow();
+    return padded;
+  }
   if (places - wanted_places > kMaxDecimalDigits) return {0, std::max(wanted_places, 0)};
   const Wide unit = power_of_ten(places - wanted_places);
   const Decimal result{(digits + (digits < 0 ? -unit : unit) / 2) / unit, wanted_places};
@@ -124,19 +135,15 @@ Decimal Decimal::floor() const {
   return {digits / unit - (digits % unit < 0 ? 1 : 0), 0};
 }
 
+Decimal Decimal::without_needless_zeros() const {
+  Decimal result = *this;
+  for (; result.places > 0 && result.digits % 10 == 0; --result.places) result.digits /= 10;
+  return result;
+}
+
 Decimal decimal_arithmetic(Operator op, Decimal left, Decimal right) {
-  if (op == Operator::Multiply) {
-    Decimal product{0, left.places + right.places};
-    if (__builtin_mul_overflow(left.digits, right.digits, &product.digits)) fail_decimal_overflow();
-    return checked(product);
-  }
-  if (op >= Operator::Divide && right.digits == 0) fail_division_by_zero();
-  if (op == Operator::Divide) return checked(quotient(left, right));
-  const int places = std::max(left.places, right.places);
-  const Wide a = widened_or_fail(left, places);
-  const Wide b = widened_or_fail(right, places);
-  if (op == Operator::Remainder) return {a % b, places};
-  return checked({op == Operator::Add ? a + b : a - b, places});
+  const std::optional<Decimal> result = wide_result(op, left, right);
+  return result && fits_a_value(*result) ? *result : long_arithmetic(op, left, right);
 }
 
 }  // namespace scl

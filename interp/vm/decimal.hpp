@@ -1,5 +1,5 @@
 // Exact decimal numbers, which keep their places: 12.50 is the digits 1250 with two places.
-// A result that needs more digits or places than there are is an Error, and is never rounded in silence.
+// A result loses the places that do not fit, by rounding. Only a whole part that does not fit is an Error.
 #pragma once
 
 #include <compare>
@@ -20,15 +20,17 @@ struct Decimal {
   Wide digits = 0;
   int places = 0;
 
-  // Of a text such as `-12.50`, `.5` or `1e3`. Nothing if it spells no number, or one that does not fit.
+  // Of a text such as `-12.50`, `.5` or `1e3`. Nothing if it spells no number, or one that does not fit exactly.
   static std::optional<Decimal> parse(std::string_view text);
 
   std::string text() const;
   std::strong_ordering operator<=>(const Decimal& other) const;
 
-  // With exactly that many places; for a negative count, to tens, hundreds and so on. Halves go away from zero.
+  // With that many places, or as many as fit; for a negative count, to tens, hundreds and so on. Halves go away from
+  // zero.
   Decimal rounded(int wanted_places) const;
   Decimal floor() const;
+  Decimal without_needless_zeros() const;
 };
 
 // A quotient is rounded at kQuotientPlaces and has no needless zeros. The other operators keep the places.

@@ -59,9 +59,7 @@ bool compare(Heap& heap, Operator op, const Value& left, const Value& right) {
   if (is_equality(op) && right.is_null() && (left.is_null() || left.is_integer()))
     return left.is_null() == (op == Operator::Equal);
   if (!is_equality(op)) {
-    const std::optional<Value> a = as_number(left);
-    const std::optional<Value> b = a ? as_number(right) : std::nullopt;
-    if (a && b) return holds(op, compare_numbers(*a, *b));
+    if (const auto order = compare_as_numbers(left, right)) return holds(op, *order);
   } else if (left.is_container() != right.is_container()) {  // `$row == "null"` need not write the row as JSON
     const Value other = text_for(heap, left.is_container() ? right : left);
     if (!other.text().starts_with('[') && !other.text().starts_with('{')) return op == Operator::NotEqual;

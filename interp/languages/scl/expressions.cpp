@@ -2,7 +2,7 @@
 #include "interp/base/text.hpp"
 #include "interp/languages/scl/parser.hpp"
 #include "interp/library/library.hpp"
-#include "interp/vm/decimal.hpp"
+#include "interp/vm/long_decimal.hpp"
 #include "interp/vm/page_writer.hpp"
 
 namespace scl {
@@ -137,10 +137,14 @@ Node SclParser::number() {
   if (decimal) {
     advance();
     const SourceRange range = token.range.to(advance().range);
-    const std::string text(diagnostics().source().text(range));
-    if (!Decimal::parse(text))
-      abandon(range, fmt::format("a decimal may have at most {} digits", kMaxDecimalDigits), "round it");
-    return tree::constant(DecimalLiteral{text}, range);
+    const std::string_view text = diagnostics().source().text(range);
+    std::optional<Decimal> value = Decimal::parse(text);
+    if (!value) value = nearest_decimal(text);
+    if (!value) {
+      abandon(range, fmt::format("a number may have at most {} digits before the point", kMaxDecimalDigits),
+              "put it in quotes to keep it as a text");
+    }
+    return tree::constant(DecimalLiteral{value->text()}, range);
   }
   const std::optional<std::int64_t> value = parse_integer(token.text);
   return value && std::to_string(*value) == token.text ? tree::integer(*value, token.range)

@@ -1,6 +1,7 @@
 // What `strict;` changes in the meaning of values. The rest is left to the ordinary dialect.
 #include "interp/languages/scl/dialect.hpp"
 #include "interp/library/support.hpp"
+#include "interp/vm/long_decimal.hpp"
 
 namespace scl {
 namespace {
@@ -15,10 +16,10 @@ Value strict_text(Heap& heap, const Value& value) {
   fail(fmt::format("cannot {} null", verb_for(op)), "whatever is absent is null; give it a default, as in ($n ?? 0)");
 }
 
-Decimal strict_operand(Operator op, const Value& value) {
-  if (const std::optional<Decimal> number = exact_number(value)) return *number;
+std::string long_operand(Operator op, const Value& value) {
+  if (std::optional<std::string> number = number_as_written(value)) return std::move(*number);
   if (value.is_null()) fail_on_null(op);
-  if (as_number(value)) fail_decimal_overflow();
+  if (value.is_real()) fail_decimal_overflow();
   fail(fmt::format("cannot {} {}: it is not a number", verb_for(op), describe(value)),
        op == Operator::Add ? "join texts with '.', not '+'; check a visitor's number with number(text, default)"
                            : "check a visitor's number with number(text, default)");
@@ -28,19 +29,18 @@ Value strict_arithmetic(Heap& heap, Operator op, const Value& left, const Value&
   if (op == Operator::Remainder && left.is_integer() && right.is_integer()) {
     return Value::integer(wrapping_arithmetic(op, left.as_integer(), right.as_integer()));
   }
-  const Decimal a = strict_operand(op, left);
-  const Decimal b = strict_operand(op, right);
-  const Value whole_a = Value::decimal(a);
-  const Value whole_b = Value::decimal(b);
+  const std::optional<Decimal> a = exact_number(left);
+  const std::optional<Decimal> b = exact_number(right);
+  if (!a || !b) {
+    const std::string first = long_operand(op, left);
+    return Value::decimal(long_arithmetic(op, first, long_operand(op, right)));
+  }
+  const Value whole_a = Value::decimal(*a);
+  const Value whole_b = Value::decimal(*b);
   if (op != Operator::Divide && whole_a.is_integer() && whole_b.is_integer()) {
     return ordinary().arithmetic(heap, op, whole_a, whole_b);
   }
-  return Value::decimal(decimal_arithmetic(op, a, b));
-}
-
-std::optional<Value> exact_if_possible(const Value& value) {
-  const std::optional<Decimal> exact = value.is_text() ? exact_number(value) : std::nullopt;
-  return exact ? Value::decimal(*exact) : as_number(value);
+  return Value::decimal(decimal_arithmetic(op, *a, *b));
 }
 
 bool strict_compare(Heap& heap, Operator op, const Value& left, const Value& right) {
@@ -49,9 +49,7 @@ bool strict_compare(Heap& heap, Operator op, const Value& left, const Value& rig
     return (left.is_null() == right.is_null()) == (op == Operator::Equal);
   }
   if (!is_equality(op) || left.is_number() || right.is_number()) {
-    const std::optional<Value> a = exact_if_possible(left);
-    const std::optional<Value> b = a ? exact_if_possible(right) : std::nullopt;
-    if (a && b) return holds(op, compare_numbers(*a, *b));
+    if (const auto order = compare_as_numbers(left, right)) return holds(op, *order);
   }
   return ordinary().compare(heap, op, left, right);
 }
