@@ -43,10 +43,20 @@ Value strict_arithmetic(Heap& heap, Operator op, const Value& left, const Value&
   return Value::decimal(decimal_arithmetic(op, *a, *b));
 }
 
+// Databases give a boolean as 1 or 0, and forms and CSV files as the text of one.
+bool stands_for(const Value& value, bool truth) {
+  if (value.is_number()) return std::is_eq(compare_numbers(value, Value::integer(truth ? 1 : 0)));
+  return value.is_text() && value.text() == (truth ? "1" : "0");
+}
+
 bool strict_compare(Heap& heap, Operator op, const Value& left, const Value& right) {
   if (left.is_null() || right.is_null()) {
     if (!is_equality(op)) fail_on_null(op);
     return (left.is_null() == right.is_null()) == (op == Operator::Equal);
+  }
+  if (is_equality(op) && left.is_bool() != right.is_bool() &&
+      (left.is_bool() ? stands_for(right, left.as_bool()) : stands_for(left, right.as_bool()))) {
+    return op == Operator::Equal;
   }
   if (!is_equality(op) || left.is_number() || right.is_number()) {
     if (const auto order = compare_as_numbers(left, right)) return holds(op, *order);
