@@ -457,7 +457,9 @@ class FunctionCompiler {
     const Slot state = out_.temporary(4);
     const Slot key = state + register_slot(2);
     const Slot first_value = state + register_slot(3);
-    const Slot variable = slot_of(node.children[2]);
+    const std::span names = std::span(node.children).subspan(2);
+    // A variable of the top level may be hidden, so its value passes through a register in every round.
+    const bool in_place = names[0].kind != NodeKind::TopLevel;
     Loop loop;
     Label first;
     Label body;
@@ -467,13 +469,14 @@ class FunctionCompiler {
     out_.jump(node.range, loop.end);
     out_.place(first);
     bound_.apart([&] {
-      for (const Node& name : std::span(node.children).subspan(2)) touch(node.range, slot_of(name));
-      out_.emit(node.range, Opcode::Take, variable, first_value);
+      if (in_place) store(names[0], first_value);
+      if (names.size() > 1 && names[1].kind != NodeKind::TopLevel) touch(node.range, slot_of(names[1]));
       out_.place(body);
-      if (node.children.size() > 3) out_.emit(node.range, Opcode::Take, slot_of(node.children[3]), key);
+      if (!in_place) store(names[0], first_value);
+      if (names.size() > 1) store(names[1], key);
       loop_body(node.children[1], loop);
     });
-    out_.jump(node.range, body, {.code = Opcode::Next, .a = state, .b = variable});
+    out_.jump(node.range, body, {.code = Opcode::Next, .a = state, .b = in_place ? slot_of(names[0]) : first_value});
     out_.place(loop.end);
   }
 
