@@ -1,5 +1,6 @@
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
+#include "interp/languages/scl/functions.hpp"
 #include "interp/languages/scl/parser.hpp"
 #include "interp/library/library.hpp"
 #include "interp/vm/long_decimal.hpp"
@@ -239,6 +240,7 @@ Node SclParser::builtin_call(bool as_statement) {
   const bool as_member = at_member();
   const Token& name = advance();
   Node node = tree::call(*builtin, name.range);
+  node.assigns = runs_script_code(*builtin);
   separated(advance(), ")", [&] {
     const bool set = takes_bind_set(*builtin, node.children.size()) && peek().kind == TokenKind::Word && !at("(", 1);
     node.add(set ? tree::text(advance().text, name.range) : expression());

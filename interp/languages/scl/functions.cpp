@@ -28,9 +28,7 @@ bool return_directly(Node& last, std::uint32_t result) {
 bool calls_only(const Node& node, std::string_view name) {
   if (node.kind == NodeKind::Function) return false;
   if (node.kind == NodeKind::Call && node.children[0].text() != name) return false;
-  if (node.kind == NodeKind::CallBuiltin &&
-      (node.builtin->first == Use::Script || node.builtin->first == Use::Rendered))
-    return false;
+  if (node.kind == NodeKind::CallBuiltin && runs_script_code(*node.builtin)) return false;
   return std::ranges::all_of(node.children, [name](const Node& child) { return calls_only(child, name); });
 }
 
@@ -49,6 +47,8 @@ bool are_private(std::span<const std::string> parameters, const Node& body, std:
 }
 
 }  // namespace
+
+bool runs_script_code(const Builtin& builtin) { return builtin.first == Use::Script || builtin.first == Use::Rendered; }
 
 void give_body(FunctionTree& function, std::uint32_t result, Node start, Node body) {
   const SourceRange range = function.range;

@@ -7,6 +7,9 @@
 
 namespace scl {
 
+// Whether a call of it may run code that shares the caller's variables.
+bool runs_script_code(const Builtin& builtin);
+
 // In `body`, $Return is the local that follows the parameters, or the parameter of that name. All other variables are
 // globals. `function` has its name and range, and gets the rest.
 void lower_function(FunctionTree& function, std::span<const std::string> parameters, Node body, bool compat);
