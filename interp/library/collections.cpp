@@ -2,7 +2,10 @@
 #include <cmath>
 
 #include "interp/base/encoding.hpp"
+#include "interp/host/advisor.hpp"
+#include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
+#include "interp/vm/long_decimal.hpp"
 
 namespace scl {
 namespace {
@@ -27,51 +30,90 @@ Value keys(Call& call) {
   return positions;
 }
 
-// The entry of an item that the call's second argument names.
-const Value& entry_of(Call& call, std::string_view function, const Value& item) {
-  if (!item.is_list() && !item.is_map())
+// The entry of an item that the call's second argument names; nothing if the item lacks it.
+const Value* find_entry(Call& call, std::string_view function, const Value& item) {
+  if (item.is_map()) return item.as_map().find(call.marked(1));
+  if (item.is_null()) return nullptr;
+  if (!item.is_list())
     fail(fmt::format("{} with a key needs a list of maps, but the list holds {}", function, describe(item)));
-  if (item.is_list()) return checked_element(item, call.integer(1));
-  if (const Value* found = item.as_map().find(call.marked(1))) return *found;
+  const std::int64_t position = call.integer(1);
+  return position < std::ssize(item.as_list().items) ? &checked_element(item, position) : nullptr;
+}
+
+Value entry_or_null(Call& call, std::string_view function, const Value& item) {
+  const Value* found = find_entry(call, function, item);
+  return found == nullptr ? Value::null() : *found;
+}
+
+// A key that no item has is a mistake if it looks like one of theirs. Otherwise the data may just lack it today.
+void check_key(Call& call, std::string_view function) {
+  const auto& items = call.list(0).items;
+  const auto has_key = [&](const Value& item) { return find_entry(call, function, item) != nullptr; };
+  if (items.empty() || std::ranges::any_of(items, has_key)) return;
   std::vector<std::string_view> known;
-  for (const Map::Entry& entry : item.as_map().entries()) known.push_back(entry.key.is_text() ? entry.key.text() : "");
-  fail(fmt::format("{} found an item without the key {}", function, quote(call[1].text())),
-       spelling_hint(call[1].text(), known, "give every item that key"));
+  if (const auto map = std::ranges::find_if(items, &Value::is_map); map != items.end()) {
+    for (const Map::Entry& entry : map->as_map().entries())
+      known.push_back(entry.key.is_text() ? entry.key.text() : "");
+  }
+  const Value key = call.to_text(call[1]);
+  const std::string message = fmt::format("{} found no item with the key {}", function, quote(key.text()));
+  if (const std::string hint = spelling_hint(key.text(), known); !hint.empty()) fail(message, hint);
+  if (Advisor* advisor = call.host().advisor())
+    advisor->warn(call.location(), message, "it counts as null in every item; compare its spelling with theirs");
+}
+
+struct SortRow {
+  Value key;
+  double size;  // of a key that is a number or spells one, to the nearest double; otherwise NaN
+  std::size_t position;
+
+  bool is_number() const { return !std::isnan(size); }
+};
+
+SortRow sort_row(Call& call, const Value& item, std::size_t position) {
+  Value key = call.size() > 1 ? entry_or_null(call, "sort", item) : item;
+  const std::optional<Value> number = as_number(key);
+  const double size = number ? number->as_number() : std::nan("");
+  if (number && number->is_integer()) return {*number, size, position};
+  if (std::isnan(size)) return {call.to_text(key), size, position};
+  return {std::move(key), size, position};
 }
 
 // Numbers come before texts, so that the order is total whatever the mix.
-Value sort_key(Call& call, const Value& item) {
-  const Value* key = call.size() > 1 ? &entry_of(call, "sort", item) : &item;
-  const std::optional<Value> number = as_number(*key);
-  return number && !std::isnan(number->as_number()) ? *number : call.to_text(*key);
+std::partial_ordering order_of(const SortRow& left, const SortRow& right) {
+  if (left.is_number() != right.is_number()) return right.is_number() <=> left.is_number();
+  if (!left.is_number()) return left.key.text() <=> right.key.text();
+  if (left.size != right.size) return left.size <=> right.size;
+  if (left.key.is_text() ? left.key.has_text_of(right.key) : left.key.same_as(right.key))
+    return std::partial_ordering::equivalent;
+  if (left.key.is_real() || right.key.is_real()) {  // a real stands for its shortest text, against an integer too
+    const auto written = [](const SortRow& row) { return number_as_written(row.key); };
+    if (const auto a = written(left), b = written(right); a && b) return compare_long(*a, *b);
+  }
+  return compare_as_numbers(left.key, right.key).value_or(std::partial_ordering::equivalent);
 }
 
 Value sort(Call& call) {
-  struct Row {
-    Value key;
-    std::size_t position;
-  };
   const auto& items = call.list(0).items;
-  std::pmr::vector<Row> rows(&call.heap());
+  if (call.size() > 1) check_key(call, "sort");
+  std::pmr::vector<SortRow> rows(&call.heap());
   rows.reserve(items.size());
-  for (const Value& item : items) rows.push_back({sort_key(call, item), rows.size()});
+  for (const Value& item : items) rows.push_back(sort_row(call, item, rows.size()));
   std::size_t work = 0;
-  std::ranges::sort(rows, [&](const Row& left, const Row& right) {
-    if ((work += left.key.size() + 64) > kMegabyte) {
+  std::ranges::sort(rows, [&](const SortRow& left, const SortRow& right) {
+    if ((work += (left.key.is_text() ? left.key.size() : 0) + 64) > kMegabyte) {
       work = 0;
       call.heap().check_time();
     }
     if (left.key.is_integer() && right.key.is_integer()) {
       return std::pair(left.key.as_integer(), left.position) < std::pair(right.key.as_integer(), right.position);
     }
-    if (left.key.is_text() != right.key.is_text()) return right.key.is_text();
-    const std::partial_ordering order =
-        left.key.is_text() ? left.key.text() <=> right.key.text() : compare_numbers(left.key, right.key);
+    const std::partial_ordering order = order_of(left, right);
     return std::is_neq(order) ? std::is_lt(order) : left.position < right.position;
   });
   Value sorted = make_list(call.heap());
   sorted.as_list().items.reserve(rows.size());
-  for (const Row& row : rows) push(sorted, items[row.position]);
+  for (const SortRow& row : rows) push(sorted, items[row.position]);
   return sorted;
 }
 
@@ -165,11 +207,12 @@ Value slice(Call& call) {
 }
 
 Value group_by(Call& call) {
+  check_key(call, "group_by");
   Value groups = make_map(call.heap());
   Map& map = groups.as_map();
   for (const Value& item : call.list(0).items) {
     call.heap().check_time();
-    const Value key = call.to_text(entry_of(call, "group_by", item));
+    const Value key = call.to_text(entry_or_null(call, "group_by", item));
     const std::size_t at = map.position(key);
     if (at == map.size()) map.add(key, make_list(call.heap()));
     push(map.entries()[at].value, item);
@@ -189,9 +232,9 @@ constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
      .parameters = "list, [key]",
      .run = sort,
      .summary =
-         "A new list in rising order: numbers by size, then texts by code point. With `key`, maps are ordered by that "
-         "entry. "
-         "Equal items keep their order."},
+         "A new list in rising order: numbers, and texts that spell one, by size; then other texts by code point, with "
+         "null as an empty one. With `key`, maps are ordered by that entry, which is null where it is missing. Equal "
+         "items keep their order."},
     {.name = "reverse",
      .parameters = "list",
      .run = reverse,
@@ -220,7 +263,8 @@ constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
     {.name = "group_by",
      .parameters = "list, key",
      .run = group_by,
-     .summary = "A map with a list for each text that the items have under the key, in the order of first appearance."},
+     .summary = "A map with a list for each text that the items have under the key, in the order of first appearance. "
+                "A missing entry is null."},
 });
 
 }  // namespace
