@@ -2,6 +2,7 @@
 
 #include <re2/re2.h>
 
+#include "interp/base/encoding.hpp"
 #include "interp/base/error.hpp"
 #include "interp/vm/heap.hpp"
 
@@ -31,6 +32,7 @@ Regex::Regex(std::string_view pattern, RegexUnit unit) {
     fail(fmt::format("the regular expression {} needs more than {} MB", quote(pattern), kLargePatternMb),
          "repeat with + or *, and check the length with length()");
   }
+  may_split_characters_ = unit == RegexUnit::Characters && has(pattern, "\\B");
   if (!compiled_->ok()) {
     fail(fmt::format("bad regular expression {}: {}", quote(pattern), compiled_->error().substr(0, 200)),
          "put a backslash before a character that is meant literally; back-references and look-around do not exist");
@@ -69,7 +71,20 @@ std::optional<std::string_view> Regex::find(std::string_view text, std::size_t f
   return whole;
 }
 
+// RE2 tries every byte as a start, and between two bytes of one character \B holds.
 bool Regex::find(std::string_view text, std::size_t from, std::span<std::string_view> groups) const {
+  if (!may_split_characters_) return find_at_any_byte(text, from, groups);
+  std::string_view whole;
+  if (groups.empty()) groups = {&whole, 1};
+  while (find_at_any_byte(text, from, groups)) {
+    const auto begin = static_cast<std::size_t>(groups[0].data() - text.data());
+    while (from < begin) next_character(text, from);
+    if (from == begin) return true;
+  }
+  return false;
+}
+
+bool Regex::find_at_any_byte(std::string_view text, std::size_t from, std::span<std::string_view> groups) const {
   if (groups.size() == 1) {
     re2::StringPiece whole;
     const bool matched = compiled_->Match(for_re2(text), from, text.size(), RE2::UNANCHORED, &whole, 1);

@@ -30,7 +30,7 @@ class Regex {
 
   bool matches(std::string_view text) const;
 
-  // The first match that starts at or after `from`, as a part of `text`.
+  // The first match that starts at or after `from`, as a part of `text`. It never starts inside a character.
   std::optional<std::string_view> find(std::string_view text, std::size_t from = 0) const;
 
   // The same, where groups[0] is the whole match. There are no more groups than the pattern has.
@@ -39,7 +39,10 @@ class Regex {
   bool is_large() const { return is_large_; }
 
  private:
+  bool find_at_any_byte(std::string_view text, std::size_t from, std::span<std::string_view> groups) const;
+
   std::unique_ptr<re2::RE2> compiled_;
+  bool may_split_characters_ = false;
   bool is_large_ = false;
 };
 
