@@ -114,7 +114,7 @@ void HtmlScanner::forget_the_past() {
   } else {
     content_ = {};
   }
-  if (!at_value) value_.clear();
+  if (!at_value || attribute_ == "content") value_.clear();  // only http-equiv decides how a <meta> is read
   keeps_value_ = keeps_value_ && at_value;
   awaits_namespace_ = awaits_namespace_ && at_value;
   if (state_ == State::Raw) attribute_.clear();

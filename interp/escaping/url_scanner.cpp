@@ -21,6 +21,10 @@ void UrlScanner::feed(char c) {
   if (part_ >= UrlPart::Query || c == '\t' || c == '\n' || c == '\r') return;
   if (part_ == UrlPart::MediaType) return feed_media_type(c);
   const bool slash = c == '/' || c == '\\';
+  if (part_ == UrlPart::Word && c != ':' && !is_alphanumeric(c) && !has("+-.", c)) {
+    scheme_.clear();  // it was none, so URLs that began with different words are alike from here on
+    part_ = UrlPart::Path;
+  }
   if (c == '?' || c == '#') {
     part_ = UrlPart::Query;
   } else if (part_ == UrlPart::Start) {
@@ -30,7 +34,6 @@ void UrlScanner::feed(char c) {
     if (slash) part_ = UrlPart::Slash;
   } else if (part_ == UrlPart::Word) {
     if (c == ':') return end_scheme();
-    if (!is_alphanumeric(c) && !has("+-.", c)) part_ = UrlPart::Path;
     if (scheme_.size() < kMaxSchemeBytes) scheme_ += to_lower(c);
   } else if (part_ == UrlPart::Slash) {
     has_origin_ = slash;

@@ -20,6 +20,9 @@ enum class HoleKind : std::uint8_t {
   Url,       // the author's text keeps its punctuation
   Script,    // the value becomes JSON
   Enclosed,  // anywhere else: the whole value is escaped as outside text is
+  // These two have no {{ }}. They stand round an unquoted value that commands fill, and give it quotes if it is empty.
+  ValueStart,
+  ValueEnd,
 };
 
 struct Hole {

@@ -9,6 +9,7 @@ namespace scl {
 namespace {
 
 constexpr std::size_t kMaxStates = 64;
+constexpr std::size_t kManyStates = 8;
 
 // In or between the names of a tag.
 bool is_among_names(const HtmlScanner& scanner) {
@@ -16,6 +17,26 @@ bool is_among_names(const HtmlScanner& scanner) {
   HtmlScanner after = scanner;
   after.feed("x");
   return after.in_tag() && !after.in_value();
+}
+
+// Whether the scanner is keeping the last word of a URL: at its start, where that may be a scheme, or after a `&` in
+// its query, where it may be a character reference.
+bool is_in_word_of_url(const HtmlScanner& scanner) {
+  const UrlScanner* url = scanner.url();
+  return url != nullptr && (scanner.in_reference() ? url->part() == UrlPart::Query : url->part() <= UrlPart::Slash);
+}
+
+// Whether that word is all that the two states differ in.
+bool differ_in_word_of_url(HtmlScanner first, HtmlScanner second) {
+  if (!is_in_word_of_url(first) || !is_in_word_of_url(second) || first.url()->part() != second.url()->part() ||
+      first.is_on_edge() || second.is_on_edge()) {
+    return false;
+  }
+  for (HtmlScanner* scanner : {&first, &second}) {
+    scanner->feed("?");
+    scanner->forget_the_past();
+  }
+  return first == second;
 }
 
 // Two states are in the same position if this is the same. At a hole, the query of a URL differs from its path.
@@ -89,6 +110,15 @@ PageStates::PageStates(PageRules rules) {
 bool PageStates::add(State state) {
   state.scanner.forget_the_past();
   if (std::ranges::find(states_, state) != states_.end()) return false;
+  // A loop in a word of a URL makes that word longer in each round. One state that has moved stands for them all, as
+  // the escaper then finds the position of each later value in that URL for itself.
+  if (states_.size() >= kManyStates && is_in_word_of_url(state.scanner)) {
+    const auto stands_for_it = [&state](const State& other) {
+      return other.moved && differ_in_word_of_url(other.scanner, state.scanner);
+    };
+    if (std::ranges::any_of(states_, stands_for_it)) return false;
+    state.moved = true;
+  }
   states_.push_back(std::move(state));
   return true;
 }
@@ -99,6 +129,7 @@ void PageStates::feed(std::string_view text) {
     for (; state.moved && at < text.size(); state.moved = state.scanner.in_content())
       state.scanner.feed(text.substr(at++, 1));
     state.scanner.feed(text.substr(at));
+    state.skipped = state.skipped && strip(text).empty();
     add(std::move(state));
   }
 }
@@ -119,17 +150,58 @@ void PageStates::pass_hole(SourceRef origin, PagePlan& plan) {
     // What stands in for the value: digits, but a letter where a tag's name must begin.
     state.scanner.feed(hole.kind == HoleKind::InTag && !state.scanner.in_tag() ? "x" : "0");
     state.moved = state.scanner.in_content() && (state.moved || !steady);
+    state.skipped = false;
     add(std::move(state));
   }
+}
+
+void PageStates::end_command() {
+  for (State& state : std::exchange(states_, {})) {
+    state.skipped = state.scanner.position().before_value;
+    add(std::move(state));
+  }
+}
+
+bool PageStates::is_before_value() const {
+  return !states_.empty() &&
+         std::ranges::all_of(states_, [](const State& state) { return state.scanner.position().before_value; });
+}
+
+bool PageStates::may_follow_empty_value(std::string_view text) const {
+  const std::size_t first = skip_while(text, 0, is_space);
+  return first > 0 && (first == text.size() || !has("\"'", text[first])) &&
+         std::ranges::any_of(states_, &State::skipped);
+}
+
+void PageStates::pass_empty_value() {
+  for (State& state : std::exchange(states_, {})) {
+    if (std::exchange(state.skipped, false)) state.scanner.feed(R"("")");
+    add(std::move(state));
+  }
+}
+
+std::optional<std::string> PageStates::tag_with_attribute(std::string_view opening, std::string_view name) const {
+  for (const State& state : states_) {
+    HtmlScanner scanner = state.scanner;
+    if (scanner.is_xml() || !scanner.in_tag() || !is_among_names(scanner)) return std::nullopt;
+    scanner.feed(opening);
+    if (scanner.attribute() != name || !scanner.position().in_attribute) return std::nullopt;
+  }
+  return states_.empty() ? std::nullopt : std::optional<std::string>(states_[0].scanner.tag());
 }
 
 void PageStates::blame(SourceRef branch) {
   for (State& state : states_) state.branch = branch;
 }
 
-bool PageStates::join(const PageStates& other, SourceRef meeting) {
+bool PageStates::merge(const PageStates& other) {
   bool grew = false;
   for (const State& state : other.states_) grew = add(state) || grew;
+  return grew;
+}
+
+bool PageStates::join(const PageStates& other, SourceRef meeting) {
+  const bool grew = merge(other);
   check_agreement(meeting, false);
   if (states_.size() > kMaxStates) {
     throw Error({.place = meeting.place(),

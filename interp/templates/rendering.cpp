@@ -112,10 +112,20 @@ void Rendering::fill(const Value& value, const Hole& hole, LandmarkId landmark) 
     case HoleKind::Markup:
     case HoleKind::InTag: return add_markup(text, hole, landmark);
     case HoleKind::Url: return add_url(text, hole, landmark);
+    case HoleKind::ValueStart: return;
+    case HoleKind::ValueEnd: return end_unquoted_value();
     case HoleKind::Script:
     case HoleKind::Enclosed: break;
   }
   add_enclosed(text.blocks(), is_json ? Form::Json : Form::Plain, landmark);
+}
+
+// The value is empty if nothing has been written or filled since its start.
+void Rendering::end_unquoted_value() {
+  if (filled_.size() < 2) return;
+  const Filled& last = filled_[filled_.size() - 2];
+  if (plan_.holes[last.hole].kind == HoleKind::ValueStart && last.offset == page_.size())
+    page_.add_bytes(std::string_view(R"("")"));
 }
 
 void Rendering::add_enclosed(BlockText text, Form form, LandmarkId landmark) {

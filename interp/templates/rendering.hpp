@@ -50,6 +50,7 @@ class Rendering final : public PageWriter {
   void add_markup(const Value& text, const Hole& hole, LandmarkId landmark);
   void add_url(const Value& text, const Hole& hole, LandmarkId landmark);
   void add_enclosed(BlockText text, Form form, LandmarkId landmark);
+  void end_unquoted_value();
   void check_markup(const Value& text, const Hole& hole);
   void find_blame(const Value& page, Journal& journal) const;
 

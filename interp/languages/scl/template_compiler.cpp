@@ -8,6 +8,7 @@
 #include "interp/base/text.hpp"
 #include "interp/compiler/compiler.hpp"
 #include "interp/languages/languages.hpp"
+#include "interp/languages/scl/boolean_attributes.hpp"
 #include "interp/languages/scl/dialect.hpp"
 #include "interp/languages/scl/template_parser.hpp"
 #include "interp/syntax/parser.hpp"
@@ -188,32 +189,113 @@ class TemplateCompiler {
     made.after = std::move(states);
   }
 
-  Node lower_items(Unit& unit, std::span<const TemplateItem> items, PageStates& states) {
+  // The code for some items, as far as it has come.
+  struct Lowered {
     Node block = tree::make(NodeKind::Block, {});
-    std::string text;  // it waits for the next value, with which it makes one instruction
-    const auto write = [&text](SourceRange range) {
-      return tree::make(NodeKind::Write, range, tree::text(std::exchange(text, {}), range));
-    };
+    std::string text{};  // it waits for the next value, with which it makes one instruction
+
+    void write_text(SourceRange range) {
+      if (!text.empty()) block.add(tree::make(NodeKind::Write, range, tree::text(std::exchange(text, {}), range)));
+    }
+    void write_value(Node value, std::size_t hole) {
+      const SourceRange range = value.range;
+      Node node = tree::make(NodeKind::Write, range, tree::text(std::exchange(text, {}), range), std::move(value));
+      node.index = static_cast<std::uint32_t>(hole);
+      block.add(std::move(node));
+    }
+  };
+
+  Node lower_items(Unit& unit, std::span<const TemplateItem> items, PageStates& states) {
+    Lowered out;
+    add_items(unit, items, states, out);
+    if (!items.empty()) out.write_text(items.back().range);
+    return std::move(out.block);
+  }
+
+  void add_items(Unit& unit, std::span<const TemplateItem> items, PageStates& states, Lowered& out) {
     const Finally leave([this, outer = depth_++] { depth_ = outer; });
-    for (const TemplateItem& item : items) {
+    std::size_t taken = 0;  // of the next text, by a boolean attribute
+    for (std::size_t at = 0; at < items.size(); ++at) {
+      const TemplateItem& item = items[at];
       check_limits(unit, item, states);
       if (unit.has_layout && is_left_out(unit, item)) continue;
-      if (item.kind == TemplateItem::Kind::Text) {
-        states.feed(item.text);
-        text += item.text;
-      } else if (item.kind == TemplateItem::Kind::Value) {
-        Node node = write(item.node.range);
-        node.index = static_cast<std::uint32_t>(plan_->holes.size());
-        states.pass_hole(unit.at(item.range), *plan_);
-        plan_->holes.back().inclusion = unit.inclusion;
-        block.add(std::move(node.add(item.node)));
+      if (item.kind == TemplateItem::Kind::Value) {
+        add_value(unit, item.range, item.node, states, out);
+      } else if (item.kind != TemplateItem::Kind::Text) {
+        out.write_text(item.range);
+        out.block.add(lower_command(unit, item, states));
+        if (item.kind != TemplateItem::Kind::Assignment) states.end_command();
       } else {
-        if (!text.empty()) block.add(write(item.range));
-        block.add(lower_command(unit, item, states));
+        std::string_view text = std::string_view(item.text).substr(std::exchange(taken, 0));
+        const std::span rest = items.subspan(at + 1);
+        end_unquoted_value(unit, item.range, text, states, out);
+        const std::optional<BooleanAttribute> attribute = find_boolean_attribute(text, rest, states);
+        if (attribute) text.remove_suffix(attribute->opening.size());
+        add_text(unit, item.range, text, rest, states, out);
+        if (!attribute) continue;
+        out.write_text(item.range);
+        out.block.add(lower_boolean_attribute(unit, *attribute, rest.first(1), PageStates(states), states));
+        taken = attribute->closing.size();
+        ++at;
       }
     }
-    if (!text.empty()) block.add(write(items.back().range));
-    return block;
+  }
+
+  void add_value(const Unit& unit, SourceRange tag, Node value, PageStates& states, Lowered& out) {
+    out.write_value(std::move(value), plan_->holes.size());
+    states.pass_hole(unit.at(tag), *plan_);
+    plan_->holes.back().inclusion = unit.inclusion;
+  }
+
+  void add_text(const Unit& unit, SourceRange range, std::string_view text, std::span<const TemplateItem> rest,
+                PageStates& states, Lowered& out) {
+    states.feed(text);
+    out.text += text;
+    if ((rest.empty() || rest[0].kind != TemplateItem::Kind::Value) && states.is_before_value())
+      add_empty_hole(unit, range, HoleKind::ValueStart, out);
+  }
+
+  void end_unquoted_value(const Unit& unit, SourceRange range, std::string_view next, PageStates& states,
+                          Lowered& out) {
+    if (!states.may_follow_empty_value(next)) return;
+    states.pass_empty_value();
+    add_empty_hole(unit, range, HoleKind::ValueEnd, out);
+  }
+
+  void add_empty_hole(const Unit& unit, SourceRange range, HoleKind kind, Lowered& out) {
+    out.write_value(tree::constant({}, range), plan_->holes.size());
+    plan_->holes.push_back({.kind = kind, .origin = unit.at(range), .inclusion = unit.inclusion});
+  }
+
+  // Writes the attribute unless `value` is nothing, or one {{ }} that turns it off, or an {% if %} that chooses either.
+  // The states in which a written one ends are added to `after`.
+  Node lower_boolean_attribute(Unit& unit, const BooleanAttribute& attribute, std::span<const TemplateItem> value,
+                               const PageStates& before, PageStates& after) {
+    if (value.empty()) return tree::make(NodeKind::Block, {});
+    const TemplateItem& first = value.front();
+    const SourceRange range = first.range;
+    check_limits(unit, first, after);
+    if (value.size() == 1 && first.kind == TemplateItem::Kind::If) {
+      Node choice = tree::make(NodeKind::If, range);
+      for (const TemplateBranch& branch : first.branches) {
+        if (!branch.nodes.empty()) choice.add(branch.nodes[0]);
+        choice.add(lower_boolean_attribute(unit, attribute, branch.items, before, after));
+      }
+      return choice;
+    }
+    const bool is_tested = value.size() == 1 && first.kind == TemplateItem::Kind::Value;
+    const Node kept = is_tested ? tree::local(unit.locals++, first.node.range) : Node();
+    PageStates states = before;
+    Lowered out;
+    add_text(unit, range, attribute.opening, value, states, out);
+    is_tested ? add_value(unit, range, kept, states, out) : add_items(unit, value, states, out);
+    add_text(unit, range, attribute.closing, {}, states, out);
+    out.write_text(range);
+    states.blame(unit.at(range));
+    after.merge(states);
+    if (!is_tested) return std::move(out.block);
+    return tree::make(NodeKind::If, range, tree::call(*attribute.is_on, range, tree::assign(kept, first.node)),
+                      std::move(out.block));
   }
 
   void check_limits(const Unit& unit, const TemplateItem& item, const PageStates& states) {
