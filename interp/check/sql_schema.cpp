@@ -8,11 +8,6 @@
 namespace scl {
 namespace {
 
-std::string plain_name(const SqlToken& token) {
-  const bool is_quoted = token.kind != SqlKind::Word && token.text.size() >= 2;
-  return lower(is_quoted ? token.text.substr(1, token.text.size() - 2) : token.text);
-}
-
 bool is_name(const SqlToken& token) { return token.kind == SqlKind::Word || token.kind == SqlKind::QuotedName; }
 
 bool is_listed(const std::vector<std::string>& names, std::string_view name) {
@@ -87,7 +82,7 @@ void OwnTables::note(std::string_view text) {
       (alters ? alters_unknown : makes_unknown) = true;
       continue;
     }
-    (only_if_absent ? made : altered).insert(plain_name(tokens[name]));
+    (only_if_absent ? made : altered).insert(tokens[name].name());
     if (word_at(name + 1, {"rename"})) makes_unknown = true;
   }
 }
@@ -157,7 +152,7 @@ std::vector<std::string> SqlSchema::names_from(const std::string& query) const {
 bool SqlSchema::is_uncertain(const Tokens& tokens) const {
   return std::ranges::any_of(tokens, [this](const SqlToken& token) {
     if (!is_name(token)) return false;
-    const std::string name = plain_name(token);
+    const std::string name = token.name();
     return name.starts_with("scl_") || own_.altered.contains(name) ||
            (own_.made.contains(name) && !is_listed(tables_, name));
   });
@@ -229,7 +224,7 @@ std::optional<SqlMistake> SqlSchema::missing_column(std::string_view name, const
   std::vector<std::string> columns;
   for (const std::string& table : tables_) {
     if (has(table, '\'') || std::ranges::none_of(tokens, [&](const SqlToken& token) {
-          return is_name(token) && plain_name(token) == lower(table);
+          return is_name(token) && token.name() == lower(table);
         }))
       continue;
     std::ranges::move(names_from(fmt::format("select name from pragma_table_xinfo('{}')", table)),

@@ -21,13 +21,16 @@ Examples:
 Exit status: 0 on success, 1 if a script or a check fails, 2 for a wrong command line.)";
 
 scl::Usage migrate_usage() {
-  return {.name = "scl migrate",
-          .summary = "Applies the site's migrations that its database lacks. Only --timeout-ms limits its time.",
-          .examples = "Example:\n  sudo -u scl scl migrate /srv/site",
-          .settings = scl::Audience::Scripts,
-          .operand = "SITE",
-          .operand_summary = "The site's folder; the default is the working folder",
-          .most_operands = 1};
+  return {
+      .name = "scl migrate",
+      .summary = "Applies the site's migrations that its database lacks. Only --timeout-ms limits its time.",
+      .examples = "Example:\n  sudo -u scl scl migrate /srv/site",
+      .settings = scl::Audience::Scripts,
+      .operand = "SITE",
+      .operand_summary = "The site's folder; the default is the working folder",
+      .most_operands = 1,
+      .options = {{"--accept-edits", "", "Record edited steps as they are now, and run none of them"},
+                  {"--start-over", "", "After an edit, make an SQLite database anew, and keep a copy of the old one"}}};
 }
 
 scl::Usage publish_usage() {

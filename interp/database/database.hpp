@@ -22,7 +22,8 @@ class Database {
 
   // Runs SQL in which each `?` takes one of the values, which are no lists or maps. Rows are added to `rows` as maps,
   // if it is an empty list; their text is outside text. Returns how many rows were changed.
-  // SQL without values may hold several statements. Throws an Error, also at the heap's limits.
+  // SQL without values may hold several statements, which take effect together or not at all. None of those may
+  // steer the transaction: see Transaction::run. Throws an Error, also at the heap's limits.
   virtual std::int64_t run(std::string_view sql, std::span<const Value> values, const Value& rows) = 0;
 
   // The same, where a refusal leaves an open transaction usable.

@@ -6,11 +6,10 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
+#include "interp/database/sql_statements.hpp"
 
 namespace scl {
 namespace {
-
-using Tokens = std::span<const SqlToken>;
 
 std::string shown_name(const Site& site, const std::string& path) {
   const std::string root = join_path(site.root(), "");
@@ -40,35 +39,8 @@ std::vector<std::string> sql_files_in(const Site& site, const std::string& folde
   return names;
 }
 
-bool starts_as(Tokens statement, std::initializer_list<std::string_view> words) {
-  return statement.size() >= words.size() && std::ranges::equal(statement.first(words.size()), words, &SqlToken::is);
-}
-
-// The body of a trigger, or of a function in standard SQL, holds semicolons and ends with `; end`.
-std::size_t statement_length(Tokens rest, SqlDialect dialect) {
-  bool in_body = dialect == SqlDialect::Sqlite &&
-                 (starts_as(rest, {"create", "trigger"}) || starts_as(rest, {"create", "temp", "trigger"}) ||
-                  starts_as(rest, {"create", "temporary", "trigger"}));
-  int depth = 0;
-  for (std::size_t at = 0; at < rest.size(); ++at) {
-    depth += (rest[at].is("(") ? 1 : 0) - (rest[at].is(")") ? 1 : 0);
-    if (at > 0 && starts_as(rest.subspan(at), {"begin", "atomic"})) in_body = true;
-    if (at > 0 && rest[at].is("end") && rest[at - 1].is_any({";", "atomic"})) in_body = false;
-    if (rest[at].is(";") && depth <= 0 && !in_body) return at;
-  }
-  return rest.size();
-}
-
-bool opens_transaction(Tokens statement) { return statement[0].is_any({"begin", "start"}); }
-
-bool ends_transaction(Tokens statement) {
-  const bool to_savepoint = std::ranges::any_of(statement, [](const SqlToken& token) { return token.is("to"); });
-  return statement[0].is_any({"commit", "end", "abort"}) || (statement[0].is("rollback") && !to_savepoint) ||
-         starts_as(statement, {"prepare", "transaction"});
-}
-
 // A file has no values, so for PostgreSQL each of its question marks is an operator.
-std::string sql_of(Tokens statement, SqlDialect dialect) {
+std::string sql_of(SqlStatement statement, SqlDialect dialect) {
   std::string sql;
   const auto* copied = statement.front().text.begin();
   for (const SqlToken& token : statement) {
@@ -128,24 +100,23 @@ Source read_migration(const Site& site, const MigrationFile& file) {
 MigrationScript split_migration(const Source& source, SqlDialect dialect) {
   MigrationScript script;
   const std::vector<SqlToken> tokens = sql_tokens(source.text(), dialect);
-  std::vector<Tokens> found;
-  for (Tokens rest = tokens; !rest.empty();) {
-    const Tokens statement = rest.first(statement_length(rest, dialect));
-    rest = rest.subspan(std::min(statement.size() + 1, rest.size()));
-    if (dialect == SqlDialect::Sqlite && starts_as(statement, {"pragma", "foreign_keys"})) {
-      script.without_foreign_keys |= std::ranges::any_of(
-          statement, [](const SqlToken& token) { return token.is_any({"off", "0", "false", "no"}); });
-    } else if (!statement.empty()) {
+  std::vector<SqlStatement> found;
+  for (const SqlStatement statement : split_statements(tokens, dialect)) {
+    if (dialect == SqlDialect::Sqlite && pragma_name(statement) == "foreign_keys") {
+      script.key_pragmas.push_back(sql_of(statement, dialect));
+    } else {
       found.push_back(statement);
     }
   }
-  std::span<const Tokens> statements = found;
-  if (found.size() > 1 && opens_transaction(found.front()) && found.back()[0].is_any({"commit", "end"}))
+  std::span<const SqlStatement> statements = found;
+  if (found.size() > 1 && steering_of(found.front(), dialect) == Steering::Begin &&
+      found.back()[0].is_any({"commit", "end"}))
     statements = statements.subspan(1, found.size() - 2);
-  for (const Tokens statement : statements) {
+  for (const SqlStatement statement : statements) {
     const auto begin = static_cast<std::size_t>(statement[0].text.data() - source.text().data());
     const SourceRange range = SourceRange::between(begin, begin + statement[0].text.size());
-    if (opens_transaction(statement) || ends_transaction(statement)) {
+    const Steering steering = steering_of(statement, dialect);
+    if (steering == Steering::Begin || steering == Steering::Commit || steering == Steering::Rollback) {
       throw Error({.place = source.place(range),
                    .message = "a migration cannot open or end a transaction",
                    .hint = "remove this, as each file runs in one; for a second transaction, add a second file"},

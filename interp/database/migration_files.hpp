@@ -29,7 +29,7 @@ struct MigrationScript {
   };
 
   std::vector<Statement> statements;
-  bool without_foreign_keys = false;  // it has SQLite's pragma for that, which works only outside a transaction
+  std::vector<std::string> key_pragmas;  // SQLite's `pragma foreign_keys`, which works only outside a transaction
 };
 
 // Drops a BEGIN and a COMMIT round the whole, and throws an Error for any other statement that ends the transaction.

@@ -11,24 +11,40 @@
 
 namespace scl {
 
+// Call its functions outside any transaction. They throw an Error.
 class Migrator {
  public:
   using Report = std::function<void(const std::string& file)>;
 
   Migrator(Heap& heap, const Site& site, Database& database) : heap_(heap), site_(site), database_(database) {}
 
-  // Applies the steps that are missing, each in a transaction, and reports each. Call it outside any transaction.
-  // While the connection and the folder stay the same, later calls send no SQL. Throws an Error.
+  // Applies the steps that are missing, each in a transaction, and reports each.
+  // While the connection and the folder stay the same, later calls send no SQL.
   void update(const Report& applied);
 
+  // The steps whose text is not the one that was applied.
+  std::vector<MigrationFile> edited_steps();
+
+  // Records the step's present text as the applied one, and runs none of it.
+  void accept_edit(const MigrationFile& file);
+
  private:
-  StringMap<std::string> recorded_digests();
+  enum class Standing : std::uint8_t { Missing, Applied, Edited };
+
+  void read_records();
+  void read_any_records();
+  Standing standing_of(const MigrationFile& file, const Source& source) const;
+  bool is_missing(const MigrationFile& file, const Source& source) const;
+  void record(const MigrationFile& file, const Source& source);
   bool apply(const MigrationFile& file, const Source& source);
-  void run_statements(const Source& source, const MigrationScript& script, FileLocation& place);
+  bool obey_key_pragmas(const MigrationScript& script);
+  void run_statements(const Source& source, const MigrationScript& script, bool without_keys, FileLocation& place);
 
   Heap& heap_;
   const Site& site_;
   Database& database_;
+  std::string table_;                 // scl_migrations, as SQL names it
+  StringMap<std::string> digests_;    // its rows when it was last read
   std::vector<MigrationFile> files_;  // as they were when the database last had them all
   std::uint64_t opening_ = 0;         // of that database
   std::int64_t next_look_ms_ = 0;

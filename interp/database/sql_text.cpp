@@ -1,14 +1,10 @@
 #include "interp/database/sql_text.hpp"
 
-#include <span>
-
 #include "interp/base/text.hpp"
+#include "interp/database/sql_statements.hpp"
 
 namespace scl {
 namespace {
-
-// The tokens of one statement, of which there is at least one.
-using SqlStatement = std::span<const SqlToken>;
 
 bool has_at(SqlStatement statement, std::size_t at, std::initializer_list<std::string_view> spellings) {
   return at < statement.size() && statement[at].is_any(spellings);
@@ -37,8 +33,7 @@ bool leaves_state(SqlStatement statement) {
       return true;
     }
     if (token.kind != SqlKind::Word && token.kind != SqlKind::QuotedName) continue;
-    std::string name = lower(token.text);
-    std::erase(name, '"');
+    const std::string name = token.name();
     if (name.starts_with("pg_temp") || (name == "pg_settings" && statement[0].is("update"))) return true;
     if (has_at(statement, at + 1, {"("}) && (has(name, "advisory_lock") || name.starts_with("dblink_connect") ||
                                              is_one_of(name, {"set_config", "setseed"}))) {
@@ -52,9 +47,10 @@ void note_effects(SqlStatement statement, NumberedSql& sql) {
   sql.marks_session |= leaves_state(statement);
   sql.makes_if_absent |= statement[0].is_any({"create", "alter"}) &&
                          (has_phrase(statement, {"if", "not", "exists"}) || has_phrase(statement, {"or", "replace"}));
+  const Steering steering = steering_of(statement, SqlDialect::Postgres);
+  sql.commits |= steering == Steering::Commit;
   sql.steers_transaction |=
-      statement[0].is_any({"begin", "start", "commit", "end", "rollback", "abort", "savepoint", "release"}) ||
-      has_at(statement, 1, {"transaction"}) || has_phrase(statement, {"concurrently"});
+      steering != Steering::None || has_at(statement, 1, {"transaction"}) || has_phrase(statement, {"concurrently"});
 }
 
 }  // namespace
@@ -78,16 +74,9 @@ NumberedSql number_marks(std::string_view sql, SqlDialect dialect) {
   }
   result.text.append(copied, sql.end());
 
-  std::size_t statements = 0;
-  for (auto first = tokens.begin(); first != tokens.end();) {
-    const auto last = std::find_if(first, tokens.end(), [](const SqlToken& token) { return token.is(";"); });
-    if (first != last) {
-      ++statements;
-      note_effects({first, last}, result);
-    }
-    first = last == tokens.end() ? last : last + 1;
-  }
-  result.several = statements > 1;
+  const std::vector<SqlStatement> statements = split_statements(tokens, dialect);
+  for (const SqlStatement statement : statements) note_effects(statement, result);
+  result.several = statements.size() > 1;
   return result;
 }
 

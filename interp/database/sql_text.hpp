@@ -16,6 +16,7 @@ struct NumberedSql {
   bool makes_if_absent =
       false;  // it changes the schema with IF NOT EXISTS or OR REPLACE, so it is meant to be repeated
   bool steers_transaction = false;  // it opens, ends or sets up a transaction, or cannot run in one
+  bool commits = false;
 };
 
 NumberedSql number_marks(std::string_view sql, SqlDialect dialect = SqlDialect::Postgres);

@@ -102,6 +102,13 @@ bool SqlToken::is_any(std::initializer_list<std::string_view> spellings) const {
   return std::ranges::any_of(spellings, [this](std::string_view spelling) { return is(spelling); });
 }
 
+std::string SqlToken::name() const {
+  if (kind != SqlKind::QuotedName && kind != SqlKind::String) return lower(text);
+  std::string bare;
+  for (std::size_t at = 1; at + 1 < text.size(); at += text[at] == text.back() ? 2U : 1U) bare += to_lower(text[at]);
+  return bare;
+}
+
 std::vector<SqlToken> sql_tokens(std::string_view sql, SqlDialect dialect) {
   std::vector<SqlToken> tokens;
   while (!sql.empty()) {

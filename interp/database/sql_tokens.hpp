@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -22,6 +23,9 @@ struct SqlToken {
   // Whether it is this keyword, in any letter case, or this symbol.
   bool is(std::string_view spelling) const;
   bool is_any(std::initializer_list<std::string_view> spellings) const;
+
+  // The name that it spells, without quotes and in lower case.
+  std::string name() const;
 };
 
 // All but white space and comments, in order. For PostgreSQL the only mark is `?`, and `??` is one symbol.

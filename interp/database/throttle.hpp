@@ -5,19 +5,15 @@
 // Releases that run side by side must agree on this.
 #pragma once
 
-#include "interp/database/database.hpp"
+#include "interp/database/transaction.hpp"
 
 namespace scl {
 
 class Throttle {
  public:
   // Whether this is among the first `count` calls of the key's period, which starts with the first of them.
-  bool allows(Heap& heap, Database& database, std::string_view key, std::int64_t count, std::int64_t seconds);
-
-  // A rollback must not give a visitor's tries back, so the calls of a transaction are counted again after one.
-  bool has_uncommitted() const { return !uncommitted_.empty(); }
-  void count_again(Heap& heap, Database& database);
-  void forget_uncommitted() { uncommitted_.clear(); }
+  // No rollback gives a call back.
+  bool allows(Heap& heap, Transaction& transaction, std::string_view key, std::int64_t count, std::int64_t seconds);
 
  private:
   struct Allowance {
@@ -26,9 +22,9 @@ class Throttle {
     std::int64_t seconds;
   };
 
-  static bool take(Heap& heap, Database& database, const Allowance& allowance);
+  bool take(Heap& heap, Database& database, const Allowance& allowance);
 
-  std::vector<Allowance> uncommitted_;
+  std::string table_ = "scl_throttle";
 };
 
 }  // namespace scl

@@ -47,7 +47,7 @@ class Host {
   Disk& disk() { return disk_; }
   TemplateCache& templates() { return workspace_.templates_; }
   RegexCache& regexes() { return workspace_.regexes_; }
-  Database& database() { return workspace_.database(journal_); }
+  Transaction& transaction() { return workspace_.transaction(journal_); }
   Throttle& throttle() { return workspace_.throttle_; }
   HttpClient& http() { return http_; }
   BindSets& bind_sets() { return page_->bind_sets; }

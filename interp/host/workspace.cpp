@@ -7,32 +7,23 @@ Workspace::Run::Run(Workspace& workspace) : workspace_(workspace) {
   workspace.heap_.begin_run({settings.timeout_ms, settings.memory_mb, settings.slow_ms});
 }
 
-Database& Workspace::database(Journal& journal) {
-  if (database_ == nullptr) database_ = open_database(heap_, *site_);
-  if (migrated_ || site_->settings().migrations.empty()) return *database_;
+Transaction& Workspace::transaction(Journal& journal) {
+  if (!transaction_) {
+    database_ = open_database(heap_, *site_);
+    transaction_.emplace(heap_, *database_);
+  }
+  if (migrated_ || site_->settings().migrations.empty()) return *transaction_;
   if (!migrator_) migrator_.emplace(heap_, *site_, *database_);
   migrator_->update([&](const std::string& file) {
     if (site_->is_confined()) journal.record({.message = "applied " + file, .severity = Severity::Note});
   });
   migrated_ = true;
-  return *database_;
-}
-
-void Workspace::release_database() noexcept {
-  if (throttle_.has_uncommitted() && database_->in_transaction()) {
-    database_->end_run();
-    try {
-      throttle_.count_again(heap_, *database_);
-    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the page has ended, and nobody is left to tell
-    }
-  }
-  throttle_.forget_uncommitted();
-  database_->end_run();
-  migrated_ = false;
+  return *transaction_;
 }
 
 void Workspace::end_run() noexcept {
-  if (database_ != nullptr) release_database();
+  if (transaction_) transaction_->end_run();
+  migrated_ = false;
   heap_.end_run();
   tidy();
 }

@@ -38,9 +38,8 @@ class Workspace {
     Workspace& workspace_;
   };
 
-  Database& database(Journal& journal);  // with the site's migrations applied
+  Transaction& transaction(Journal& journal);  // with the site's migrations applied
   void end_run() noexcept;
-  void release_database() noexcept;
 
   std::shared_ptr<const Site> site_;
   Heap heap_;
@@ -51,6 +50,7 @@ class Workspace {
   AppendMemory append_memory_;
   ImageCache images_{files_.linked_budget_bytes()};
   std::unique_ptr<Database> database_;
+  std::optional<Transaction> transaction_;  // there if the database is
   std::optional<Migrator> migrator_;
   Throttle throttle_;
   bool migrated_ = false;  // in this run

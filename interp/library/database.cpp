@@ -9,17 +9,16 @@ namespace {
 
 bool is_sql_value(const Value& value) { return value.kind() <= Kind::Real || value.is_text(); }
 
-// Only an error that can be caught needs the transaction to outlive it, which costs PostgreSQL a round trip.
 std::int64_t send_sql(Call& call, std::string_view sql, std::span<const Value> values, const Value& rows) {
-  Database& database = call.host().database();
-  database.read_decimals(call.dialect().strict);
-  const bool recoverable = database.in_transaction() && call.machine().is_trying();
-  return recoverable ? database.attempt(sql, values, rows) : database.run(sql, values, rows);
+  Transaction& transaction = call.host().transaction();
+  transaction.database().read_decimals(call.dialect().strict);
+  return transaction.run(sql, values, rows, call.machine().is_trying());
 }
 
 std::int64_t run_with_lists(Call& call, const Value& rows) {
   HeapVector<Value> items{HeapAllocator<Value>(call.heap())};
-  const std::string sql = spread_lists(call[0].text(), call.host().database().dialect(), call.from(1), items);
+  const std::string sql =
+      spread_lists(call[0].text(), call.host().transaction().database().dialect(), call.from(1), items);
   for (Value& item : items) {
     if (!is_sql_value(item))
       fail("a list for in (?) may hold texts and numbers, not " + describe(item),
@@ -51,27 +50,17 @@ Value query(Call& call) {
 Value execute(Call& call) { return Value::integer(run_sql(call, {})); }
 
 Value begin(Call& call) {
-  if (call.host().database().in_transaction())
-    fail("a transaction is already open", "call commit() or rollback() first");
-  call.host().database().begin();
-  call.host().throttle().forget_uncommitted();
+  call.host().transaction().begin();
   return Value::null();
 }
 
-void end_transaction(Call& call, std::string_view sql) {
-  if (!call.host().database().in_transaction()) fail("no transaction is open", "call begin() first");
-  call.host().database().run(sql, {}, {});
-}
-
 Value commit(Call& call) {
-  end_transaction(call, "commit");
-  call.host().throttle().forget_uncommitted();
+  call.host().transaction().commit();
   return Value::null();
 }
 
 Value rollback(Call& call) {
-  end_transaction(call, "rollback");
-  call.host().throttle().count_again(call.heap(), call.host().database());
+  call.host().transaction().rollback();
   return Value::null();
 }
 

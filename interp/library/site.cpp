@@ -61,7 +61,7 @@ Value throttle(Call& call) {
   if (seconds < 1 || seconds > kLongestSeconds)
     call.wrong_type(2, fmt::format("a number from 1 to {}", kLongestSeconds));
   Host& host = call.host();
-  return Value::boolean(host.throttle().allows(call.heap(), host.database(), text_of(call, 0), count, seconds));
+  return Value::boolean(host.throttle().allows(call.heap(), host.transaction(), text_of(call, 0), count, seconds));
 }
 
 constexpr auto kSiteBuiltins = std::to_array<Builtin>({

@@ -40,7 +40,8 @@ Zone Site::zone_of(std::string_view real_path) const {
     return std::ranges::any_of(writable_, holds_it) ? Zone::Writable : Zone::ReadOnly;
   }
   const bool database = !sqlite_path_.empty() && real_path.starts_with(sqlite_path_) &&
-                        is_one_of(real_path.substr(sqlite_path_.size()), {"", "-wal", "-shm", "-journal"});
+                        (is_one_of(real_path.substr(sqlite_path_.size()), {"", "-wal", "-shm", "-journal"}) ||
+                         real_path.substr(sqlite_path_.size()).starts_with(".before-"));  // of scl migrate --start-over
   if (database || real_path == settings_path_ || real_path == secret_path_ || base_name(real_path) == kSettingsFile) {
     return Zone::Private;
   }

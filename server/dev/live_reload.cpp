@@ -38,6 +38,12 @@ std::size_t digest_of(const Site& site, const std::string& folder, bool writable
 std::size_t data_digest(const Site& site) {
   std::size_t digest = 0;
   for (const std::string& folder : site.writable_folders()) digest += digest_of(site, folder, true);
+  // A page that failed on an edited migration recovers when the database is replaced, or `scl migrate` touches these.
+  const std::string& migrations = site.settings().migrations;
+  struct stat status{};
+  if (::stat(site.sqlite_path().c_str(), &status) == 0) digest += status.st_ino;
+  if (!migrations.empty() && ::stat(site.resolved(migrations).c_str(), &status) == 0)
+    digest += static_cast<std::size_t>(FileIdentity::of(status).changed_ns);
   return digest;
 }
 

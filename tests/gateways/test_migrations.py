@@ -43,7 +43,7 @@ def rows(site, sql):
 
 def test_each_step_runs_once_and_in_order(site, logged):
     first = scl("migrate", site)
-    assert [line.split("/")[1][:3] for line in first.stdout.splitlines()] == ["001", "002", "003"], first.stderr
+    assert [line.split("/")[1][:3] for line in first.stdout.splitlines()] == ["001", "002"], first.stderr
     assert scl("migrate", cwd=site).stdout == "The database is up to date.\n"
     assert scl("public/index.scl", cwd=site).stdout == logged
 
@@ -70,7 +70,7 @@ def test_a_failing_step_changes_nothing(stage, site, logged):
     write_files(site, {"migrations/004-bad.sql": good + "  insert into more\nvalues (1);", "migrations/005.sql": ""})
     run = scl("migrate", site)
     assert run.returncode == 1 and run.stderr.startswith("migrations/004-bad.sql:5:3: the database refused")
-    assert rows(site, "select max(name) from scl_migrations") == ["003-nothing"]
+    assert rows(site, "select max(name) from scl_migrations") == ["002-kind"]
     assert "refused" in rows(site, "select a from more") and "z" not in rows(site, "select step from log")
     pool = stage.pool(site)
     assert pools.ask(pool, "/")[0] == 500
@@ -91,7 +91,8 @@ def test_an_applied_file_may_not_be_edited(site):
     scl("migrate", site)
     text = STEPS["migrations/001-log.sql"]
     write_files(site, {"migrations/001-log.sql": "\ufeff" + text.replace("\n", "\r\n")})
-    (site / "migrations/003-nothing.sql").unlink()
+    for file in site.glob("migrations/002-*"):
+        file.unlink()
     assert scl("migrate", site).returncode == 0
     write_files(site, {"migrations/001-log.sql": text + " ", "migrations/000.sql": "delete from log"})
     assert scl("migrate", site).stderr.startswith("migrations/001-log.sql: this migration has been edited")
@@ -127,7 +128,7 @@ def test_a_running_pool_notices_a_new_step(stage, site, logged):
 def test_a_warm_request_sends_no_sql_for_them(stage, site, logged):
     pool = stage.pool(site, "--workers", "1")
     assert pools.ask(pool, "/") == (200, logged)
-    assert rows(site, "update scl_migrations set sha256 = 'other' returning 1") == [1] * 3
+    assert rows(site, "update scl_migrations set sha256 = 'other' returning 1") == [1] * 2
     time.sleep(0.5)  # after which a worker looks at the folder again
     # A thread that read the table now would fail. The pool may have a second thread, which is still cold.
     eventually(lambda: pools.ask(pool, "/") == (200, logged))

@@ -49,7 +49,7 @@ class Postgres final : public Database {
     const std::int64_t changed =
         accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows));
     // The server takes the commit of such a transaction for a rollback, and reports no error.
-    if (spoiled && equals_ignoring_case(text, "commit"))
+    if (spoiled && sql.commits)
       fail(Fault::Database, "the transaction was rolled back, as a statement in it had failed", "begin it again");
     return changed;
   }
@@ -219,14 +219,15 @@ class Postgres final : public Database {
     } else if (!sql.steers_transaction) {
       first = fmt::format("select pg_catalog.pg_advisory_xact_lock({})", StringHash()(sql.text) >> 1);
     }
+    const std::size_t earlier_rows = rows.is_list() ? rows.as_list().items.size() : 0;
     for (int tries = 1;; ++tries) {
       PostgresAnswer answer = send(first, sql, values, rows);
       if (!answer.refusal && nested) command("release scl_create");
-      if (!answer.refusal || !lost_a_race_to_create(*answer.refusal) || answer.committed || tries == kMaxTries) {
+      if (!answer.refusal || !lost_a_race_to_create(*answer.refusal) || tries == kMaxTries) {
         return answer;
       }
-      if (in_transaction()) command(nested ? "rollback to scl_create; release scl_create" : "rollback");
-      if (rows.is_list()) rows.as_list().items.clear();
+      if (nested) command("rollback to scl_create; release scl_create");
+      if (rows.is_list()) rows.as_list().items.resize(earlier_rows);
     }
   }
 

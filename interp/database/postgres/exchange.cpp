@@ -106,7 +106,6 @@ class PostgresExchange {
     if (ours) return;
     rows_.end_statement();
     const std::string_view tag = pq_.PQcmdStatus(result);
-    answer_.committed |= tag == "COMMIT";
     if (!tag.starts_with("SELECT")) answer_.changed = parse_integer(pq_.PQcmdTuples(result)).value_or(answer_.changed);
   }
 

@@ -19,7 +19,6 @@ struct PostgresRefusal {
 
 struct PostgresAnswer {
   std::int64_t changed = 0;
-  bool committed = false;  // the SQL held a COMMIT, and it ran
   std::optional<PostgresRefusal> refusal{};
 };
 

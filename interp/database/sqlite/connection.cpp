@@ -178,17 +178,47 @@ void SqliteConnection::prepare_and_run(std::string_view sql, std::span<const Val
     return prepare(rest);
   };
   SqliteStatement statement = prepare_noting_reads();
-  if (!values.empty() && !rest.empty() && prepare(rest) != nullptr) check_value_count(0, values.size());
-  if (statement != nullptr) {
-    SqliteQuery query(std::move(statement), reads);
-    step_through(query.form_for(values), values, rows);
-    if (rest.empty()) {
-      if (queries_.size() == kMaxPreparedStatements) queries_.clear();
-      queries_.emplace(sql, std::move(query));
-    }
-  }
+  if (values.empty() && !rest.empty()) return run_together(sql, rows);
+  if (!rest.empty() && prepare(rest) != nullptr) check_value_count(0, values.size());
+  if (statement == nullptr) return;
+  SqliteQuery query(std::move(statement), reads);
+  step_through(query.form_for(values), values, rows);
+  if (queries_.size() == kMaxPreparedStatements) queries_.clear();
+  queries_.emplace(sql, std::move(query));
+}
+
+void SqliteConnection::run_each(std::string_view rest, const Value& rows) {
   while (!rest.empty()) {
     if (const SqliteQuery::Form next{prepare(rest)}; next.statement != nullptr) step_through(next, {}, rows);
+  }
+}
+
+// Pages say CREATE ... IF NOT EXISTS at every request, so the write lock is not taken at the start. But a transaction
+// that has read cannot wait for that lock, and then all begins again.
+void SqliteConnection::run_together(std::string_view sql, const Value& rows) {
+  const bool nested = in_transaction();
+  bool could_not_wait = false;
+  const auto all_or_none = [&](const char* opening) {
+    run_each(opening, {});
+    bool done = false;
+    const Finally undo([&] {
+      if (done || !in_transaction()) return;
+      could_not_wait =
+          sqlite3_errcode(handle()) == SQLITE_BUSY && sqlite3_txn_state(handle(), nullptr) == SQLITE_TXN_READ;
+      sqlite3_exec(handle(), nested ? "rollback to scl_together; release scl_together" : "rollback", nullptr, nullptr,
+                   nullptr);
+    });
+    run_each(sql, rows);
+    run_each(nested ? "release scl_together" : "commit", {});
+    done = true;
+  };
+  const std::size_t earlier_rows = rows.is_list() ? rows.as_list().items.size() : 0;
+  try {
+    all_or_none(nested ? "savepoint scl_together" : "begin");
+  } catch (const Error& error) {
+    if (nested || !could_not_wait || is_limit(error.fault())) throw;
+    if (rows.is_list()) rows.as_list().items.resize(earlier_rows);
+    all_or_none("begin immediate");
   }
 }
 

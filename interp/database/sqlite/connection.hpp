@@ -38,6 +38,8 @@ class SqliteConnection {
   void forget_if_schema_changed();
   SqliteStatement prepare(std::string_view& rest);
   void prepare_and_run(std::string_view sql, std::span<const Value> values, const Value& rows);
+  void run_each(std::string_view rest, const Value& rows);
+  void run_together(std::string_view sql, const Value& rows);
   void step_through(const SqliteQuery::Form& form, std::span<const Value> values, const Value& rows);
   Value column(sqlite3_stmt* statement, int index);
 
