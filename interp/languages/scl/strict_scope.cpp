@@ -62,6 +62,35 @@ class EarlyReads {
   Diagnostics& diagnostics_;
 };
 
+bool calls_script_code(const Node& node) {
+  return node.kind == NodeKind::Call || (node.kind == NodeKind::CallBuiltin && runs_script_code(*node.builtin)) ||
+         std::ranges::any_of(node.children, calls_script_code);
+}
+
+Node top_level_or_null(const std::string& name, SourceRange range) {
+  return tree::make(NodeKind::OrNull, range, Node{.kind = NodeKind::TopLevel, .range = range, .literal = name});
+}
+
+// Makes each use of `name` mean the local if the function has started a map of its own there, and otherwise whatever
+// the top level has at that moment. `is_holder` says that an element of the node is being assigned.
+void look_up_at_each_use(Node& node, const std::string& name, std::uint32_t local, bool is_holder = false) {
+  const Node& variable = node.kind == NodeKind::OrNull ? node.children[0] : node;
+  if (variable.kind != NodeKind::Global || variable.text() != name) {
+    const bool first_is_holder = node.kind == NodeKind::Assign || (is_holder && node.kind == NodeKind::Index);
+    for (Node& child : node.children)
+      look_up_at_each_use(child, name, local, first_is_holder && &child == node.children.data());
+    return;
+  }
+  const SourceRange range = node.range;
+  const Node own = tree::local(local, range);
+  Node otherwise = top_level_or_null(name, range);
+  if (is_holder) {
+    otherwise = tree::make(NodeKind::Coalesce, range, std::move(otherwise),
+                           tree::assign(own, tree::make(NodeKind::Map, range)));
+  }
+  node = tree::make(NodeKind::Coalesce, range, tree::make(NodeKind::OrNull, range, own), std::move(otherwise));
+}
+
 void define_functions_first(Node& top_level, Diagnostics& diagnostics) {
   const auto rest =
       std::ranges::stable_partition(top_level.children, [](const Node& one) { return one.kind == NodeKind::Declare; });
@@ -93,13 +122,17 @@ void lower_strict_function(FunctionTree& function, std::span<const std::string> 
     }
   });
   // Assigning to an element changes the top level's list or map if there is one, and otherwise starts the function's
-  // own.
+  // own. Which it is can be settled once, unless a call may give the top level another.
   Node start = tree::make(NodeKind::Block, range);
+  const bool may_be_replaced = calls_script_code(body);
   for (const std::string& name : with_elements_assigned) {
     if (is_among(locals, name)) continue;
     locals.push_back(name);
-    const Node outer{.kind = NodeKind::TopLevel, .range = range, .literal = name};
-    start.add(tree::assign(tree::local(index_of(name), range), tree::make(NodeKind::OrNull, range, outer)));
+    if (may_be_replaced) {
+      look_up_at_each_use(body, name, index_of(name));
+    } else {
+      start.add(tree::assign(tree::local(index_of(name), range), top_level_or_null(name, range)));
+    }
   }
   for (const std::string& name : locals) {
     if (is_among(globals, name))
@@ -109,7 +142,7 @@ void lower_strict_function(FunctionTree& function, std::span<const std::string> 
                       fmt::format("write 'global {};' in it", name));
   }
   each_node(body, [&](Node& node) {
-    if (!is_variable_name(node)) return;
+    if (!is_global_variable(node)) return;
     node.kind = NodeKind::TopLevel;
     if (is_among(locals, node.text())) node = tree::local(index_of(node.text()), node.range);
   });
