@@ -1,4 +1,5 @@
 // What `strict;` changes in the meaning of values. The rest is left to the ordinary dialect.
+#include "interp/formats/json.hpp"
 #include "interp/languages/scl/dialect.hpp"
 #include "interp/library/support.hpp"
 #include "interp/vm/long_decimal.hpp"
@@ -49,11 +50,37 @@ bool stands_for(const Value& value, bool truth) {
   return value.is_text() && value.text() == (truth ? "1" : "0");
 }
 
+bool strict_compare(Heap& heap, Operator op, const Value& left, const Value& right);
+
+bool are_alike_containers(const Value& left, const Value& right) {
+  return (left.is_list() && right.is_list()) || (left.is_map() && right.is_map());
+}
+
+// Lists by their items, and maps by their entries in any order.
+bool have_equal_content(Heap& heap, const Value& left, const Value& right, std::size_t depth) {
+  if (!are_alike_containers(left, right)) return strict_compare(heap, Operator::Equal, left, right);
+  if (left.same_as(right)) return true;
+  heap.check_time();
+  if (depth == kMaxDataDepth) {
+    fail(fmt::format("cannot compare lists or maps that are nested more than {} levels deep", kMaxDataDepth),
+         "look for one that holds itself");
+  }
+  const auto equal = [&](const Value& a, const Value& b) { return have_equal_content(heap, a, b, depth + 1); };
+  if (left.is_list()) return std::ranges::equal(left.as_list().items, right.as_list().items, equal);
+  return left.as_map().size() == right.as_map().size() &&
+         std::ranges::all_of(left.as_map().entries(), [&](const Map::Entry& entry) {
+           const Value* other = right.as_map().find(entry.key);
+           return other != nullptr && equal(entry.value, *other);
+         });
+}
+
 bool strict_compare(Heap& heap, Operator op, const Value& left, const Value& right) {
   if (left.is_null() || right.is_null()) {
     if (!is_equality(op)) fail_on_null(op);
     return (left.is_null() == right.is_null()) == (op == Operator::Equal);
   }
+  if (is_equality(op) && are_alike_containers(left, right))
+    return have_equal_content(heap, left, right, 0) == (op == Operator::Equal);
   if (is_equality(op) && left.is_bool() != right.is_bool() &&
       (left.is_bool() ? stands_for(right, left.as_bool()) : stands_for(left, right.as_bool()))) {
     return op == Operator::Equal;
