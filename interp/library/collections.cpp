@@ -184,6 +184,7 @@ Value remove_entry(Call& call) {
     return call[0];
   }
   if (!call[0].is_map()) call.wrong_type(0, "a list or a map");
+  if (call.dialect().strict && call[1].is_null()) return call[0];  // it is no key, and its text is that of another
   Map& map = call[0].as_map();
   // Only SHIL has keys that are no text.
   std::size_t at = call[1].is_number() || call[1].is_bool() ? map.position(call[1]) : map.size();
