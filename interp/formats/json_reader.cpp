@@ -218,7 +218,8 @@ class JsonReader {
     if (const auto decimal = exact_ ? Decimal::parse({begin, at_}) : std::nullopt) return Value::decimal(*decimal);
     double result = 0;
     if (std::from_chars(begin, at_, result).ec == std::errc()) {
-      const auto rounded = exact_ ? decimal_nearer_than({begin, at_}, shortest_text(result)) : std::nullopt;
+      const bool may_keep_more = exact_ && std::abs(result) > 1e-10 && std::abs(result) < 1e26;  // than 17 digits
+      const auto rounded = may_keep_more ? decimal_nearer_than({begin, at_}, shortest_text(result)) : std::nullopt;
       return rounded ? Value::decimal(*rounded) : Value::real(result);
     }
     result = parse_decimal({begin, at_}).value_or(0);

@@ -21,6 +21,11 @@ std::optional<Decimal> decimal_of(double real) {
   return cents % 100 != 0 ? Decimal{cents / 10, 1} : Decimal{cents / 100, 0};
 }
 
+std::optional<std::int64_t> whole_number(const Value& value) {
+  if (value.is_integer()) return value.as_integer();
+  return value.is_text() ? parse_integer(value.text()) : std::nullopt;
+}
+
 bool spells_number(const Value& value) {
   return value.is_text() && value.size() > 0 && decimal_prefix(value.text()) == value.size();
 }
@@ -82,6 +87,7 @@ std::partial_ordering compare_numbers(const Value& left, const Value& right) {
 
 std::optional<std::partial_ordering> compare_as_numbers(const Value& left, const Value& right) {
   if (left.is_number() && right.is_number()) return compare_numbers(left, right);
+  if (const auto a = whole_number(left), b = a ? whole_number(right) : std::nullopt; a && b) return *a <=> *b;
   if (!(left.is_number() || spells_number(left)) || !(right.is_number() || spells_number(right))) return std::nullopt;
   const std::optional<Decimal> a = exact_number(left);
   const std::optional<Decimal> b = exact_number(right);

@@ -141,11 +141,13 @@ Decimal long_arithmetic(Operator op, std::string_view left, std::string_view rig
   return rounded_result(op, *a, *b);
 }
 
+// The nearest doubles settle it at far less cost, unless they are the same.
 std::partial_ordering compare_long(std::string_view left, std::string_view right) {
+  const std::partial_ordering roughly = parse_decimal(left).value_or(0) <=> parse_decimal(right).value_or(0);
+  if (std::is_neq(roughly)) return roughly;
   const std::optional<LongDecimal> a = read_long(left);
   const std::optional<LongDecimal> b = read_long(right);
-  if (!a || !b) return parse_decimal(left).value_or(0) <=> parse_decimal(right).value_or(0);
-  return long_result(Operator::Subtract, *a, *b).digits.sign() <=> 0;
+  return a && b ? long_result(Operator::Subtract, *a, *b).digits.sign() <=> 0 : roughly;
 }
 
 }  // namespace scl
