@@ -13,6 +13,7 @@ void multipart(std::string_view input);
 void csv(std::string_view input);
 void markdown(std::string_view input);
 void dates(std::string_view input);
+void decimals(std::string_view input);
 void front_matter(std::string_view input);
 void markup(std::string_view input);
 void fastcgi(std::string_view input);

@@ -126,8 +126,8 @@ TEST_CASE("what fuzzing found stays mended") {
     CAPTURE(entry.path().native());
     const std::string input = read_file(entry.path()).value_or("");
     for (const auto target : {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown,
-                              fuzz::dates, fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell, fuzz::sql,
-                              fuzz::http, fuzz::language_server, fuzz::cgi_output}) {
+                              fuzz::dates, fuzz::decimals, fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell,
+                              fuzz::sql, fuzz::http, fuzz::language_server, fuzz::cgi_output}) {
       CHECK_NOTHROW(target(input));
     }
     ++replayed;
