@@ -89,8 +89,9 @@ void Handler::serve(const Variables& variables, std::string_view body, Response&
 void Handler::answer(const Variables& variables, Response& response, Journal& journal, Outcome& outcome) {
   try {
     respond(*visited_.front().workspace, variables, response, journal, outcome);
-    if (visited_.front().version == sites_.version() || route_.kind != Route::Kind::Missing) return;
-    if ((outcome.own_error_page && request_.method != "GET") || !has_lost_release(journal)) return;
+    if (route_.kind != Route::Kind::Missing) return;
+    if (request_.method == "GET" ? visited_.front().version == sites_.version() : outcome.own_error_page) return;
+    if (!has_lost_release(journal)) return;
   } catch (const Error& error) {
     if (request_.method != "GET" || is_limit(error.fault()) || !has_lost_release(journal)) throw;
   }
@@ -196,7 +197,9 @@ void Handler::respond(Workspace& workspace, const Variables& variables, Response
                         percent_encode(normalise_path(fmt::format("{}{}/", url_prefix_, path_)), "/") + query);
     return;
   }
-  outcome.own_error_page = run_error_page(workspace, 404, response, journal);
+  // The 404 page may act on a form, which answer() could then not repeat in the new release.
+  const bool is_outdated = request_.method != "GET" && has_lost_release(journal);
+  outcome.own_error_page = !is_outdated && run_error_page(workspace, 404, response, journal);
   if (!outcome.own_error_page) set_plain_page(response, 404);
 }
 

@@ -1,5 +1,5 @@
 // Learns from the kernel when a symbolic link on the way to a site is switched. Pages then leave the old release at
-// once, before it can be removed under them, and no request has to look at the link.
+// once, before it can be removed under them, and no request has to resolve the site's path.
 #pragma once
 
 #include <set>
@@ -17,6 +17,8 @@ class LinkWatcher {
 
   // Watches each link that the absolute path leads through.
   void follow(const std::string& path, int depth = 0);
+
+  bool watches_any() const { return !links_.empty(); }
 
   // Reads all that has happened, and says whether a link was among it.
   bool has_switched();

@@ -50,11 +50,7 @@ class Pool final : Events, Scheduler::Duties {
     apply_settings();
     if (links_.descriptor() < 0) return;
     follow_links();
-    loop_.watch(links_.descriptor(), [this] {
-      if (!links_.has_switched()) return;
-      sites_.distrust();
-      follow_links();
-    });
+    loop_.watch(links_.descriptor(), [this] { notice_switches(); });
   }
 
   void run(const std::function<void()>& start_afresh) {
@@ -80,6 +76,15 @@ class Pool final : Events, Scheduler::Duties {
     for (const std::string& path : sites_.paths()) links_.follow(path);
   }
 
+  // The links of a site that has just been opened were not watched, so one of them may have been switched too.
+  void notice_switches() {
+    if (!links_.has_switched() && followed_openings_ == sites_.openings()) return;
+    follow_links();
+    sites_.distrust();
+  }
+
+  bool has_unfollowed_site() const { return links_.descriptor() >= 0 && followed_openings_ != sites_.openings(); }
+
   void lead(bool may_wait) override {
     try {
       loop_.step(may_wait);
@@ -100,6 +105,8 @@ class Pool final : Events, Scheduler::Duties {
   }
 
   void on_request(std::shared_ptr<Connection> connection) override {
+    // The loop may read a request before it hears of a switch that was made before the request was sent.
+    if (links_.watches_any() || has_unfollowed_site()) notice_switches();
     if (Response response; answer_probe(connection->request().variables(), response)) {
       std::string records;
       connection->respond(response, false, records);
@@ -158,7 +165,7 @@ class Pool final : Events, Scheduler::Duties {
     rescue_stuck_requests(now_us);
     clear_queue(now_us);
     trim_memory(now_us / 1000);
-    if (links_.descriptor() >= 0 && followed_openings_ != sites_.openings()) follow_links();
+    if (has_unfollowed_site()) notice_switches();
   }
 
   void rescue_stuck_requests(std::int64_t now_us) {

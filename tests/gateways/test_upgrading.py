@@ -201,6 +201,28 @@ def test_the_old_release_may_be_removed_straight_after_the_switch(stage, given):
     assert " error " not in pool.log
 
 
+@pytest.mark.parametrize("path", ["/", "/new"])
+def test_a_request_sent_after_the_switch_gets_the_new_release_even_if_it_is_read_first(stage, path):
+    old = stage.site({"public/index.scl": 'print("old");', "public/404.scl": 'print("lost");'})
+    new = stage.site(dict.fromkeys(["public/index.scl", "public/new.scl"], 'print("new");'))
+    (current := stage.folder / "current").symlink_to(old)
+    pool = stage.pool(current)
+    request = fastcgi.request({"SCRIPT_NAME": path, "REQUEST_METHOD": "POST"})
+    with send(pool, "/", "POST", keep=True) as peer:
+        assert fastcgi.read_response(peer) == (200, "old")
+        worker = worker_of(pool)
+        os.kill(worker, signal.SIGSTOP)
+        try:
+            eventually(lambda: all(" T " in stat.read_text() for stat in Path(f"/proc/{worker}/task").glob("*/stat")))
+            peer.sendall(request[:1])  # the kernel will now report this connection before the watcher
+            subprocess.run(["ln", "-sfT", new, current], check=True)
+            shutil.rmtree(old)
+            peer.sendall(request[1:])
+        finally:
+            os.kill(worker, signal.SIGCONT)
+        assert fastcgi.read_response(peer) == (200, "new")
+
+
 def test_a_get_that_loses_its_release_half_way_runs_again_and_a_post_does_not(stage):
     shared = stage.site({}) / "data"
     page = f'append("x", "{shared}/started"); while !exists("{shared}/go") {{ }} print(read("../name"));'
