@@ -7,7 +7,9 @@
 #include "cgi/sub_path.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/host/host.hpp"
+#include "interp/http/caching.hpp"
 #include "interp/http/origins.hpp"
+#include "interp/http/validators.hpp"
 #include "interp/languages/languages.hpp"
 
 namespace scl {
@@ -56,6 +58,7 @@ Outcome Handler::handle(std::span<const NamedView> variables, std::string_view b
 void Handler::serve(const Variables& variables, std::string_view body, Response& response, Journal& journal,
                     Outcome& outcome, bool is_inner) {
   request_.without_cookies = false;
+  request_.consulted.clear();
   local_redirect_.reset();
   path_.clear();
   url_prefix_ = request_.base_path = variables.base_path;
@@ -79,6 +82,7 @@ void Handler::serve(const Variables& variables, std::string_view body, Response&
   }
   if (outcome.error && !outcome.own_error_page) set_plain_page(response, outcome.error->status());
   if (outcome.error && outcome.error->status() < 500) outcome.error.reset();
+  guard_from_caches(request_, response);
   if (workspace != nullptr) outcome.cache = workspace->files().take_counts();
   request_.fields.clear();  // they may be large, and this thread's next request may be far off
   request_.uploads.clear();
@@ -231,7 +235,7 @@ void Handler::finish_page(Workspace& workspace, Response& response) {
     move_under(request_.base_path, is_ambiguous ? Prefixed::GetsAnother : Prefixed::Stays, response);
   }
   if (request_.included && response.status == 304) response.status = 200;  // it would leave a hole in its parent
-  drop_tag_if_including(response);
+  if (!response.headers.empty()) settle_validators(request_, response);
   check_header_sizes(response);
 }
 

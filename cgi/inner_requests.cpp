@@ -21,8 +21,6 @@ void Handler::follow_on(const Variables& variables, Response& response, Visit& v
   response.body = resolve_includes(response.body, page, visit.report, [&](const std::string& target) {
     return include(variables, url_prefix, page, target, visit, depth);
   });
-  std::erase_if(response.headers,
-                [](const Field& header) { return is_one_of(lower(header.name), {"etag", "last-modified"}); });
 }
 
 // False if the visit has led to too much already.

@@ -83,12 +83,6 @@ void check_header_sizes(const Response& response) {
   }
 }
 
-void drop_tag_if_including(Response& response) {
-  if (!response.has_header("ETag") || !starts_ignoring_case(response.content_type(), "text/html")) return;
-  if (response.file || has(response.body, "<!--#"))
-    std::erase_if(response.headers, [](const Field& header) { return equals_ignoring_case(header.name, "etag"); });
-}
-
 std::string_view append_cgi_head(std::string& out, const Response& response, bool head_only) {
   if (response.status == 200) {
     out.append("Status: 200 OK\r\n");

@@ -18,9 +18,6 @@ Refusal headers_too_large();
 // Throws an Error for headers that a front server would answer with a 502 and no reason.
 void check_header_sizes(const Response& response);
 
-// An ETag cannot vouch for what a front server will include.
-void drop_tag_if_including(Response& response);
-
 // Whether a response of this status has a body at all.
 constexpr bool has_body(int status) { return status != 204 && status != 304; }
 

@@ -55,7 +55,7 @@ void send_static_file(const std::string& real_path, const Request& request, Resp
   Descriptor file(::open(real_path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file) return set_plain_page(response, 403);
   response.type = media_type_of(real_path);
-  if (!is_parsed_name(real_path)) return respond_with_file(request, std::move(file), response);
+  if (!is_parsed_name(real_path)) return respond_with_file(request, std::move(file), ChosenBy::Url, response);
   response.body = read_all(file.get()).value_or("");
 }
 

@@ -66,14 +66,25 @@ struct SideVariables {
   std::string_view parent_path_info;
   std::string_view software;
   std::string_view mapped_filename;  // the file that nginx maps the URL to
+  std::string_view server_name;
   bool has_comma_in_cookie = false;
+  bool has_host = false;
 };
+
+// nginx's server_name may also be a pattern, or the `_` that stands for no name.
+bool is_host_name(std::string_view name) {
+  return name != "_" && consists_of(name, [](char c) { return is_word(c) || has(".-:[]", c); });
+}
 
 void take_header(std::string_view name, std::string_view value, Variables& result, SideVariables& side,
                  std::vector<NamedView>& headers) {
   // A visitor's Proxy header must not pass for our own proxy setting.
   if (name == "PROXY" || name == "CONTENT_TYPE" || name == "CONTENT_LENGTH") return;
   if (name == "COOKIE") side.has_comma_in_cookie = has(value, ", ");
+  if (name == "HOST") {
+    if (value.empty()) return;
+    side.has_host = true;
+  }
   if (tells_of_https(name, value)) result.secure = true;
   headers.push_back({name, value});
 }
@@ -99,6 +110,7 @@ void take_variable(std::string_view name, std::string_view value, Variables& res
     case 'S':
       if (name == "SCRIPT_NAME") result.script_name = value;
       if (name == "SCRIPT_FILENAME") result.script_filename = value;
+      if (name == "SERVER_NAME") side.server_name = value;
       if (name == "SERVER_PORT") result.port = value;
       if (name == "SERVER_SOFTWARE") side.software = value;
       if (name == "SERVER_PROTOCOL" && value == "INCLUDED") result.included = true;  // as Apache marks one
@@ -169,6 +181,8 @@ Variables Variables::read(std::span<const NamedView> all, std::vector<NamedView>
   }
   if (side.has_comma_in_cookie && (side.software.starts_with("Apache") || side.software.starts_with("Caddy")))
     part_joined_cookies(headers);
+  // HTTP/1.0 needs no Host header, and under HTTP/3 nginx passes none.
+  if (!side.has_host && is_host_name(side.server_name)) headers.push_back({"HOST", side.server_name});
   // An include inherits its parent's method, body and path info, and would repeat a form's action.
   if (result.included || result.method.empty()) result.method = "GET";
   if (result.included) {

@@ -16,6 +16,7 @@ Action scl-program /scl-bin/scl-cgi virtual
     Options ExecCGI IncludesNOEXEC
     Require all granted
     CGIPassAuth On
-    AddOutputFilterByType INCLUDES text/html
+    FilterProvider scl-includes INCLUDES "%{CONTENT_TYPE} =~ m#^text/html#i && -z resp('Last-Modified')"
+    FilterChain scl-includes
     SSIETag On
 </Location>

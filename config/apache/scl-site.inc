@@ -124,8 +124,9 @@ SetEnv ap_trust_cgilike_cl 1
         SetHandler "${SCL_HANDLER}"
         # IncludesNOEXEC includes only what it expects to be text. The page's own Content-Type still wins.
         ForceType text/html
-        AddOutputFilterByType INCLUDES text/html
-        # Without this no answer keeps its ETag. SCL itself leaves it out of a page that has includes.
+        # The filter would remove a page's own Last-Modified and ETag. SCL leaves both out of a page that has includes.
+        FilterProvider scl-includes INCLUDES "%{CONTENT_TYPE} =~ m#^text/html#i && -z resp('Last-Modified')"
+        FilterChain scl-includes
         SSIETag On
     </If>
     <Else>

@@ -25,6 +25,21 @@ bool is_same_cookie(std::string_view left, std::string_view right) {
   return left.starts_with(right.substr(0, right.find('=') + 1)) && path_of_cookie(left) == path_of_cookie(right);
 }
 
+// Whether the last word of a type's name is this one: text/vnd.turbo-stream.html and text/x-html end in "html".
+bool ends_in_word(std::string_view type, std::string_view word) {
+  return type.size() > word.size() && type.ends_with(word) && !is_alphanumeric(type[type.size() - word.size() - 1]);
+}
+
+bool is_html_type(std::string_view type) {
+  return type.starts_with("text/html") || type.starts_with("multipart/x-mixed") || ends_in_word(type, "html") ||
+         ends_in_word(type, "shtml");
+}
+
+bool is_active_xml_type(std::string_view type) {
+  if (type.ends_with("+xml")) type.remove_suffix(4);
+  return ends_in_word(type, "xhtml") || is_one_of(type, {"image/svg", "text/xsl"});
+}
+
 }  // namespace
 
 std::optional<std::string> Request::header(std::string_view name) const {
@@ -63,6 +78,21 @@ bool Request::is_own_host(std::string_view authority) const {
          (equals_ignoring_case(authority, host) || equals_ignoring_case(authority, host + ':' + std::string(port)));
 }
 
+void Request::note_consulted(std::string_view name) const {
+  constexpr std::size_t kMostNames = 32;
+  constexpr std::size_t kLongestName = 64;
+  const auto is_it = [name](std::string_view other) { return is_same_header(name, other); };
+  if (std::ranges::any_of(consulted, is_it) || (without_cookies && is_it("cookie"))) return;
+  if (is_it("host") || is_it("range") || is_it("content-type") || is_it("content-length") ||
+      is_same_header(name.substr(0, 3), "if-") || !is_http_token(name))
+    return;
+  if (consulted.size() < kMostNames && name.size() <= kLongestName) {
+    consulted.emplace_back(name);
+  } else if (std::ranges::count(consulted, "*") == 0) {
+    consulted.emplace_back("*");
+  }
+}
+
 bool FilePart::take(std::string& out, std::size_t most) {
   const std::size_t start = out.size();
   out.resize(start + std::min(most, length));
@@ -83,8 +113,15 @@ bool FilePart::copy_to(int descriptor) const {
   return true;
 }
 
-bool Response::has_header(std::string_view name) const {
-  return std::ranges::any_of(headers, [name](const Field& header) { return equals_ignoring_case(header.name, name); });
+const std::string* Response::find_header(std::string_view name) const {
+  for (const Field& header : headers) {
+    if (equals_ignoring_case(header.name, name)) return &header.value;
+  }
+  return nullptr;
+}
+
+void Response::remove_header(std::string_view name) {
+  std::erase_if(headers, [name](const Field& header) { return equals_ignoring_case(header.name, name); });
 }
 
 void Response::set_header(std::string_view name, std::string_view value) {
@@ -114,11 +151,16 @@ BodyKind body_kind(std::string_view content_type) {
   for (std::string_view one : split(content_type, ",")) {
     one = strip(one);
     const std::string type = lower(one.substr(0, one.find_first_of("; \t(")));
-    if (type.starts_with("text/html") || type.starts_with("multipart/x-mixed")) return BodyKind::Html;
-    if (is_one_of(type, {"image/svg+xml", "application/xhtml+xml", "text/xsl"})) kind = BodyKind::ActiveXml;
-    if (kind == BodyKind::Other && (type.ends_with("+xml") || type.ends_with("/xml"))) kind = BodyKind::Xml;
+    if (is_html_type(type)) return BodyKind::Html;
+    if (is_active_xml_type(type)) kind = BodyKind::ActiveXml;
+    if (kind == BodyKind::Other && (ends_in_word(type, "xml") || type.ends_with("/xml-external-parsed-entity")))
+      kind = BodyKind::Xml;
   }
   return kind;
+}
+
+bool is_event_stream(std::string_view content_type) {
+  return starts_ignoring_case(strip(content_type), "text/event-stream");
 }
 
 bool is_http_token(std::string_view text) {

@@ -44,6 +44,9 @@ struct Request {
   std::vector<Upload> uploads;
   const Error* failure = nullptr;  // while an error page runs for it
 
+  // The headers that the page has asked for, and that its answer may therefore depend on. See note_consulted().
+  mutable std::vector<std::string> consulted;
+
   // Repeated headers are joined.
   std::optional<std::string> header(std::string_view name) const;
   std::optional<std::string> cookie(std::string_view name) const;
@@ -53,6 +56,9 @@ struct Request {
 
   // Whether `host[:port]` is the one that the visitor asked for.
   bool is_own_host(std::string_view authority) const;
+
+  // Adds a header to `consulted`, unless a cache tells requests apart by it anyway, as by Host or If-None-Match.
+  void note_consulted(std::string_view name) const;
 };
 
 // Some bytes of an open file.
@@ -81,7 +87,9 @@ struct Response {
 
   std::string_view content_type() const { return type.empty() ? kDefaultType : type; }
   std::size_t content_length() const { return file ? file.length : body.size(); }
-  bool has_header(std::string_view name) const;
+  bool has_header(std::string_view name) const { return find_header(name) != nullptr; }
+  const std::string* find_header(std::string_view name) const;  // the first one's value, or null
+  void remove_header(std::string_view name);
 
   // Replaces a header of that name. A cookie replaces only the cookie of the same name.
   void set_header(std::string_view name, std::string_view value);
@@ -94,6 +102,9 @@ enum class BodyKind : std::uint8_t { Html, Xml, ActiveXml, Other };  // SVG and 
 
 // How a browser would take a body of this Content-Type.
 BodyKind body_kind(std::string_view content_type);
+
+// Server-sent events. Their kind is Other, though an event's data may be HTML.
+bool is_event_stream(std::string_view content_type);
 
 // A name of a header or cookie, or a method.
 bool is_http_token(std::string_view text);

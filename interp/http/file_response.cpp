@@ -2,54 +2,14 @@
 
 #include <fmt/core.h>
 
-#include <array>
-#include <ctime>
-
 #include "interp/base/encoding.hpp"
 #include "interp/base/file_identity.hpp"
 #include "interp/base/text.hpp"
+#include "interp/http/charsets.hpp"
+#include "interp/http/validators.hpp"
 
 namespace scl {
 namespace {
-
-// No program of ours sets a locale, so the names are English.
-constexpr const char* kValidatorDate = "%a, %d %b %Y %H:%M:%S GMT";
-
-struct Validators {
-  std::string tag;
-  std::time_t modified;
-};
-
-std::string validator_date(std::time_t time) {
-  std::tm parts{};
-  std::array<char, 64> text{};
-  ::gmtime_r(&time, &parts);
-  return {text.data(), std::strftime(text.data(), text.size(), kValidatorDate, &parts)};
-}
-
-std::optional<std::time_t> date_in(const std::optional<std::string>& header) {
-  std::tm parts{};
-  if (!header || ::strptime(header->c_str(), kValidatorDate, &parts) == nullptr) return std::nullopt;
-  return ::timegm(&parts);
-}
-
-bool lists_tag(std::string_view tags, std::string_view tag, bool weakly) {
-  const auto core = [weakly](std::string_view one) { return weakly && one.starts_with("W/") ? one.substr(2) : one; };
-  return std::ranges::any_of(split(tags, ","),
-                             [&](std::string_view one) { return strip(one) == "*" || core(strip(one)) == core(tag); });
-}
-
-// 200 if the request's conditions let the file be sent.
-int status_by_conditions(const Request& request, const Validators& file) {
-  if (const auto tags = request.header("if-match")) {
-    if (!lists_tag(*tags, file.tag, false)) return 412;
-  } else if (file.modified > date_in(request.header("if-unmodified-since")).value_or(file.modified)) {
-    return 412;
-  }
-  if (const auto tags = request.header("if-none-match")) return lists_tag(*tags, file.tag, true) ? 304 : 200;
-  const std::optional<std::time_t> since = date_in(request.header("if-modified-since"));
-  return since && file.modified <= *since ? 304 : 200;
-}
 
 // A number too large to hold lies past the end of any file.
 std::optional<std::int64_t> range_bound(std::string_view text) {
@@ -83,29 +43,37 @@ void apply_range(std::string_view range, Response& response) {
 
 }  // namespace
 
-void respond_with_file(const Request& request, Descriptor file, Response& response) {
+void respond_with_file(const Request& request, Descriptor file, ChosenBy chooser, Response& response) {
   struct stat status{};
   ::fstat(file.get(), &status);
   response.file = {std::make_shared<Descriptor>(std::move(file)), 0, static_cast<std::size_t>(status.st_size)};
+  const bool by_page = chooser == ChosenBy::Page;
+  if (by_page) declare_charset(response, Writer::Other);
+  if (by_page && has_include_tags(response)) {
+    response.remove_header("ETag");
+    return response.remove_header("Last-Modified");
+  }
   // An include has its parent's headers, which speak of the parent.
   if (response.status != 200 || request.included) return;
-  Validators validators{fmt::format("\"{:x}-{:x}\"", FileIdentity::of(status).changed_ns, status.st_size),
-                        status.st_mtime};
-  for (const Field& header : response.headers) {
-    if (equals_ignoring_case(header.name, "etag")) validators.tag = header.value;
-  }
+  // Files that were unpacked or copied together may agree in their size and in both of their times.
+  const std::string inode = by_page ? fmt::format("-{:x}", status.st_ino) : "";
+  Validators validators{
+      .tag = fmt::format("\"{:x}-{:x}{}\"", FileIdentity::of(status).changed_ns, status.st_size, inode),
+      .modified = status.st_mtime,
+      .has_rivals = by_page,
+      .date_tells = request.consulted.empty()};
+  if (const std::string* own = response.find_header("ETag")) validators.tag = *own;
   response.set_header("ETag", validators.tag);
   response.set_header("Last-Modified", validator_date(validators.modified));
   response.set_header("Accept-Ranges", "bytes");
   if (request.method != "GET") return;
   if (response.status = status_by_conditions(request, validators); response.status != 200) {
     response.file = {};
-    return;
-  }
-  const std::optional<std::string> version = request.header("if-range");
-  if (!version || (*version == validators.tag && !version->starts_with("W/")) ||
-      date_in(version) == validators.modified)
+  } else if (may_send_range(request, validators)) {
     apply_range(request.header("range").value_or(""), response);
+  } else if (!validators.date_tells) {
+    response.remove_header("Last-Modified");  // Apache and lighttpd would match it with If-Range, and cut the file
+  }
 }
 
 std::string attachment_header(std::string_view name) {

@@ -32,9 +32,18 @@ Value params(Call& call) {
   return result;
 }
 
-Value cookie(Call& call) { return outside_or_default(call, call.host().request().cookie(text_of(call, 0))); }
+Value cookie(Call& call) {
+  const Request& request = call.host().request();
+  request.note_consulted("Cookie");
+  return outside_or_default(call, request.cookie(text_of(call, 0)));
+}
 
-Value header(Call& call) { return outside_or_default(call, call.host().request().header(text_of(call, 0))); }
+Value header(Call& call) {
+  const Request& request = call.host().request();
+  const std::string_view name = text_of(call, 0);
+  request.note_consulted(name);
+  return outside_or_default(call, request.header(name));
+}
 
 Value method(Call& call) { return make_outside(call.heap(), call.host().request().method); }
 

@@ -44,7 +44,7 @@ Value send_file(Call& call) {
   }
   // The page decides who may have the file, so a cache must ask it each time.
   if (!response.has_header("Cache-Control")) response.set_header("Cache-Control", "private, no-cache");
-  respond_with_file(host.request(), std::move(file), response);
+  respond_with_file(host.request(), std::move(file), ChosenBy::Page, response);
   if (!host.site().is_confined()) {
     host.flush();
     if (!response.file.copy_to(STDOUT_FILENO))

@@ -39,6 +39,7 @@ Session::Session(Host& host) : entries_(make_map(host.heap())), unseen_changes_(
   // What depends on the visitor must not be kept by a shared cache.
   if (!host.response().has_header("Cache-Control")) host.response().set_header("Cache-Control", "private");
   const Request& request = host.request();
+  request.note_consulted("Cookie");
   const std::vector<std::string> tokens = request.cookies(kSessionCookie);
   if (auto opened = open_first(host, kSessionCookie, tokens)) entries_ = std::move(*opened);
   if (!request.base_path.empty() && !tokens.empty())

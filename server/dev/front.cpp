@@ -128,6 +128,8 @@ Response Front::run_page(Visit& visit, std::string_view path, std::string_view q
                                       {"REMOTE_ADDR", request.client},
                                       {"SCL_FEATURES", "cgi files includes"}};
   for (std::size_t at = 0; at < names.size(); ++at) {
+    // A page that the browser kept would have an old version in its reload script, and so reload for ever.
+    if (names[at] == "HTTP_IF_NONE_MATCH" && is_navigation(request)) continue;
     if (!has(request.headers[at].name, '_'))
       variables.push_back({names[at], request.headers[at].value});  // as front servers do
   }
