@@ -8,6 +8,7 @@
 #include "cgi/log.hpp"
 #include "cgi/response.hpp"
 #include "interp/base/paths.hpp"
+#include "interp/http/charsets.hpp"
 #include "interp/outbound/process.hpp"
 
 namespace scl {
@@ -86,20 +87,60 @@ void take_status(std::string_view text, Response& response) {
   response.status = static_cast<int>(code);
 }
 
+// True once the output has the empty line that ends its headers. check_header_sizes() has the exact limits; this one
+// only keeps a program from filling our memory first.
+bool has_whole_head(std::string_view output) {
+  constexpr std::size_t kMostHeadBytes = 65536;
+  const std::string_view start = output.substr(0, kMostHeadBytes);
+  if (has(start, "\n\n") || has(start, "\n\r\n")) return true;
+  if (output.size() > kMostHeadBytes) {
+    fail(fmt::format("the program's headers are too large: its first {} KB have no empty line", kMostHeadBytes / 1024),
+         kHeadersHint);
+  }
+  return false;
+}
+
+// Whether a program that ended in failure had finished its answer all the same, as one does that prints an error page
+// and exits, or a shell script whose last command is a test.
+bool had_finished(std::string_view output) {
+  Response response;
+  try {
+    if (read_cgi_output(std::string(output), response) || response.status >= 300 || !has_body(response.status))
+      return true;
+  } catch (const Error&) {
+    return false;
+  }
+  const std::string head = lower(output.substr(0, output.size() - response.body.size()));
+  const std::size_t length = head.find("content-length:");
+  if (length != kNowhere) {
+    std::string_view rest = std::string_view(head).substr(head.find(':', length) + 1);
+    return parse_integer(strip(take_line(rest))) == std::ssize(response.body);
+  }
+  const std::string_view body = strip(response.body);
+  return equals_ignoring_case(body.substr(std::min(body.rfind('<'), body.size())), "</html>");
+}
+
 std::optional<std::string> run_and_read(const ProgramCall& call, Response& response, ProcessResult& result) {
   const Settings& settings = call.site.settings();
   Heap limits;
   limits.begin_run({.timeout_ms = settings.timeout_ms, .memory_mb = settings.memory_mb});
-  run_process(limits, command_for(call), std::string(folder_of(call.file)), call.request.body, result);
-  if (WIFSIGNALED(result.status) || (result.status != 0 && result.output.empty())) {
+  bool has_head = false;
+  const auto check = [&has_head](std::string_view output) { has_head = has_head || has_whole_head(output); };
+  run_process(limits, command_for(call), std::string(folder_of(call.file)), call.request.body, check, result);
+  if (WIFSIGNALED(result.status) || (result.status != 0 && !had_finished(result.output))) {
     std::string_view errors = strip(result.errors);
     errors.remove_prefix(errors.rfind('\n') + 1);
+    const char* hint = "run it by hand to see why; if it needs more memory, raise memory_mb";
+    if (WIFEXITED(result.status) && has_head)
+      hint = "run it by hand to see why; if its page is whole, end it with exit 0";
+    if (WEXITSTATUS(result.status) == 127 && !has_head)
+      hint = "check that its #! line names an installed program, and does not end in a carriage return";
     fail(fmt::format("the program {}{}{}", how_it_ended(result.status), errors.empty() ? "" : ": ", printable(errors)),
-         WEXITSTATUS(result.status) == 127
-             ? "check that its #! line names an installed program, and does not end in a carriage return"
-             : "run it by hand to see why; if it needs more memory, raise memory_mb");
+         hint);
   }
-  return read_cgi_output(std::move(result.output), response);
+  std::optional<std::string> local_redirect = read_cgi_output(std::move(result.output), response);
+  declare_charset(response, Writer::Other);
+  return local_redirect;
 }
 
 }  // namespace
@@ -170,6 +211,10 @@ std::optional<std::string> run_cgi_program(const ProgramCall& call, Response& re
     throw;
   }
   log_errors();
+  if (result.left_a_job) {
+    journal.record({place, "the program left a job running, whose standard error is not logged from here on",
+                    "give the job a file for it, as in 'job >>job.log 2>&1 &'", Severity::Note});
+  }
   if (call.request.without_cookies)
     std::erase_if(response.headers, [](const Field& one) { return equals_ignoring_case(one.name, "set-cookie"); });
   return local_redirect;

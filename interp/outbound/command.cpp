@@ -92,9 +92,23 @@ bool read_some(Descriptor& pipe, std::string& text, std::size_t most = kNowhere)
   return count > 0;
 }
 
+// Takes what is left in a pipe that does not block, unless a job keeps filling it.
+void read_the_rest(Descriptor& pipe, std::string& text, std::size_t most) {
+  constexpr int kMostReads = 8;  // twice what a pipe holds
+  for (int reads = 0; reads < kMostReads && read_some(pipe, text, most);) ++reads;
+}
+
+// A process that writes to a pipe with no reader is killed. So this leaves one, which ends when the last writer has
+// gone, and which needs neither this thread nor this process.
+void leave_reader(Descriptor pipe) {
+  ::fcntl(pipe.get(), F_SETFL, 0);
+  Streams streams{std::move(pipe), Descriptor(::open("/dev/null", O_WRONLY | O_CLOEXEC))};
+  ::waitpid(spawn({"exec 3<&0 2>&1; cat <&3 &", {}}, "/", std::move(streams), true), nullptr, 0);
+}
+
 // `errors`, if it is open, does not block.
 void run_to_the_end(const Heap& heap, const CommandLine& line, const std::string& folder, Streams streams,
-                    Descriptor errors, ProcessResult& result) {
+                    Descriptor errors, const OutputCheck& check, ProcessResult& result) {
   constexpr std::size_t kMostErrorBytes = 8192;
   Descriptor output = open_pipe(streams.output);
   // Without a deadline the command stays in our group, so that Ctrl-C and the terminal reach it.
@@ -107,7 +121,7 @@ void run_to_the_end(const Heap& heap, const CommandLine& line, const std::string
       heap.require(result.output.size());
       std::array<pollfd, 2> wanted = {{{output.get(), POLLIN, 0}, {errors.get(), POLLIN, 0}}};
       if (::poll(wanted.data(), wanted.size(), heap.remaining_ms() | 1) <= 0) continue;
-      if (wanted[0].revents != 0) read_some(output, result.output);
+      if (wanted[0].revents != 0 && read_some(output, result.output) && check) check(result.output);
       if (wanted[1].revents != 0) read_some(errors, result.errors, kMostErrorBytes);
     }
     for (useconds_t pause_us = 50; ::waitpid(child, &result.status, waiting) == 0;) {
@@ -115,24 +129,26 @@ void run_to_the_end(const Heap& heap, const CommandLine& line, const std::string
       if (!read_some(errors, result.errors, kMostErrorBytes))
         ::usleep(pause_us = std::min<useconds_t>(2 * pause_us, 10000));
     }
-    read_some(errors, result.errors, kMostErrorBytes);
+    read_the_rest(errors, result.errors, kMostErrorBytes);
   } catch (...) {
     ::kill(own_group ? -child : child, SIGKILL);
     ::waitpid(child, nullptr, 0);
     throw;
   }
+  result.left_a_job = static_cast<bool>(errors);
+  if (errors) leave_reader(std::move(errors));
 }
 
 }  // namespace
 
 std::string run_command(const Heap& heap, const CommandLine& line, const std::string& folder) {
   ProcessResult result;
-  run_to_the_end(heap, line, folder, {}, {}, result);
+  run_to_the_end(heap, line, folder, {}, {}, {}, result);
   return std::move(result.output);
 }
 
 void run_process(const Heap& heap, const CommandLine& line, const std::string& folder, std::string_view input,
-                 ProcessResult& result) {
+                 const OutputCheck& check, ProcessResult& result) {
   Streams streams;
   // The input is a file in memory, so a program may read as little of it as it likes, and as late.
   if (!input.empty()) {
@@ -142,7 +158,7 @@ void run_process(const Heap& heap, const CommandLine& line, const std::string& f
   }
   Descriptor errors = open_pipe(streams.errors);
   ::fcntl(errors.get(), F_SETFL, O_NONBLOCK);
-  run_to_the_end(heap, line, folder, std::move(streams), std::move(errors), result);
+  run_to_the_end(heap, line, folder, std::move(streams), std::move(errors), check, result);
 }
 
 }  // namespace scl

@@ -10,6 +10,7 @@ import pytest
 
 from tests.support import fastcgi
 from tests.support.fronts import Front
+from tests.support.pools import megabytes, worker_of
 from tests.support.processes import connect, eventually, is_running, scl
 from tests.support.servers import IS_ROOT, write_files
 
@@ -19,9 +20,14 @@ PROGRAMS = {
     "api/env.cgi": r"printf 'Content-Type: text/plain\nSet-Cookie: a=1\n\n'; env",
     "says.cgi": "cat",
     "deaf.cgi": HEAD + "head -c 300000 /dev/zero",
-    "grumbles.cgi": HEAD + "echo first >&2; head -c 300000 /dev/zero | tr '\\0' x >&2; echo done; exit 3",
+    "grumbles.cgi": HEAD + "echo first >&2; head -c 300000 /dev/zero | tr '\\0' x >&2; echo done",
     "dies.cgi": "echo 'no database' >&2; exit 3",
     "killed.cgi": HEAD + "echo PARTIAL; kill -9 $$",
+    "half.cgi": HEAD + "echo PARTIAL; echo 'lost the database' >&2; exit 1",
+    "exits.cgi": "cat; exit 1",
+    "headers.cgi": "yes 'X-A: PARTIAL'",
+    "job.cgi": HEAD
+    + "(until [ -e ../data/go ]; do sleep 0.05; done; seq 50000 >&2 && touch ../data/lived) >/dev/null &",
     "slow.cgi": HEAD + "echo PARTIAL; sleep 60 & echo $! >../data/pid; wait",
     "endless.cgi": HEAD + "yes PARTIAL",
     "greedy.cgi": "exec perl -e '$n = 200_000_000; $s = q(x) x $n; print qq(Status: 200\\n\\nPARTIAL)'",
@@ -162,6 +168,8 @@ def test_malformed_output_is_explained(served, output, message):
     [
         ("dies", "the program exited with status 3: no database"),
         ("killed", "the program was ended by signal 9"),
+        ("half", "the program exited with status 1: lost the database"),
+        ("headers", "the program's headers are too large"),
         ("windows", "does not end in a carriage return"),
         ("endless", "needs more than 32 MB"),
         ("greedy", "Out of memory"),
@@ -172,6 +180,44 @@ def test_a_failure_sends_none_of_the_output(served, name, message):
     reply = served[0].get(f"/{name}.cgi")
     assert reply.status == 500 and "PARTIAL" not in reply.text
     served[1].wait_for_log(message)
+
+
+@pytest.fixture(scope="module")
+def behind_nginx(module_stage, site):
+    return module_stage.serve(site, "nginx")
+
+
+@pytest.mark.parametrize(
+    "output, status",
+    [
+        ("Content-Type: text/html\n\n", 500),
+        ("Content-Type: text/html\n\n<html><p>half", 500),
+        ("Content-Type: text/html\nContent-Length: 9\n\nhalf", 500),
+        ("Content-Type: text/html\nContent-Length: 5\n\nwhole", 200),
+        ("Content-Type: text/html\n\n<html><p>whole</HTML>\n", 200),
+        ("Status: 404 Not Found\n\nno such book", 404),
+        ("Location: https://example.com/\n\n", 302),
+    ],
+)
+def test_a_program_that_ends_in_failure_is_believed_only_if_it_had_finished(behind_nginx, output, status):
+    assert behind_nginx[0].request("POST", "/exits.cgi", output.encode()).status == status
+
+
+def test_endless_headers_are_refused_before_they_fill_the_memory(stage):
+    client, pool = stage.serve(with_programs(stage.site(FILES, "memory_mb = 1000")), "nginx")
+    assert client.get("/page").status == 200
+    before = megabytes(worker_of(pool), "VmHWM")
+    assert client.get("/headers.cgi").status == 500
+    assert megabytes(worker_of(pool), "VmHWM") - before < 20
+
+
+def test_a_background_job_may_log_after_the_response(behind_nginx, site):
+    try:
+        assert behind_nginx[0].get("/job.cgi").status == 200
+    finally:
+        (site / "data/go").touch()
+    eventually((site / "data/lived").exists)
+    behind_nginx[1].wait_for_log("left a job running")
 
 
 def test_a_failed_include_leaves_a_hole_and_shows_a_browser_why(client):
