@@ -140,10 +140,60 @@ def test_an_address_outside_ascii(server, tmp_path):
     assert server.envelopes[0].rcpt_tos == ["zoë@example.com"] and server.envelopes[0].smtp_utf8
 
 
+def test_international_domains_become_punycode(server, tmp_path):
+    entries = {"to": '[$v, "b@faß.example"]', "from": '"Shop <shop@例え。テスト>"', "reply_to": "$v"}
+    assert send(tmp_path, server.env, "Ada <ada@Bücher.example>", **entries).stderr == ""
+    (envelope,), (message,) = server.envelopes, server.messages
+    assert envelope.rcpt_tos == ["ada@xn--bcher-kva.example", "b@xn--fa-hia.example"]
+    assert envelope.mail_from == "shop@xn--r8jz45g.xn--zckzah" and not envelope.smtp_utf8
+    assert envelope.content.isascii() and message["Reply-To"] == "Ada <ada@xn--bcher-kva.example>"
+    for address in ("ada@ü＠eve.example", "ada@ü.example，eve.example", "ada@" + "ü" * 70 + ".example"):
+        assert "is not one mail address" in send(tmp_path, server.env, address, to="$v").stderr
+
+
+@pytest.mark.parametrize("offers", ["GSSAPI PLAIN", "GSSAPI NTLM DIGEST-MD5 CRAM-MD5 LOGIN"])
+def test_a_server_may_offer_ways_to_log_in_that_cannot_work(stage, tmp_path, offers):
+    server = MailServer(stage, offers=offers)
+    assert send(tmp_path, server.env).stderr == "" and len(server.envelopes) == 1
+
+
+def test_a_password_may_hold_any_punctuation(stage, tmp_path):
+    server = MailServer(stage, "plain")
+    for written, password in {"a;b=c;": "a;b=c;", "p@ss: é%25": "p@ss: é%", "a;b;AUTH=LOGIN": "a;b"}.items():
+        server.password = password.encode()
+        url = server.url.replace("pass%2Fword", written).replace("127.0.0.1", "bücher.localhost") + "?tls=off"
+        assert send(tmp_path, server.env | {"SCL_SMTP": url}).stderr == ""
+        assert server.logins.pop() == (b"shop@example.com", server.password)
+
+
+@pytest.mark.parametrize(
+    "kind, content, parameters",
+    [
+        ("text/calendar; method=REQUEST", "a", {"method": "REQUEST"}),
+        ("text/calendar; method=REQUEST", "é", {"method": "REQUEST", "charset": "utf-8"}),
+        ('text/plain;Charset="koi8-r"; a="b; c"', "a", {"charset": "koi8-r", "a": "b; c"}),
+        ("text/plain; a=1\r\nBcc: eve@example.com; name=a.exe; b; c=2", "a", {"c": "2"}),
+    ],
+)
+def test_an_attachments_type_keeps_its_parameters(server, tmp_path, kind, content, parameters):
+    attachment = {"name": "a.ics", "content": content, "type": kind}
+    assert send(tmp_path, server.env, attachment, attachments="[$v]").stderr == ""
+    (part,) = server.messages[0].iter_attachments()
+    assert dict(part["Content-Type"].params) == parameters and part["Bcc"] is None
+
+
+def test_a_page_sends_mail_behind_nginx(stage):
+    server = MailServer(stage, offers="GSSAPI PLAIN")
+    site = stage.site({"public/index.scl": 'send_mail(["to": param("to"), "subject": "Hello", "text": "Hi"]);'})
+    client = stage.nginx(site, stage.pool(site, env=server.env))
+    assert client.post("/", {"to": "ada@bücher.example"}).status == 200
+    assert server.envelopes[0].rcpt_tos == ["ada@xn--bcher-kva.example"]
+
+
 def test_refusals_say_why_and_hide_the_password(server, tmp_path):
     for env, entries, message in [
         ({}, {"to": '["ada@example.com", "nobody@example.com"]'}, "550 No such mailbox"),
-        ({}, {"subject": '"Spam"'}, "554 That is spam"),
+        ({}, {"subject": '"Spam"'}, "554 That is spam, as the list says: ask the postmaster"),
         ({"SCL_SMTP": server.url.replace("pass%2F", "wrong-pass")}, {}, "535"),
         ({"SCL_SMTP": server.url.replace("%2F", "/")}, {}, "not a valid URL"),
         ({"SSL_CERT_FILE": ""}, {}, "certificate"),

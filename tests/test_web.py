@@ -117,6 +117,20 @@ def test_methods_parameters_cookies_and_redirects(tmp_path, start_peer):
     ], run.stderr
 
 
+def test_international_hosts(stage, start_peer):
+    """libcurl takes any name under .localhost for this machine, with no look-up."""
+    port = start_peer().server_port
+    page = 'print(fetch_response(param("url"))->url);'
+    client, pool = stage.serve(stage.site({"public/index.scl": page}, 'allow_hosts = ["*.Bücher.localhost"]'), "nginx")
+    final = f"http://xn--9ca.xn--bcher-kva.localhost:{port}/a"
+    spelled = f"http://É.bücher.localhost:{port}/a"
+    locations = (spelled.encode().decode("latin-1"), quote(spelled, ":/"))  # as raw UTF-8, and percent-encoded
+    for url in (spelled, final, *(f"http://a.bücher.localhost:{port}/302/{quote(one)}" for one in locations)):
+        assert client.post("/", {"url": url}).text == final
+    assert client.post("/", {"url": f"http://é.büchse.localhost:{port}/a"}).status == 500
+    pool.wait_for_log("the host 'xn--9ca.xn--bchse-kva.localhost' is not allowed")
+
+
 def test_compression_charsets_and_any_status(tmp_path, start_peer):
     script = (
         'print(fetch(site + "/latin") + fetch(site + "/chain/5")); '
@@ -345,7 +359,7 @@ def test_a_served_page_reaches_only_allowed_hosts(stage, start_peer):
 def test_the_heavy_libraries_load_only_on_use():
     for program in ("scl", "scl-cgi", "scl-fcgi"):
         linked = subprocess.check_output(["ldd", BIN / program], text=True)
-        assert "libc.so" in linked and not any(name in linked for name in ("libcurl", "libpq", "httplib"))
+        assert "libc.so" in linked and not any(name in linked for name in ("libcurl", "libpq", "libidn2", "httplib"))
 
 
 def test_show_html_converses_with_a_browser(tmp_path, browser):

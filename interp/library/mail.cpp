@@ -2,6 +2,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/host/host.hpp"
+#include "interp/http/charsets.hpp"
 #include "interp/http/media_types.hpp"
 #include "interp/library/support.hpp"
 #include "interp/outbound/mail_delivery.hpp"
@@ -50,17 +51,39 @@ Mailbox sender_of(Call& call) {
   return found[0];
 }
 
-// An upload's type is the visitor's word, so only a plain `a/b` is believed. Base64 cannot carry the two composite
+// Those of `; method=REQUEST; a="b c"` that are well formed. Each gets a line, which keeps it from being too long.
+std::string type_parameters(std::string_view rest) {
+  constexpr std::size_t kLongestParameter = 200;
+  const auto is_plain = [](char c) { return is_ascii(c) && !is_control(c) && c != '"' && c != '\\'; };
+  std::string kept;
+  while (!rest.empty()) {
+    std::size_t end = 0;
+    for (bool quoted = false; end < rest.size() && (quoted || rest[end] != ';'); ++end) quoted ^= rest[end] == '"';
+    std::string_view value = rest.substr(0, end);
+    rest.remove_prefix(std::min(end + 1, rest.size()));
+    const std::string name = lower(strip(take_until(value, '=')));
+    value = strip(value);
+    if (value.size() > 1 && value.starts_with('"') && value.ends_with('"')) value = value.substr(1, value.size() - 2);
+    // A reader could take `name` for the file's, and so save it under another than the one that the page gave.
+    if (end > kLongestParameter || !is_http_token(name) || name == "name" || name.starts_with("name*") ||
+        !consists_of(value, is_plain) || has(value, "=?"))
+      continue;
+    kept += fmt::format(";\r\n {0}={1}{2}{1}", name, is_http_token(value) ? "" : "\"", value);
+  }
+  return kept;
+}
+
+// An upload's type is the visitor's word, so only a well-formed one is believed. Base64 cannot carry the two composite
 // kinds.
 std::string attachment_type(std::string_view claimed, std::string_view name) {
   constexpr std::size_t kLongestType = 200;
-  std::string type = lower(strip(claimed.substr(0, claimed.find(';'))));
+  const std::string type = lower(strip(take_until(claimed, ';')));
   std::string_view minor = type;
   const std::string_view major = take_until(minor, '/');
   if (type.size() > kLongestType || !is_http_token(major) || !is_http_token(minor) ||
       is_one_of(major, {"multipart", "message"}))
     return std::string(media_type_of(name));
-  return type;
+  return type + type_parameters(claimed);
 }
 
 Attachment attachment_from(Call& call, const Value& item) {
@@ -106,7 +129,9 @@ Mail mail_from_map(Call& call) {
   if (const Value* html = given_entry(call[0], "html")) mail.html = escaped_html(call, *html);
   std::size_t bytes = mail.text.size();
   for (const Value& item : one_or_many(given_entry(call[0], "attachments"))) {
-    bytes += mail.attachments.emplace_back(attachment_from(call, item)).content.size();
+    Attachment& attachment = mail.attachments.emplace_back(attachment_from(call, item));
+    if (wants_utf8_declared(attachment.type, attachment.content, Writer::Other)) attachment.type += "; charset=utf-8";
+    bytes += attachment.content.size();
     call.heap().require(3 * bytes);  // the message holds them again, and encoded
   }
   return mail;

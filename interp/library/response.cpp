@@ -1,4 +1,5 @@
 // The response's status, headers and cookies.
+#include "interp/base/host_names.hpp"
 #include "interp/escaping/url_rules.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
@@ -21,20 +22,20 @@ void check_token(std::string_view name, std::string_view what) {
 // Outside text may choose a path on this site, or below an origin that the author wrote.
 std::string checked_location(Call& call, const Value& target) {
   check_controls(target.text(), "a redirect");
-  if (!target.has_outside()) return percent_encode(target.text(), kUrlPunctuation);
+  if (!target.has_outside()) return percent_encode(with_ascii_host(target.text()), kUrlPunctuation);
   const auto is_ours = [&](std::string_view url) {
     const std::string_view origin = origin_in(url);
     const std::size_t slashes = origin.find("://");
     return origin.size() <= target.spans().front().begin ||
            (slashes != kNowhere && is_one_of(lower(origin.substr(0, slashes)), {"http", "https"}) &&
-            call.host().request().is_own_host(origin.substr(slashes + 3)));
+            call.host().request().is_own_host(with_ascii_host(origin).substr(slashes + 3)));
   };
   const std::string url = assemble_url(target);
   if (!is_ours(url) || (target.spans().front().begin == 0 && !is_ours(target.text()))) {
     fail("outside text cannot redirect to another origin: " + quote(target.text()),
          "start the address with your own text, such as \"/\", or choose among your own addresses");
   }
-  return percent_encode(url, kUrlPunctuation);
+  return percent_encode(with_ascii_host(url), kUrlPunctuation);
 }
 
 void warn_if_included(Call& call, std::string_view what) {

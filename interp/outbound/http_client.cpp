@@ -1,5 +1,6 @@
 #include "interp/outbound/http_client.hpp"
 
+#include "interp/base/host_names.hpp"
 #include "interp/base/system.hpp"
 #include "interp/formats/web_text.hpp"
 #include "interp/outbound/libcurl.hpp"
@@ -122,6 +123,7 @@ FetchedResponse HttpClient::send(OutgoingRequest request) {
   const std::int64_t deadline_ms = coarse_ms() + kTimeoutMs;
   std::string first_origin;
   for (int redirects = 0; redirects <= kMaxRedirects; ++redirects) {
+    request.url = with_ascii_host(request.url);
     // The host is checked in the very parse that libcurl will connect by.
     const std::unique_ptr<CURLU, decltype(&::curl_url_cleanup)> url(curl().curl_url(), curl().curl_url_cleanup);
     if (has(request.url, '\0') || curl().curl_url_set(url.get(), CURLUPART_URL, request.url.c_str(), 0) != CURLUE_OK ||

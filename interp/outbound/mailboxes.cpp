@@ -2,6 +2,7 @@
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/error.hpp"
+#include "interp/base/host_names.hpp"
 #include "interp/base/text.hpp"
 
 namespace scl {
@@ -49,6 +50,9 @@ Mailbox parse_mailbox(std::string_view text, std::string_view own) {
     if (!rest.ends_with('>') || (!own_bracket && name.find_first_of("@<") != kNowhere)) fail_mailbox(text);
     mailbox = {unquoted_name(name), std::string(strip(rest.substr(0, rest.size() - 1)))};
   }
+  if (!is_mail_address(mailbox.address)) fail_mailbox(text);
+  const std::size_t domain = mailbox.address.find('@') + 1;
+  mailbox.address.replace(domain, kNowhere, ascii_host(mailbox.address.substr(domain)).value_or(""));
   if (!is_mail_address(mailbox.address)) fail_mailbox(text);
   if (mailbox.name.size() > kMaxNameBytes)
     fail(Fault::Data, fmt::format("the name {} has more than {} bytes", quote(mailbox.name), kMaxNameBytes),

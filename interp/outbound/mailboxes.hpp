@@ -10,7 +10,7 @@ namespace scl {
 
 struct Mailbox {
   std::string name;     // may be empty; it has no control characters
-  std::string address;  // safe as it is in a header and in an SMTP command
+  std::string address;  // safe as it is in a header and in an SMTP command; its domain is ASCII
 };
 
 // Appends those of `a@example.com, Name <b@example.com>`. Only the author's own commas divide them. Throws an Error.

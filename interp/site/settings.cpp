@@ -1,5 +1,6 @@
 #include "interp/site/settings.hpp"
 
+#include "interp/base/host_names.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/base/zone_names.hpp"
@@ -28,7 +29,8 @@ bool is_folder_name(std::string_view text) {
 
 bool is_host(std::string_view text) {
   if (text.starts_with("*.")) text.remove_prefix(2);
-  return consists_of(text, [](char c) { return is_word(c) || has(".-:[]", c); });
+  return consists_of(text, [](char c) { return is_word(c) || has(".-:[]", c) || !is_ascii(c); }) &&
+         ascii_host(text.substr(0, text.find(':')));
 }
 
 bool is_origin(std::string_view text) {

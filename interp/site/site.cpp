@@ -2,6 +2,7 @@
 
 #include "interp/base/draft.hpp"
 #include "interp/base/error.hpp"
+#include "interp/base/host_names.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/system.hpp"
 #include "interp/site/database_url.hpp"
@@ -21,6 +22,12 @@ Site::Site(Mode mode, std::string root, std::string document_root, Settings sett
       secret_(settings_.secret) {
   for (const std::string& folder : settings_.writable) {
     if (is_confined()) writable_.push_back(resolved(folder));
+  }
+  // They are compared with what is sent, which is Punycode.
+  for (std::string& origin : settings_.trusted_origins) origin = with_ascii_host(origin);
+  for (std::string& host : settings_.allow_hosts) {
+    const std::size_t name = host.starts_with("*.") ? 2 : 0;
+    host = host.substr(0, name) + with_ascii_host("//" + host.substr(name)).substr(2);
   }
   if (const DatabaseScheme* scheme = scheme_of_database(settings_.database); scheme != nullptr && scheme->names_file) {
     const std::string_view database = std::string_view(settings_.database).substr(scheme->prefix.size());

@@ -25,9 +25,14 @@ def outbox(site: Path) -> list[EmailMessage]:
 
 
 class MailServer:
-    """`kind` is starttls, smtps or plain. It refuses the recipient nobody@example.com and the subject Spam."""
+    """`kind` is starttls, smtps or plain. It refuses the recipient nobody@example.com and the subject Spam.
 
-    def __init__(self, stage: Stage, kind: str = "starttls") -> None:
+    `offers` are the ways to log in that it names. Only PLAIN and LOGIN work.
+    """
+
+    def __init__(self, stage: Stage, kind: str = "starttls", offers: str = "LOGIN PLAIN") -> None:
+        self.offers = offers
+        self.password = b"pass/word"
         self.envelopes: list[Any] = []
         self.logins: list[tuple[bytes, bytes]] = []
         certificate, key, port = stage.path("certificate"), stage.path("key"), free_port()
@@ -61,7 +66,11 @@ class MailServer:
 
     def log_in(self, server: Any, session: Any, envelope: Any, mechanism: str, given: Any) -> AuthResult:
         self.logins.append((given.login, given.password))
-        return AuthResult(success=self.logins[-1] == (b"shop@example.com", b"pass/word"), handled=False)
+        return AuthResult(success=self.logins[-1] == (b"shop@example.com", self.password), handled=False)
+
+    async def handle_EHLO(self, server: Any, session: Any, envelope: Any, name: str, lines: list[str]) -> list[str]:
+        session.host_name = name
+        return [f"250-AUTH {self.offers}" if line.startswith("250-AUTH") else line for line in lines]
 
     async def handle_RCPT(self, server: Any, session: Any, envelope: Any, address: str, options: Any) -> str:
         if address == "nobody@example.com":
@@ -71,6 +80,6 @@ class MailServer:
 
     async def handle_DATA(self, server: Any, session: Any, envelope: Any) -> str:
         if b"Subject: Spam" in envelope.content:
-            return "554 That is spam"
+            return "554-That is spam,\r\n554-as the list says:\r\n554 ask the postmaster"
         self.envelopes.append(envelope)
         return "250 OK"
