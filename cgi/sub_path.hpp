@@ -10,8 +10,8 @@ namespace scl {
 // folder of that very name.
 enum class Prefixed : std::uint8_t { Stays, GetsAnother };
 
-// Changes each address that starts with one slash: in the Location header, and in an HTML body's attributes, styles and
-// include tags. `base_path` is decoded.
+// Changes each address that starts with one slash: in the headers that hold one, and in the attributes, styles and
+// include tags of HTML, SVG, a style sheet or an event stream. `base_path` is decoded.
 void move_under(std::string_view base_path, Prefixed prefixed, Response& response);
 
 }  // namespace scl

@@ -47,6 +47,7 @@ class ContentScanner {
   bool operator==(const ContentScanner&) const = default;
 
   bool is_link() const { return content_ == Content::Url || content_ == Content::CodeUrl; }
+  bool in_address_string() const { return content_ == Content::Style && style_.in_address_string(); }
   bool in_reference() const { return !reference_.empty(); }
   Content content() const { return content_; }
   PagePosition position() const;

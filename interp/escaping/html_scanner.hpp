@@ -57,6 +57,11 @@ class HtmlScanner {
   const UrlScanner* url() const { return state_ == State::Value || state_ == State::Raw ? content_.url() : nullptr; }
   std::size_t url_bytes() const { return url() == nullptr ? 0 : content_.url_bytes(); }
 
+  // In a string that a style takes for a URL, as it does after @import and in image-set().
+  bool in_address_string() const {
+    return (state_ == State::Value || state_ == State::Raw) && content_.in_address_string();
+  }
+
   // For an attribute value that starts with outside text, however empty.
   void begin_unquoted_value();
 

@@ -30,12 +30,13 @@ void StyleScanner::feed(char c) {
 }
 
 void StyleScanner::feed_value(char c) {
-  constexpr std::size_t kMaxWordBytes = 12;
+  constexpr std::size_t kMaxWordBytes = 18;
   if (is_word(c) || c == '-' || c == '@') {
     if (word_.size() < kMaxWordBytes) word_ += to_lower(c);
     return;
   }
   in_import_ = (in_import_ || word_ == "@import") && c != ';';
+  in_image_set_ = (in_image_set_ || (c == '(' && word_.ends_with("image-set"))) && c != ';' && c != '}';
   if (c == '{') ++blocks_;
   if (c == '}' && blocks_ > 0) --blocks_;
   if (has(":;{}", c)) in_declaration_ = c == ':' && blocks_ > 0;

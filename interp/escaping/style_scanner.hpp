@@ -22,6 +22,7 @@ class StyleScanner {
   StylePart part() const { return part_; }
   bool after_backslash() const { return escaped_; }
   bool in_import() const { return in_import_; }
+  bool in_address_string() const { return part_ == StylePart::String && (in_import_ || in_image_set_); }
   bool in_declaration() const { return in_declaration_; }  // after the colon of a property
   bool after_at_sign() const { return word_.starts_with('@'); }
   const UrlScanner& url() const { return url_; }
@@ -35,6 +36,7 @@ class StyleScanner {
   char last_ = 0;
   bool escaped_ = false;
   bool in_import_ = false;
+  bool in_image_set_ = false;  // until its declaration ends
   bool in_declaration_ = false;
   std::uint32_t blocks_;  // open braces
   std::string word_;

@@ -143,9 +143,13 @@ void send_cookie(Call& call, std::string_view name, std::string_view value, std:
   }
   if (!may_set_cookie(call)) return;
   const Request& request = call.host().request();
-  const std::string path = request.base_path.empty() ? "/" : percent_encode(request.base_path, "/+@");
+  // A browser refuses a cookie that does not keep what the start of its name promises.
+  const bool whole_host = starts_ignoring_case(name, "__Host-");
+  const bool secure =
+      request.secure || whole_host || starts_ignoring_case(name, "__Secure-") || starts_ignoring_case(name, "__Http-");
+  const std::string path = request.base_path.empty() || whole_host ? "/" : percent_encode(request.base_path, "/+@");
   call.host().response().set_header("Set-Cookie", fmt::format("{}={}{}; Path={}; HttpOnly; SameSite=Lax{}", name, value,
-                                                              attributes, path, request.secure ? "; Secure" : ""));
+                                                              attributes, path, secure ? "; Secure" : ""));
 }
 
 std::span<const Builtin> response_builtins() { return kResponseBuiltins; }
