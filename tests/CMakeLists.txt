@@ -1,5 +1,5 @@
 add_library(fuzz_targets STATIC fuzz/targets.cpp fuzz/formats.cpp fuzz/http.cpp fuzz/shell.cpp fuzz/sql.cpp
-            fuzz/language_server.cpp fuzz/decimals.cpp)
+            fuzz/language_server.cpp fuzz/decimals.cpp fuzz/event_stream.cpp)
 target_link_libraries(fuzz_targets PUBLIC scl_fastcgi scl_lsp)
 
 if(SCL_TESTS)
@@ -22,7 +22,7 @@ endif()
 
 if(SCL_FUZZ)
   foreach(target languages templates forms multipart csv markdown dates decimals front_matter markup fastcgi shell sql
-                 http language_server cgi_output)
+                 http language_server cgi_output event_stream)
     add_executable(fuzz-${target} fuzz/main.cpp)
     target_compile_definitions(fuzz-${target} PRIVATE SCL_FUZZ_TARGET=${target})
     target_link_libraries(fuzz-${target} PRIVATE fuzz_targets -fsanitize=fuzzer)

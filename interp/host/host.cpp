@@ -4,6 +4,7 @@
 
 #include "interp/base/paths.hpp"
 #include "interp/host/advisor.hpp"
+#include "interp/http/charsets.hpp"
 #include "interp/outbound/command.hpp"
 
 namespace scl {
@@ -38,12 +39,30 @@ int Host::run_script(const std::string& path, std::vector<std::string> arguments
 
 void Host::serve(std::string_view path) {
   HeldOutput output(heap());
+  bool has_body = true;
   try {
     run(make_text(heap(), path), &output);
   } catch (const PageEnd&) {
     output.clear();  // a redirect has no body, and a file is all of one
+    has_body = false;
   }
-  output.render(response_.body, body_kind(response_.content_type()), journal_);
+  const BodyKind kind = body_kind(response_.content_type());
+  if (kind == BodyKind::Other && is_event_stream(response_.type)) {
+    output.render_events(response_.body, journal_);
+  } else {
+    output.render(response_.body, kind, journal_);
+  }
+  if (has_body && !response_.type.empty()) declare_charset(response_, Writer::Page);
+  if (heap().landmarks != nullptr && !heap().landmarks->datastar_doubts().empty()) warn_of_datastar(response_.body);
+}
+
+// In production a doubt is looked into once, so that a site with a data-text of its own does not go on paying for it.
+void Host::warn_of_datastar(std::string_view page) {
+  std::vector<std::string>& doubts = heap().landmarks->datastar_doubts();
+  const auto found = std::ranges::find_if(doubts, [page](const std::string& name) { return has(page, name + '='); });
+  const bool warns = found != doubts.end() && (request_.header("datastar-request") || shows_datastar(page));
+  if (warns) journal_.record(datastar_warning({}, *found));
+  if (site().mode() == Mode::Production || (warns && !site().is_confined())) doubts.clear();
 }
 
 int Host::run(const Value& name, HeldOutput* output) {

@@ -4,6 +4,7 @@
 
 #include "interp/base/system.hpp"
 #include "interp/escaping/escaper.hpp"
+#include "interp/escaping/event_stream.hpp"
 
 namespace scl {
 namespace {
@@ -51,6 +52,25 @@ void HeldOutput::render(std::string& body, BodyKind kind, Journal& journal) cons
     error.first().place = blamed->origin.place();
     throw;
   }
+}
+
+void HeldOutput::render_events(std::string& body, Journal& journal) const {
+  TextBuilder joined(heap_, bytes_);
+  for (const Piece& piece : pieces_) joined.add(piece.text);
+  const Value stream = joined.finish(false);
+  EventStreamWriter writer(heap_, stream);
+  const auto place_of = [this](std::size_t offset) {
+    const Piece* piece = pieces_.data();
+    while (piece != &pieces_.back() && offset >= piece->text.size()) offset -= piece++->text.size();
+    return piece->origin.place();
+  };
+  try {
+    writer.write(body);
+  } catch (Error& error) {
+    error.first().place = place_of(writer.blamed_offset());
+    throw;
+  }
+  for (const auto& [offset, message] : writer.warnings()) journal.warn(place_of(offset), message);
 }
 
 Value HeldOutput::as_page() const {

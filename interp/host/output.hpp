@@ -22,6 +22,9 @@ class HeldOutput {
   // Appends the response body. An Error names the line that printed the text.
   void render(std::string& body, BodyKind kind, Journal& journal) const;
 
+  // The same for a stream of server-sent events.
+  void render_events(std::string& body, Journal& journal) const;
+
   // All of it as one page, to insert in another.
   Value as_page() const;
 

@@ -16,6 +16,7 @@ void dates(std::string_view input);
 void decimals(std::string_view input);
 void front_matter(std::string_view input);
 void markup(std::string_view input);
+void event_stream(std::string_view input);
 void fastcgi(std::string_view input);
 void shell(std::string_view input);
 void sql(std::string_view input);

@@ -120,6 +120,12 @@ TEST_CASE("SQL is cut where PostgreSQL cuts it") {
   CHECK(!number_marks("; select ';';;").several);
 }
 
+TEST_CASE("outside text adds no field to an event stream") {
+  holds_for(text_of({"data:", "data: ", "data", "id:", "event: datastar-a", "elements ", "signals ",
+                     "{\"a\":", "<a b='", "'>", " ", "\n", "\r", "\r\n", "\n\n", "\x01", "\x01"}),
+            2000, fuzz::event_stream);
+}
+
 TEST_CASE("what fuzzing found stays mended") {
   int replayed = 0;
   for (const auto& entry : std::filesystem::directory_iterator(SCL_REPOSITORY "/tests/fuzz/regressions")) {
@@ -127,7 +133,7 @@ TEST_CASE("what fuzzing found stays mended") {
     const std::string input = read_file(entry.path()).value_or("");
     for (const auto target : {fuzz::languages, fuzz::templates, fuzz::forms, fuzz::multipart, fuzz::csv, fuzz::markdown,
                               fuzz::dates, fuzz::decimals, fuzz::front_matter, fuzz::markup, fuzz::fastcgi, fuzz::shell,
-                              fuzz::sql, fuzz::http, fuzz::language_server, fuzz::cgi_output}) {
+                              fuzz::sql, fuzz::http, fuzz::language_server, fuzz::cgi_output, fuzz::event_stream}) {
       CHECK_NOTHROW(target(input));
     }
     ++replayed;
