@@ -287,7 +287,10 @@ std::vector<Diagnostic> Checker::run() {
   for (const auto& [place, warning] : elsewhere_) found.push_back(warning);
   for (auto& [folder, templates] : templates_) {
     std::erase_if(templates.others, [this](const std::string& path) { return is_read_as_text(path); });
-    std::ranges::copy(check_templates(files_, folder, templates.rendered, templates.others), std::back_inserter(found));
+    const Site* site = site_of(SourceFiles::real(folder));
+    const bool datastar = site != nullptr && site->settings().datastar;
+    std::ranges::copy(check_templates(files_, folder, templates.rendered, templates.others, datastar),
+                      std::back_inserter(found));
   }
   return found;
 }

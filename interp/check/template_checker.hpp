@@ -16,6 +16,7 @@ bool looks_like_template(const SourceFiles& files, const std::string& path);
 // `rendered` has the paths that scripts give to render(), and `others` those of the other templates to check. One of
 // the others that is included somewhere is judged only there, as it may be a part of a tag or a script.
 std::vector<Diagnostic> check_templates(const SourceFiles& files, const std::string& folder,
-                                        const std::set<std::string>& rendered, const std::set<std::string>& others);
+                                        const std::set<std::string>& rendered, const std::set<std::string>& others,
+                                        bool datastar);
 
 }  // namespace scl

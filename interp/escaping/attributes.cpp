@@ -63,6 +63,12 @@ std::optional<Content> content_of_framework(std::string_view name) {
 
 }  // namespace
 
+Content content_in_datastar(const DatastarAttribute& attribute) {
+  if (attribute.is_handler) return Content::Handler;
+  // A handler that is set as an attribute runs its text.
+  return attribute.target.starts_with("on") ? Content::Unsafe : content_of_binding(attribute.target);
+}
+
 Content content_of(std::string_view tag, std::string_view attribute, bool refresh) {
   if (const std::optional<Content> content = content_of_framework(attribute)) return *content;
   if (attribute.starts_with("on")) return Content::Handler;

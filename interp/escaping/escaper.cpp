@@ -47,6 +47,7 @@ bool ends_url_plainly(std::string_view own, char quote) {
 
 Escaper::Escaper(Heap& heap, std::string& out, HtmlScanner start, Way way)
     : heap_(heap), out_(out), way_(way), xml_(start.is_xml()), scanned_(out.size()), scanner_(std::move(start)) {
+  if (heap.landmarks != nullptr) scanner_.expect_datastar(heap.landmarks->expects_datastar());
   if (way == Way::Quick && scanner_.at_rest()) landmark_ = kAtRest;
 }
 
@@ -139,7 +140,7 @@ inline void Escaper::arrive_at(LandmarkId landmark) {
 
 void Escaper::wake_scanner() {
   if (landmark_ == kNoLandmark) return;
-  scanner_ = landmarks_ == nullptr ? HtmlScanner() : landmarks_->scanner(landmark_);
+  scanner_ = heap_.landmarks == nullptr ? HtmlScanner() : heap_.landmarks->scanner(landmark_);
   landmark_ = kNoLandmark;
 }
 

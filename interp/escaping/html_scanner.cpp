@@ -98,6 +98,7 @@ bool HtmlScanner::is_on_edge() const {
 void HtmlScanner::forget_the_tag() {
   HtmlScanner kept(xml_);
   kept.state_ = state_;
+  kept.expects_datastar_ = expects_datastar_;
   kept.foreign_depth_ = foreign_depth_;
   kept.vocabulary_ = std::move(vocabulary_);
   kept.vocabulary_.begin_tag();
@@ -116,6 +117,7 @@ void HtmlScanner::forget_the_past() {
   }
   if (!at_value || attribute_ == "content") value_.clear();  // only http-equiv decides how a <meta> is read
   keeps_value_ = keeps_value_ && at_value;
+  run_by_datastar_ = run_by_datastar_ && at_value;
   awaits_namespace_ = awaits_namespace_ && at_value;
   if (state_ == State::Raw) attribute_.clear();
   if (state_ != State::Raw) raw_ = Raw::Other;
@@ -199,7 +201,10 @@ void HtmlScanner::step_tag(char c) {
 }
 
 void HtmlScanner::choose_content() {
-  Content content = content_of(xml_ ? local_name(tag_) : tag_, attribute_, refresh_);
+  const std::optional<DatastarAttribute> datastar = datastar_attribute(attribute_);
+  run_by_datastar_ = datastar && (expects_datastar_ || !datastar->is_common);
+  Content content = run_by_datastar_ ? content_in_datastar(*datastar)
+                                     : content_of(xml_ ? local_name(tag_) : tag_, attribute_, refresh_);
   if (is_link_target() && !links_code()) content = Content::Url;
   awaits_namespace_ = !follows_html_rules() && content != Content::Plain;
   if (awaits_namespace_) content = is_link_target() ? Content::Url : Content::Plain;  // Atom has links too
@@ -217,6 +222,11 @@ bool HtmlScanner::decides_role() const {
   if (xml_ && attribute_.starts_with("xmlns")) return true;
   if (tag_ == "meta") return attribute_ == "http-equiv" || attribute_ == "content";
   return (attribute_ == "type" && local_name(tag_) == "script") || (attribute_ == "rel" && local_name(tag_) == "link");
+}
+
+bool HtmlScanner::doubts_datastar() const {
+  return (state_ == State::BeforeValue || state_ == State::Value) && !run_by_datastar_ && follows_html_rules() &&
+         datastar_attribute(attribute_).has_value();
 }
 
 bool HtmlScanner::is_link_target() const { return attribute_ == "href" && local_name(tag_) == "link"; }
@@ -357,6 +367,7 @@ PagePosition HtmlScanner::attribute_position() const {
   PagePosition position = content_.position();
   if (position.url_part == UrlPart::Drawing && tag_ == "img" && attribute_ == "src") position.url_part = UrlPart::Data;
   position.in_attribute = true;
+  position.is_rewritten = run_by_datastar_ && !awaits_namespace_;
   position.dubious_tag = !consists_of(tag_, [](char c) { return is_word(c) || has(":-", c) || !is_ascii(c); });
   position.unquoted = quote_ == 0;
   position.before_value = state_ == State::BeforeValue;

@@ -21,6 +21,13 @@ class HtmlScanner {
   // For a markup file, by its extension.
   static HtmlScanner for_file(std::string_view name);
 
+  // For a site that uses Datastar: the attributes with common names, such as data-text, hold scripts too.
+  void expect_datastar(bool expected) { expects_datastar_ = expected; }
+  bool expects_datastar() const { return expects_datastar_; }
+
+  // In the value of such an attribute, which is taken for plain text because Datastar is not expected.
+  bool doubts_datastar() const;
+
   void feed(std::string_view text);
   PagePosition position() const;
 
@@ -110,6 +117,8 @@ class HtmlScanner {
   Raw raw_ = Raw::Other;
   Relation relation_ = Relation::Unknown;
   bool xml_;
+  bool expects_datastar_ = false;
+  bool run_by_datastar_ = false;   // this attribute
   bool awaits_namespace_ = false;  // this attribute of plain XML would have another rule in XHTML
   bool keeps_value_ = false;       // this attribute decides_role()
   bool closing_ = false;

@@ -14,8 +14,8 @@ constexpr std::size_t kMaxProbes = 8;
 Shortcut shortcut_for(const HtmlScanner& scanner) {
   const PagePosition position = scanner.position();
   if (position.delicate || position.unquoted || position.decides_role || position.empty_handler ||
-      position.script_use == ScriptUse::Link || position.script_use == ScriptUse::Condition || scanner.is_on_edge() ||
-      scanner.in_reference()) {
+      position.is_rewritten || position.script_use == ScriptUse::Link || position.script_use == ScriptUse::Condition ||
+      scanner.is_on_edge() || scanner.in_reference()) {
     return Shortcut::None;
   }
   switch (position.spot) {
@@ -67,8 +67,9 @@ bool is_same_route(const char* known, std::string_view own, bool any_digits) {
 
 }  // namespace
 
-Landmarks::Landmarks() : routes_(kFewestRoutes) {
+Landmarks::Landmarks(bool expects_datastar) : expects_datastar_(expects_datastar), routes_(kFewestRoutes) {
   HtmlScanner at_rest;
+  at_rest.expect_datastar(expects_datastar);
   find(at_rest);
 }
 
@@ -89,6 +90,7 @@ LandmarkId Landmarks::find(HtmlScanner& scanner) {
   scanners_.push_back(scanner);
   traits_.push_back({shortcut_for(scanner), scanner.quote(), scanner.position().awaits_namespace});
   by_hash_.emplace(hash, id);
+  if (scanner.doubts_datastar()) datastar_doubts_.emplace_back(scanner.attribute());
   return id;
 }
 

@@ -35,7 +35,10 @@ constexpr bool keeps_state(Shortcut shortcut) { return shortcut <= Shortcut::Que
 
 class Landmarks {
  public:
-  Landmarks();
+  // See HtmlScanner::expect_datastar.
+  explicit Landmarks(bool expects_datastar = false);
+
+  bool expects_datastar() const { return expects_datastar_; }
 
   // The heap's table, made on first use.
   static Landmarks& of(Heap& heap);
@@ -50,6 +53,9 @@ class Landmarks {
 
   // Where padded text of the author's leads. If that is kNoLandmark, `scanner` is left in the state.
   LandmarkId follow(LandmarkId from, BlockText own, HtmlScanner& scanner);
+
+  // The attributes of the landmarks so far for which HtmlScanner::doubts_datastar() holds. The caller may clear them.
+  std::vector<std::string>& datastar_doubts() { return datastar_doubts_; }
 
   // A full table stays right, but learns nothing new. It may be dropped only when no string or template refers to it.
   bool is_full() const { return scanners_.size() == kMaxLandmarks; }
@@ -73,12 +79,14 @@ class Landmarks {
 
   LandmarkId learn(LandmarkId from, std::string_view own, HtmlScanner& scanner, std::size_t place);
 
+  bool expects_datastar_;
   std::deque<HtmlScanner> scanners_;
   std::vector<Traits> traits_;
   std::unordered_multimap<std::size_t, LandmarkId> by_hash_;
   std::vector<Route> routes_;  // an open hash table
   std::size_t route_count_ = 0;
   std::string texts_;
+  std::vector<std::string> datastar_doubts_;
 };
 
 }  // namespace scl

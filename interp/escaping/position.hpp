@@ -61,6 +61,7 @@ struct PagePosition {
   bool awaits_rel = false;        // a later `rel` could make this the URL of code
   bool awaits_namespace = false;  // a later `xmlns` could make this attribute one that a browser acts on
   bool empty_handler = false;
+  bool is_rewritten = false;    // Datastar edits this script before it runs it, with no regard to strings
   bool in_declaration = false;  // of a style: the value of a property
   MarkupUse markup_use = MarkupUse::Html;
   ScriptUse script_use = ScriptUse::Any;

@@ -36,6 +36,25 @@ bool is_code_url(std::string_view text) {
   return url.part() == UrlPart::Code;
 }
 
+// Datastar replaces each `$signal` and `@action(`, cuts statements at semicolons by a pattern that slashes and escaped
+// quotes mislead, and has a marker that starts with U+1F595. In encoded text all of these are inside strings.
+void append_for_rewriting(Appender& out, std::string_view encoded) {
+  constexpr std::string_view kMarker = "\U0001F595";
+  while (!encoded.empty()) {
+    std::size_t taken = 1;
+    if (encoded.starts_with(kMarker)) {
+      out.put("\\ud83d\\udd95");
+      taken = kMarker.size();
+    } else if (encoded.starts_with("\\\\") || encoded.starts_with("\\\"") || encoded.starts_with("\\/")) {
+      append_without(out, encoded.substr(1, 1), "\\\"/");
+      taken = 2;
+    } else {
+      append_without(out, encoded.substr(0, 1), "$@;/`");
+    }
+    encoded.remove_prefix(taken);
+  }
+}
+
 std::optional<Objection> append_for_script(Appender& out, const PagePosition& position, std::string_view text,
                                            Form form) {
   const bool is_value = position.spot == PositionKind::ScriptValue;
@@ -50,8 +69,18 @@ std::optional<Objection> append_for_script(Appender& out, const PagePosition& po
     return Objection{"x-data as an 'init' or a 'destroy', which Alpine runs", "rename that key"};
   }
   if (position.script_use == ScriptUse::Link && form != Form::Json && is_code_url(text)) text = kNoUrl;
-  is_value ? append_script_value(out, text, form)
-           : append_script_string(out, text, position.spot == PositionKind::ScriptTemplate);
+  const auto encode = [&](Appender& to) {
+    is_value ? append_script_value(to, text, form)
+             : append_script_string(to, text, position.spot == PositionKind::ScriptTemplate);
+  };
+  if (position.is_rewritten) {
+    std::string bytes;
+    Appender encoded(bytes);
+    encode(encoded);
+    append_for_rewriting(out, encoded.text());
+  } else {
+    encode(out);
+  }
   return std::nullopt;
 }
 

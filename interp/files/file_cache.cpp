@@ -262,10 +262,10 @@ void FileCache::convert(Heap* heap, LoadedFile& file, const FileEntry& entry, Fi
   const std::string name = site_.display_name(entry.real_path);
   if (form == FileForm::Script || form == FileForm::Template) {
     const TemplateLoader loader = [&](std::string_view included) { return read_include(file, included); };
-    file.program =
-        compiler_(std::make_unique<const Source>(form == FileForm::Template ? name_from_root(site_, entry) : name,
-                                                 std::move(text)),
-                  extension_of(name), site_.settings().compat, form == FileForm::Template ? &loader : nullptr);
+    file.program = compiler_(std::make_unique<const Source>(
+                                 form == FileForm::Template ? name_from_root(site_, entry) : name, std::move(text)),
+                             extension_of(name), site_.settings().compat,
+                             form == FileForm::Template ? &loader : nullptr, site_.settings().datastar);
     file.bytes += file.program->footprint_bytes();
     return;
   }

@@ -22,7 +22,7 @@ constexpr std::size_t kMaxSourceBytes = 4 * kMegabyte;
 // Compiles a script in the language of its extension, or throws an Error with all that is wrong in it.
 // With a loader, it compiles a template.
 using Compiler = std::shared_ptr<const Program> (*)(std::unique_ptr<const Source> source, std::string_view extension,
-                                                    bool compat, const TemplateLoader* loader);
+                                                    bool compat, const TemplateLoader* loader, bool datastar);
 
 struct LoadedFile {
   FileIdentity identity;

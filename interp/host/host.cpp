@@ -3,6 +3,8 @@
 #include <ctime>
 
 #include "interp/base/paths.hpp"
+#include "interp/escaping/datastar.hpp"
+#include "interp/escaping/landmarks.hpp"
 #include "interp/host/advisor.hpp"
 #include "interp/http/charsets.hpp"
 #include "interp/outbound/command.hpp"
@@ -180,6 +182,7 @@ void Host::print(const Value& text, SourceRef origin) {
   } else {
     journal_.clear_progress();
     console_.add(heap(), text);
+    if (heap().landmarks != nullptr && !heap().landmarks->datastar_doubts().empty()) warn_of_datastar(text.text());
   }
 }
 

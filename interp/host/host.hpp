@@ -112,6 +112,7 @@ class Host {
   void check_include_depth() const;
   void check_cycle(const Page& page) const;
   void warn_of_unmatched(Page& page);
+  void warn_of_datastar(std::string_view page);
   void sync();
 
   Workspace::Run run_;

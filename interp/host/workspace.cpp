@@ -5,6 +5,9 @@ namespace scl {
 Workspace::Run::Run(Workspace& workspace) : workspace_(workspace) {
   const Settings& settings = workspace.site().settings();
   workspace.heap_.begin_run({settings.timeout_ms, settings.memory_mb, settings.slow_ms});
+  // Whatever scans a page in this run learns of the setting from the table.
+  if (settings.datastar && workspace.heap_.landmarks == nullptr)
+    workspace.heap_.landmarks = std::make_shared<Landmarks>(true);
 }
 
 Transaction& Workspace::transaction(Journal& journal) {

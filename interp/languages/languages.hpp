@@ -11,15 +11,18 @@ namespace scl {
 // Errors go to `diagnostics`, and the module then holds what could be made out. An unknown extension means SCL.
 Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool compat);
 
-// A Compiler, for a FileCache. With a loader, the source is a template.
+// A Compiler, for a FileCache. With a loader, the source is a template. `compat` and `datastar` are the settings.
 std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
-                                              bool compat, const TemplateLoader* loader = nullptr);
+                                              bool compat, const TemplateLoader* loader = nullptr,
+                                              bool datastar = false);
 
 // The same for `scl run` and scl-serve: the program has its warnings, and may look for more as it runs.
 std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Source> source, std::string_view extension,
-                                                     bool compat, const TemplateLoader* loader = nullptr);
+                                                     bool compat, const TemplateLoader* loader = nullptr,
+                                                     bool datastar = false);
 
-std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load);
+std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load,
+                                          bool datastar = false);
 
 // Those of a compiled template, and of all that it includes.
 std::vector<Diagnostic> template_warnings(const Program& program);

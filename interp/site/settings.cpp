@@ -87,6 +87,7 @@ constexpr auto kRows = std::to_array<SettingRow>({
      .accepts = is_sender,
      .example = "an address such as shop@example.com, alone or with a name"},
     {"compat", &Settings::compat, Scripts, "Give division, truth and parameters their 2003 behaviour"},
+    {"datastar", &Settings::datastar, Scripts, "Take data-text, data-show and the like for scripts, as Datastar does"},
     {.key = "timezone",
      .member = &Settings::timezone,
      .audience = Scripts,

@@ -41,6 +41,7 @@ struct Settings {
   std::vector<std::string> api_paths;
   std::int64_t session_hours = 336;
   bool compat = false;
+  bool datastar = false;
   std::string timezone = "UTC";
 
   std::int64_t timeout_ms = 10000;

@@ -103,8 +103,10 @@ std::string kept_in_url(const PagePosition& position) {
 
 }  // namespace
 
-PageStates::PageStates(PageRules rules) {
-  if (rules != PageRules::None) states_.push_back({HtmlScanner(rules == PageRules::Xml)});
+PageStates::PageStates(PageRules rules, bool expects_datastar) {
+  if (rules == PageRules::None) return;
+  states_.push_back({HtmlScanner(rules == PageRules::Xml)});
+  states_[0].scanner.expect_datastar(expects_datastar);
 }
 
 bool PageStates::add(State state) {

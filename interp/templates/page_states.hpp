@@ -13,7 +13,7 @@ namespace scl {
 
 class PageStates {
  public:
-  explicit PageStates(PageRules rules);
+  PageStates(PageRules rules, bool expects_datastar);
 
   void feed(std::string_view text);
 

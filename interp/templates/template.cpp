@@ -150,7 +150,7 @@ void Template::find_named(std::string_view text, const Runs& runs) {
 }
 
 void Template::find_landmarks(Landmarks& landmarks, std::string_view text) {
-  HtmlScanner scanner;
+  HtmlScanner scanner = landmarks.scanner(kAtRest);
   std::size_t done = 0;
   for (Placeholder& placeholder : placeholders_) {
     for (; done < placeholder.begin && scanner.in_content(); ++done) scanner.feed(text.substr(done, 1));

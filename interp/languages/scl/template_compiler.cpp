@@ -57,9 +57,9 @@ class TemplateCompiler {
     files_.push_back(parse_template(std::move(source), variables_));
   }
 
-  std::shared_ptr<Program> run() {
+  std::shared_ptr<Program> run(bool datastar) {
     const TemplateFile& file = files_.front();
-    PageStates states(plan_->rules);
+    PageStates states(plan_->rules, datastar);
     Unit unit{.file = &file, .locals = 1};
     Node body = lower_file(unit, states);
     const std::size_t last = file.source->text().find_last_not_of(" \t\r\n") + 1;
@@ -395,10 +395,11 @@ class TemplateCompiler {
 
 }  // namespace
 
-std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load) {
+std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load,
+                                          bool datastar) {
   const std::string name = source->name();
   try {
-    return TemplateCompiler(std::move(source), load).run();
+    return TemplateCompiler(std::move(source), load).run(datastar);
   } catch (const TooDeep&) {
     throw Error(
         {.place = {name}, .message = "this template is nested too deeply", .hint = "move a part into an include"});
