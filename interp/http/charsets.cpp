@@ -38,8 +38,8 @@ bool wants_utf8_declared(std::string_view content_type, std::string_view bytes, 
 void declare_charset(Response& response, Writer writer) {
   if (!lacks_charset(response.type)) return;
   const std::string start = response.file ? start_of_file(response.file) : "";
-  // A plain text cannot name its own encoding further on, as HTML and XML can, and a static one is called UTF-8 too.
-  if (response.file && body_kind(response.type) == BodyKind::Other) writer = Writer::Page;
+  // The proof may come after the start. A plain text cannot name an encoding of its own, so it gets the benefit.
+  if (response.file.length > start.size() && body_kind(response.type) == BodyKind::Other) writer = Writer::Page;
   if (!wants_utf8_declared(response.type, response.file ? start : response.body, writer)) return;
   response.type.erase(response.type.find_last_not_of("; ") + 1).append("; charset=utf-8");
 }

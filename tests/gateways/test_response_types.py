@@ -32,6 +32,7 @@ FILES = {
     "utf8.html": "<p>Crème",
     "ascii.html": "<meta charset=koi8-r>",
     "long.dat": "a" + "è" * 40000,
+    "late.dat": "a" * 70000 + "è",
     "latin.dat": b"Cr\xe8me",
 }
 TEXTS = ["a\n\nevent: x\ndata: <b>", "a\r\rdata: b", "a\r\n\r\nid: 1\r", " O'Brien \"&\\", "\n", ""]
@@ -96,6 +97,7 @@ def test_a_file_and_a_program_declare_it_only_if_their_bytes_allow(client):
         "f=utf8.html": "text/html; charset=utf-8",
         "f=ascii.html": "text/html",
         "f=long.dat&type=text/csv": "text/csv; charset=utf-8",
+        "f=late.dat&type=text/csv": "text/csv; charset=utf-8",
         "f=latin.dat&type=text/csv": "text/csv",
     }.items():
         assert client.get(f"/sent?{query}").headers["Content-Type"] == kind
