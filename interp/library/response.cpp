@@ -38,6 +38,19 @@ std::string checked_location(Call& call, const Value& target) {
   return percent_encode(with_ascii_host(url), kUrlPunctuation);
 }
 
+// For a header whose address htmx gives to the browser. That reads a header as Latin-1, and would run a javascript:
+// URL.
+std::string address_for_htmx(const Value& target) {
+  const std::string_view text = target.text();
+  UrlScanner url;
+  for (const char c : text) url.feed(c);
+  if (target.has_outside() && url.part() == UrlPart::Code)
+    fail("outside text cannot redirect to a script: " + quote(text),
+         "start the address with your own text, such as \"/\"");
+  if (text.starts_with('{') || std::ranges::all_of(text, is_ascii)) return std::string(text);
+  return percent_encode(with_ascii_host(text), kUrlPunctuation);
+}
+
 void warn_if_included(Call& call, std::string_view what) {
   if (!call.host().request().included) return;
   call.host().journal().warn(call.location().place(), fmt::format("{} in a server-side include is lost", what),
@@ -77,6 +90,10 @@ Value set_header(Call& call) {
   if (kind == "location") {
     response.set_header(name, checked_location(call, value));
     if (response.status == 200) response.status = 302;
+    return Value::null();
+  }
+  if (is_one_of(kind, {"hx-redirect", "hx-location", "hx-push-url", "hx-replace-url"})) {
+    response.set_header(name, address_for_htmx(value));
     return Value::null();
   }
   if (value.has_outside() && is_one_of(kind, {"refresh", "set-cookie"})) {

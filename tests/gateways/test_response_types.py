@@ -28,6 +28,7 @@ FILES = {
     "public/says.cgi": "#!/bin/sh\ncat",
     "public/host.scl": 'if param("to") redirect(param("to")); print(header("host"));',
     "public/abroad.scl": 'redirect("https://Bücher.example:8443/é?" . param("q", ""));',
+    "public/htmx.scl": 'set_header("HX-Redirect", param("to"));',
     "public/index.scl": "",
     "utf8.html": "<p>Crème",
     "ascii.html": "<meta charset=koi8-r>",
@@ -168,3 +169,12 @@ def test_international_names_in_redirects_and_origins(client):
     assert home.headers["Location"] == "http://xn--bcher-kva.example/a"
     assert client.get("/host?to=" + quote("http://bücher.example/a")).status == 500
     assert client.post("/", {}, {"Origin": "https://xn--bcher-kva.example"}).status == 200
+
+
+def test_a_redirect_by_htmx(client):
+    def to(address):
+        return client.get(f"/htmx?to={quote(address)}")
+
+    assert to("https://bücher.example/é").headers["HX-Redirect"] == "https://xn--bcher-kva.example/%C3%A9"
+    assert to("https://pay.example/a?b='c'").headers["HX-Redirect"] == "https://pay.example/a?b='c'"
+    assert to(" JavaScript:alert(1)").status == 500
