@@ -115,3 +115,42 @@ def test_pages_use_different_zones_at_once(stage):
     hours = {"/": "01", "/?zone=Asia/Tokyo": "09", "/?zone=America/Lima": "19", "/?zone=UTC": "00"}
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(lambda target: client.get(target).text, list(hours) * 5)) == list(hours.values()) * 5
+
+
+def test_digits_that_spell_a_date_are_that_date(tmp_path):
+    texts = ["20240305", " 20240305", "20240305103000", "1709632800", "@20240305", "@45356.5", "86400"]
+    assert each(tmp_path, 'format_date($x, "%F %H")', texts) == [
+        *("2024-03-05 00", "2024-03-05 00", "2024-03-05 10", "2024-03-05 10"),
+        *("1970-08-23 06", "1970-01-01 12", "1970-01-02 00"),
+    ]
+    assert each(tmp_path, 'format_date($x, "%F", "America/Lima")', ["20240305"]) == ["2024-03-05"]
+
+
+@pytest.mark.parametrize(
+    "value, meaning",
+    [
+        *((value, "a spreadsheet's count of days") for value in ("45356", "45356.5", 45356, 45356.5)),
+        *((value, "the digits of a date") for value in ("2024", "202403", "05032024", "20240230", "202403051030")),
+        (20240305, "the digits of a date"),
+    ],
+)
+def test_a_number_that_may_not_be_seconds_gets_one_warning(tmp_path, value, meaning):
+    both = "[format_date(from_json($text)), format_date(from_json($text))]"
+    run = run_on(tmp_path, both, json.dumps(value))
+    assert run.returncode == 0 and run.stderr.count(meaning) == 1 and 'format_date("@" . $n)' in run.stderr
+
+
+def test_the_cures_that_the_warning_names(tmp_path):
+    assert each(tmp_path, 'format_date(($x - 25569) * 86400, "%F", "UTC")', ["45356"]) == ["2024-03-05"]
+    assert each(tmp_path, "format_date(parse_date($x))", [20240305]) == ["2024-03-05"]
+
+
+def test_a_length_of_time_gets_no_warning(tmp_path):
+    assert each(tmp_path, 'format_date($x, "%-H:%M %%d")', ["45356", 45356]) == ["12:35 %d"] * 2
+
+
+def test_flags_on_the_seconds_and_the_offset(tmp_path):
+    codes = {"%-s": "5", "%_s": "5", "%^s": "5", "%Es": "5", "%3s": "  5", "%03s": "005", "%%-s": "%-s"}
+    codes |= {"%-:z": "+9:00", "%:z%s%-d": "+09:0051"}
+    assert each(tmp_path, 'format_date(5, $x, "Asia/Tokyo")', list(codes)) == list(codes.values())
+    assert "at most 4096 bytes" in run_on(tmp_path, "format_date(5, $text)", "%999999999s").stderr

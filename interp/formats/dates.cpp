@@ -9,6 +9,8 @@
 namespace scl {
 namespace {
 
+constexpr std::size_t kMaxDateBytes = 4096;
+
 // Reads the fields of a date. After any mismatch, ok() is false.
 class DateReader {
  public:
@@ -80,20 +82,44 @@ std::tm fields_of(std::int64_t seconds, TimeZone::Offset offset) {
   return fields;
 }
 
+[[noreturn]] void fail_long_date() {
+  fail(fmt::format("a formatted date may have at most {} bytes", kMaxDateBytes), "shorten the format");
+}
+
+// `%-:z` drops the hour's leading zero.
+std::string offset_with_colon(int offset_seconds, std::string_view flags) {
+  const int minutes = std::abs(offset_seconds) / 60;
+  return fmt::format("{}{:0{}}:{:02}", offset_seconds < 0 ? '-' : '+', minutes / 60, has(flags, '-') ? 1 : 2,
+                     minutes % 60);
+}
+
 // The format for strftime, which lacks `%:z` and would work out `%s` in the process's own zone. The leading space tells
 // an empty result from one that is too long.
 std::string strftime_format(std::string_view format, std::int64_t seconds, int offset_seconds) {
   std::string own(" ");
   std::size_t done = 0;
-  for (std::size_t at = 0; at + 1 < format.size(); ++at) {
-    if (format[at] != '%') continue;
-    const bool is_count = format[++at] == 's';
-    if (!is_count && (format[at] != ':' || !format.substr(at).starts_with(":z"))) continue;
-    const int minutes = std::abs(offset_seconds) / 60;
-    own += format.substr(done, at - 1 - done);
-    own += is_count ? std::to_string(seconds)
-                    : fmt::format("{}{:02}:{:02}", offset_seconds < 0 ? '-' : '+', minutes / 60, minutes % 60);
-    done = at + (is_count ? 1 : 2);
+  for (std::size_t at = format.find('%'); at != kNowhere;) {
+    const std::size_t digits =
+        skip_while(format, at + 1, [](char c) { return c == '-' || c == '_' || c == '0' || c == '^' || c == '#'; });
+    const std::size_t digits_end = skip_while(format, digits, is_digit);
+    const std::size_t code =
+        digits_end + (digits_end < format.size() && (format[digits_end] == 'E' || format[digits_end] == 'O') ? 1 : 0);
+    const bool is_count = format.substr(code).starts_with('s');
+    if (is_count || format.substr(code).starts_with(":z")) {
+      const std::string_view flags = format.substr(at + 1, digits - at - 1);
+      const auto width = static_cast<std::size_t>(
+          std::min<std::int64_t>(parse_integer(format.substr(digits, digits_end - digits)).value_or(0), kMaxDateBytes));
+      own += format.substr(done, at - done);
+      if (is_count && flags.ends_with('0')) {
+        own += fmt::format("{:0{}}", seconds, width);
+      } else {
+        own +=
+            fmt::format("{:>{}}", is_count ? std::to_string(seconds) : offset_with_colon(offset_seconds, flags), width);
+      }
+      if (own.size() > format.size() + kMaxDateBytes) fail_long_date();
+      done = code + (is_count ? 1 : 2);
+    }
+    at = format.find('%', code + 1);
   }
   own += format.substr(done);
   return own;
@@ -121,17 +147,16 @@ std::optional<std::int64_t> parse_american_date(std::string_view text) {
 std::string format_date(std::int64_t seconds, std::string_view format, TimeZone zone) {
   constexpr std::int64_t kFirst = -62135596800;
   constexpr std::int64_t kLast = 253402300799;
-  constexpr std::size_t kMaxBytes = 4096;
   if (seconds < kFirst || seconds > kLast) {
     fail(Fault::Data, fmt::format("{} is not a time between the years 1 and 9999", seconds),
          "count seconds since 1970, not milliseconds");
   }
   const TimeZone::Offset offset = zone.offset_at(seconds);
   const std::tm fields = fields_of(seconds, offset);
-  std::array<char, kMaxBytes> text;
+  std::array<char, kMaxDateBytes> text;
   const std::size_t size =
       std::strftime(text.data(), text.size(), strftime_format(format, seconds, offset.seconds).c_str(), &fields);
-  if (size == 0) fail(fmt::format("a formatted date may have at most {} bytes", kMaxBytes), "shorten the format");
+  if (size == 0) fail_long_date();
   return {&text[1], size - 1};
 }
 
