@@ -96,7 +96,6 @@ def test_small_tables(tmp_path, text, rows):
         ("from_csv", 'a,b\n"1\n1",2\n3,4,5\n', "CSV line 4: 3 fields, but the header has 2"),
         ("from_csv", 'a,b\n1,"2\n3,4\n', "CSV line 2: a quoted field never ends"),
         ("from_csv", 'a,b\n1,2\n"3"x,4\n', "CSV line 3: text follows the closing quote"),
-        ("from_csv", "a,a\n1,2\n", "CSV line 1: two columns are named 'a'"),
         ("from_csv", "a,b;c\n1,2;3\n", "both ',' and ';' could be the separator"),
         ("from_json", '{\n"a": 1,\n}', "JSON line 3"),
         ("from_json", "{\n“a”: 1}", "straight quotes"),
@@ -191,7 +190,7 @@ def test_the_encoding_argument(tmp_path):
             '["header": false]',
             [["2024-03-05", "a"], ["2024-03-06", "b"]],
         ),
-        ("Sum,Sum\n1,2,\n\n3\n", '"header": false', '["header": false, "skip": 1]', [["1", "2", ""], ["3"]]),
+        ("Sum,Sum\n1,2,\n\n3\n", None, '["header": false, "skip": 1]', [["1", "2", ""], ["3"]]),
         ('Account,123\rName,"A\r\ra,b,c\r1,2,3', None, '["skip": 3]', [{"a": "1", "b": "2", "c": "3"}]),
         ("Account,123\r\nBank,X\r\n\r\na,b,c\r\n1,2,3", '"skip": n', '["skip": "2"]', [{"a": "1", "b": "2", "c": "3"}]),
         ("a,b;c\n1,2;3\n", '"separator": ";"', '["separator": ";"]', [{"a,b": "1,2", "c": "3"}]),
@@ -213,8 +212,86 @@ def test_csv_options_and_the_messages_that_name_them(tmp_path, text, named, opti
         ('["headers": false]', "did you mean 'header'"),
         ('["skip": -1]', "'skip' must be a number of lines"),
         ('["separator": "ab"]', "'separator' must be one character"),
-        ('["skip": 1]', "CSV line 3: 2 fields"),
+        ('["skip": 1]', "CSV line 3: 3 fields"),
     ],
 )
 def test_wrong_csv_options(tmp_path, options, message):
-    assert message in run_on(tmp_path, f"from_csv($text, {options})", "x\na,\n1,2").stderr
+    assert message in run_on(tmp_path, f"from_csv($text, {options})", "x\na,b\n1,2,3").stderr
+
+
+DOUBT = "neither UTF-8 nor Windows-1252"
+
+
+@pytest.mark.parametrize(
+    "label, codec, words",
+    [
+        ("windows-1251", "cp1251", "Да"),
+        ("koi8-r", "koi8_r", "Иван"),
+        ("windows-1253", "cp1253", "Τσάι"),
+        ("windows-1255", "cp1255", "שלום"),
+        ("windows-1250", "cp1250", "Wałęsa"),
+        ("windows-1250", "cp1250", "Daněk, Věra"),
+        ("shift_jis", "cp932", "東京"),
+        ("shift_jis", "cp932", "テスト"),
+        ("euc-kr", "cp949", "서울"),
+        ("macintosh", "mac_roman", "Müller"),
+        ("cp850", "cp850", "Köln"),
+    ],
+)
+def test_a_word_or_two_shows_another_encoding(tmp_path, label, codec, words):
+    saved = f'name;n\n"{words}";1\n'.encode(codec)
+    said = run_on(tmp_path, "from_csv($text)", saved).stderr
+    assert DOUBT in said and '["encoding": ' in said
+    assert evaluate(tmp_path, f'from_csv($text, ["encoding": "{label}"])', saved) == [{"name": words, "n": "1"}]
+
+
+@pytest.mark.parametrize(
+    "reader, text, value",
+    [
+        ("from_json", '["{}"]', lambda word: [word]),
+        ("from_yaml", "a: {}", lambda word: {"a": word}),
+        ("front_matter", "---\na: {}\n---\n", lambda word: {"a": word}),
+        ("markdown", "{}", lambda word: f"<p>{word}</p>\n"),
+    ],
+)
+def test_every_reader_decodes_bytes(tmp_path, reader, text, value):
+    for codec in ("cp1252", "utf-16", "utf-8-sig"):
+        assert evaluate(tmp_path, f"{reader}($text)", text.format("Thé").encode(codec)) == value("Thé")
+    saved = text.format("Привет").encode("cp1251")
+    assert DOUBT in run_on(tmp_path, f"{reader}($text)", saved).stderr
+    assert evaluate(tmp_path, f'{reader}($text, ["encoding": "cp1251"])', saved) == value("Привет")
+
+
+@pytest.mark.parametrize(
+    "expression, codec, message",
+    [
+        ('from_csv($text, ["encoding": "utf-8"])', "cp1251", "line 2 of the text has bytes that are not 'utf-8'"),
+        ('read("input", "utf-8")', "cp1251", "line 2 of the text has bytes that are not 'utf-8'"),
+        ('from_csv($text, ["encoding": "cp1251"])', "utf-8", "seems to be UTF-8 already"),
+        ('from_csv($text, ["encoding": "klingon"])', "utf-8", "unknown encoding 'klingon'"),
+    ],
+)
+def test_a_wrong_encoding_is_reported(tmp_path, expression, codec, message):
+    assert message in run_on(tmp_path, expression, "name\nЧай".encode(codec)).stderr
+
+
+@pytest.mark.parametrize(
+    "name, script",
+    [
+        ("a.stepl", 'string s\nfunction main\ns = getLine "a.csv" 2\ns = getLine "a.csv" 3\nendFunction\n'),
+        ("a.sl", 'from_csv(read_bytes("a.csv"));'),
+        ("a.eval", 'from_csv(read_bytes("a.csv"));'),
+        ("a.scl", 'bind b { X : "a.csv"; } print(makepage("[X]", b));'),
+        ("a.scl", 'print(render("outer.html"));'),
+    ],
+)
+def test_every_way_to_a_file_warns_once_of_its_encoding(tmp_path, name, script):
+    saved = "name\nЧай\nКофе\n".encode("cp1251")
+    templates = {"templates/outer.html": '{% include "inner.html" %}', "templates/inner.html": saved}
+    run = scl(name, cwd=write_files(tmp_path, {name: script, "a.csv": saved, **templates}))
+    assert (run.returncode, run.stderr.count(DOUBT)) == (0, 1), run.stderr
+
+
+def test_rewriting_a_file_does_not_garble_it(tmp_path):
+    scl("a.scl", cwd=write_files(tmp_path, {"a.scl": 'format_index("a.txt", "|");', "a.txt": "Чай\n".encode("cp1251")}))
+    assert (tmp_path / "a.txt").read_bytes() == "Чай|\n".encode("cp1251")

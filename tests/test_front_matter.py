@@ -124,3 +124,47 @@ def test_fences_with_no_fields(tmp_path):
 def test_limits(tmp_path, text, message):
     run = run_on(tmp_path, "front_matter($text)", text)
     assert run.returncode == 1 and message in run.stderr
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+@pytest.mark.parametrize(
+    "top",
+    [
+        '{\n\t"title": "a \\" }",\n\t"more": {"n": 2}\n}',
+        '\ufeff{"title": "a \\" }", "more": {"n": 2}} ',
+        '---json\n{"title": "a \\" }", "more": {"n": 2}}\n---',
+        ';;;\n"title": "a \\" }",\n"more": {"n": 2}\n;;;',
+        "---toml\ntitle = 'a \" }'\nmore.n = 2\n---",
+    ],
+)
+def test_json_and_named_fences(tmp_path, top, end):
+    assert evaluate(tmp_path, BOTH, f"{top}\nBody".replace("\n", end)) == [{"title": 'a " }', "more": {"n": 2}}, BODY]
+
+
+@pytest.mark.parametrize("text", ["{{< note >}}\nBody", '{"a": 1} is JSON.\nBody', "{}\nBody", "{a}\nBody"])
+def test_braces_that_are_no_front_matter(tmp_path, text):
+    fields, html = evaluate(tmp_path, BOTH, text)
+    assert fields == {} and html.startswith("<p>{")
+
+
+def test_a_visitors_text_that_is_only_json_is_shown(tmp_path):
+    assert evaluate(tmp_path, BOTH, '{"a": 1}\n') == [{"a": 1}, "<p>{&quot;a&quot;: 1}</p>\n"]
+    assert evaluate(tmp_path, "markdown($text)", '{"a": 1}\n') == ""
+
+
+@pytest.mark.parametrize("text, line", [('{\n"a": 1,\n}\nBody', 3), ('---json\n{"a": 1,\n}\n---\nBody', 3)])
+def test_malformed_json_gets_a_warning(tmp_path, text, line):
+    run = run_on(tmp_path, BOTH, text)
+    assert json.loads(run.stdout)[0] == {} and "Body" in run.stdout and f"JSON line {line}" in run.stderr
+
+
+@pytest.mark.parametrize(
+    "line", ["title:\xa0Tea", "title\xa0: Tea", "tags:\xa0[a, b]", "tags:\xa0\n  - a", "\xa0\xa0name: Ann"]
+)
+def test_a_no_break_space_is_named(tmp_path, line):
+    run = run_on(tmp_path, "front_matter($text)", f"---\nby: Ann\n{line}\nlast: true\n---\n")
+    assert json.loads(run.stdout)["last"] is True and "YAML line 3: it has a no-break space" in run.stderr
+
+
+def test_a_surrogate_pair(tmp_path):
+    assert evaluate(tmp_path, "front_matter($text)", '---\na: "\\ud83d\\ude00"\nb: c: d\n---\n')["a"] == "😀"

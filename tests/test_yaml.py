@@ -73,3 +73,47 @@ def test_the_limit_on_aliases(tmp_path):
 def test_the_time_limit_holds_between_events(tmp_path):
     text = "".join(f"%TAG !t{n}! x\n" for n in range(200_000)) + "--- a"
     assert "more than 100 ms" in run_on(tmp_path, "from_yaml($text)", text, "--timeout-ms=100").stderr
+
+
+@pytest.mark.parametrize(
+    "text, value",
+    [
+        (r'"\ud83d\ude00"', "😀"),
+        (r'{"k\uD83D\uDE00": "\ud800\udc00\udbff\udfff\u00e9"}', {"k😀": "\U00010000\U0010ffffé"}),
+        (r'"\\\ud83d\ude00 \\ud83d\\ude00"', "\\😀 " + r"\ud83d\ude00"),
+        (r"""[\ud83d\uDE00, '\ud83d\ude00', "\ud83d\ude00"] # \ud83d\ude00""", [r"\ud83d\uDE00", r"\ud83d\ude00", "😀"]),
+        ('a: |\n  "\\ud83d\\ude00"', {"a": r'"\ud83d\ude00"'}),
+    ],
+)
+def test_a_surrogate_pair_is_a_character_only_in_double_quotes(tmp_path, text, value):
+    assert evaluate(tmp_path, "from_yaml($text)", text) == value
+
+
+@pytest.mark.parametrize("text", [r'"\ud83d"', r'"\ude00\ud83d"', r'"\ufdd0 \ud83d\ude00"'])
+def test_half_a_pair_is_an_error(tmp_path, text):
+    run = run_on(tmp_path, "from_yaml($text)", text)
+    assert run.returncode == 1 and "YAML line 1" in run.stderr
+
+
+@pytest.mark.parametrize(
+    "text, line, code",
+    [
+        ("a:\xa0b", 1, "00A0"),
+        ("a:\xa0b\nc: d", 1, "00A0"),
+        ("a: b\nc:\xa0d\ne: f", 2, "00A0"),
+        ("a: b\nc:\xa0d", 2, "00A0"),
+        ("a:\n  b:\xa0c", 2, "00A0"),
+        ("a:\n\xa0\xa0b: c", 2, "00A0"),
+        ("a:\n  -\xa0b", 2, "00A0"),
+        ("a\u202f: b", 1, "202F"),
+        ("a: b\nc:\u3000d", 2, "3000"),
+    ],
+)
+def test_a_space_that_yaml_does_not_know_is_named(tmp_path, text, line, code):
+    said = run_on(tmp_path, "from_yaml($text)", text).stderr
+    assert f"YAML line {line}: it has " in said and f"space (U+{code})" in said
+
+
+@pytest.mark.parametrize("text", ["a: 5\xa0km", 'a: "b\xa0:\xa0c"', "a: |\n  Note\xa0:\xa0b\n", "# a:\xa0b\nc: é"])
+def test_a_no_break_space_in_a_text_is_kept(tmp_path, text):
+    assert evaluate(tmp_path, "from_yaml($text)", text) == yaml.safe_load(text)

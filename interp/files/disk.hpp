@@ -65,7 +65,7 @@ class Disk {
   FileEntry& look(std::string_view name);
   FileEntry& readable(const Value& name);
   const LoadedFile& runnable(const Value& name, FileEntry& entry, FileForm form);
-  void warn_of_encoding(const FileEntry& entry, const LoadedFile& file);
+  void warn_of_doubts(const FileEntry& entry, const LoadedFile& file);
   Value content(FileEntry& entry, FileForm form);
   std::string path_of(std::string_view name) const;
   std::string writable_path(const Value& name);

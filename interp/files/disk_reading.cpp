@@ -64,17 +64,18 @@ void Disk::fail_missing(const Value& name, const FileEntry& entry) {
                                          : "file names are relative to the working folder"));
 }
 
-void Disk::warn_of_encoding(const FileEntry& entry, const LoadedFile& file) {
+void Disk::warn_of_doubts(const FileEntry& entry, const LoadedFile& file) {
   if (!file.needs_warning || !file.needs_warning.exchange(false)) return;
-  journal_.warn({site_.display_name(entry.real_path)},
-                "this text seems to be neither UTF-8 nor Windows-1252, so it may be garbled",
-                R"(save it as UTF-8, or give read() its encoding argument: read(file, "windows-1251"))");
+  for (const Diagnostic& doubt : file.doubts) {
+    journal_.warn({doubt.place.file.empty() ? site_.display_name(entry.real_path) : doubt.place.file}, doubt.message,
+                  doubt.hint);
+  }
 }
 
 Value Disk::content(FileEntry& entry, FileForm form) {
   const LoadedFile* file = cache_.load(entry, form, heap_.available(), &heap_);
   if (file == nullptr || !file->text) heap_.out_of_memory();
-  warn_of_encoding(entry, *file);
+  warn_of_doubts(entry, *file);
   Value text = file->text->value();
   if (cache_.is_lent()) return text;
   TextBuilder copy(heap_, text.size());
@@ -143,7 +144,7 @@ const LoadedFile& Disk::runnable(const Value& name, FileEntry& entry, FileForm f
          fmt::format("cannot run {}: a script may have at most {} MB", quote(name.text()), kMaxSourceBytes / kMegabyte),
          "move its data into files that it reads");
   }
-  warn_of_encoding(entry, *file);
+  warn_of_doubts(entry, *file);
   return *file;
 }
 

@@ -1,9 +1,9 @@
 #include <unistd.h>
 
-#include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/files/disk.hpp"
+#include "interp/formats/saved_text.hpp"
 
 namespace scl {
 namespace {
@@ -138,7 +138,9 @@ void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& 
   std::optional<std::string> before = file ? file.content() : std::nullopt;
   if (!before)
     fail(Fault::File, fmt::format("cannot read {}: {}", quote(name.text()), system_message()), "write the file first");
-  replace(name, path, change(make_text(heap_, decode_file(std::move(*before)))), origin);
+  // Decoding by a wrong guess would garble the file for good, so such a file keeps its bytes.
+  const SavedText saved = decode_saved_text(*before, false);
+  replace(name, path, change(make_text(heap_, saved.is_doubtful ? *before : saved.text)), origin);
 }
 
 }  // namespace scl

@@ -221,8 +221,14 @@ std::shared_ptr<const LoadedFile> FileCache::read(Heap* heap, const FileEntry& e
   if (!bytes || bytes->size() > max_bytes) return nullptr;
   SavedText saved =
       decode_saved_text(std::move(*bytes), entry.zone != Zone::Writable || is_markup_name(entry.real_path));
-  file->needs_warning = saved.is_doubtful;
+  if (saved.is_doubtful) {
+    file->doubts.push_back(
+        {.place = {site_.display_name(entry.real_path)},
+         .message = std::string(kDoubtfulEncoding),
+         .hint = R"(save it as UTF-8, or give read() its encoding argument: read(file, "windows-1251"))"});
+  }
   convert(heap, *file, entry, form, std::move(saved.text));
+  file->needs_warning = !file->doubts.empty();
   return file;
 }
 
@@ -254,6 +260,7 @@ std::unique_ptr<const Source> FileCache::read_include(LoadedFile& file, std::str
                      kMaxSourceBytes / kMegabyte));
   }
   file.settled = file.settled && text->settled;
+  file.doubts.insert(file.doubts.end(), text->doubts.begin(), text->doubts.end());
   file.included.emplace_back(entry.path, text->identity);
   return std::make_unique<const Source>(name_from_root(site_, entry), std::string(content->value().text()));
 }
@@ -272,7 +279,7 @@ void FileCache::convert(Heap* heap, LoadedFile& file, const FileEntry& entry, Fi
   const bool outside = entry.zone == Zone::Writable && !is_markup_name(name);
   std::optional<std::string> fragment;
   try {
-    if (form == FileForm::Fragment) fragment = convert_to_fragment(*heap, name, text, !outside);
+    if (form == FileForm::Fragment) fragment = convert_to_fragment(*heap, name, text, !outside, file.doubts);
   } catch (Error& error) {
     error.first().message.insert(0, name + ": ");
     throw;

@@ -27,7 +27,8 @@ using Compiler = std::shared_ptr<const Program> (*)(std::unique_ptr<const Source
 struct LoadedFile {
   FileIdentity identity;
   bool settled = false;                             // it was old enough that a further change must show in its identity
-  mutable std::atomic<bool> needs_warning = false;  // its encoding is in doubt, and no run has said so yet
+  mutable std::atomic<bool> needs_warning = false;  // it has doubts, and no run has given them yet
+  std::vector<Diagnostic> doubts;  // about what was guessed in reading it or the files that it includes
   std::size_t bytes = 0;
   std::optional<ConstantText> text;
   std::shared_ptr<const Program> program;

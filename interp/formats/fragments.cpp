@@ -10,7 +10,7 @@
 namespace scl {
 namespace {
 
-std::string csv_to_html(const Heap& heap, std::string_view text) {
+std::string csv_to_html(const Heap& heap, std::string_view text, bool is_tsv, std::vector<Diagnostic>& doubts) {
   std::string html = "<table>\n";
   const auto add_row = [&](const CsvRow& cells, std::string_view tag) {
     html += "<tr>";
@@ -23,7 +23,11 @@ std::string csv_to_html(const Heap& heap, std::string_view text) {
     heap.require(html.size());
     heap.check_time();
   };
-  CsvReader reader(text);
+  CsvReader reader(text, {.separator = is_tsv && has(text, '\t') ? std::optional('\t') : std::nullopt, .trim = false});
+  for (Diagnostic doubt : reader.doubts()) {
+    doubt.hint.insert(0, "an inserted file takes no options, so change the file or read it in the script: ");
+    doubts.push_back(std::move(doubt));
+  }
   html += "<thead>\n";
   if (!reader.header().empty()) add_row(reader.header(), "th");
   html += "</thead>\n<tbody>\n";
@@ -40,11 +44,11 @@ void fail_large_fragment() {
 }
 
 std::optional<std::string> convert_to_fragment(Heap& heap, std::string_view file_name, std::string_view text,
-                                               bool trusted) {
+                                               bool trusted, std::vector<Diagnostic>& doubts) {
   const std::string extension = extension_of(file_name);
   if (extension == "txt" || extension == "g") return plain_text_to_html(text);
   if (extension == "md" || extension == "markdown") return markdown_to_html(heap, text, {.trusted = trusted});
-  if (extension == "csv" || extension == "tsv") return csv_to_html(heap, text);
+  if (extension == "csv" || extension == "tsv") return csv_to_html(heap, text, extension == "tsv", doubts);
   return highlight(heap, extension, text);
 }
 

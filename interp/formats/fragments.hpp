@@ -4,7 +4,9 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
+#include "interp/base/error.hpp"
 #include "interp/vm/heap.hpp"
 
 namespace scl {
@@ -20,9 +22,10 @@ inline void check_fragment_size(const Heap& heap, std::size_t bytes) {
 }
 
 // The HTML for a file of plain text, source code, Markdown or CSV; nothing for a file that is inserted as it is.
-// Unless `trusted`, Markdown may hold no raw HTML. Malformed CSV throws an Error.
+// Unless `trusted`, Markdown may hold no raw HTML. Malformed CSV throws an Error, and a guess about CSV that could be
+// wrong adds a warning to `doubts`.
 std::optional<std::string> convert_to_fragment(Heap& heap, std::string_view file_name, std::string_view text,
-                                               bool trusted);
+                                               bool trusted, std::vector<Diagnostic>& doubts);
 
 // Paragraphs, lists, underlined headings, indented blocks and links.
 std::string plain_text_to_html(std::string_view text);

@@ -1,5 +1,7 @@
 #include "interp/formats/front_matter.hpp"
 
+#include "interp/base/encoding.hpp"
+#include "interp/formats/json.hpp"
 #include "interp/formats/toml.hpp"
 #include "interp/formats/yaml.hpp"
 #include "interp/vm/containers.hpp"
@@ -8,7 +10,17 @@
 namespace scl {
 namespace {
 
-constexpr std::size_t kFirstFieldLine = 2;
+struct Fence {
+  std::string_view opener;
+  FieldSyntax syntax;
+};
+
+constexpr auto kFences = std::to_array<Fence>({{"---", FieldSyntax::Yaml},
+                                               {"+++", FieldSyntax::Toml},
+                                               {"---yaml", FieldSyntax::Yaml},
+                                               {"---toml", FieldSyntax::Toml},
+                                               {"---json", FieldSyntax::Json},
+                                               {";;;", FieldSyntax::Json}});
 
 struct FieldLine {
   std::string_view key;  // empty if the line is not `key: value` or `key = value`
@@ -48,26 +60,74 @@ LineCensus count_lines(const FrontMatter& matter) {
       ++census.keys;
       if (field.key[0] >= 'a' && field.key[0] <= 'z' && !has(field.key, ' ')) ++census.usual_keys;
       takes_items = field.value.empty() || has("#&", field.value[0]);
-    } else if (matter.is_toml ? words[0] != '[' : !(takes_items && is_list_item(words))) {
+    } else if (matter.syntax == FieldSyntax::Toml ? words[0] != '[' : !(takes_items && is_list_item(words))) {
       ++census.strays;
     }
   }
   return census;
 }
 
+// A template's `{{`, `{%` or `{#` does not.
+bool opens_json_object(std::string_view text) {
+  return text.starts_with('{') && text.substr(skip_while(text, 1, is_space)).starts_with('"');
+}
+
+// Up to and with the brace that closes the first one; all of the text if none does.
+std::size_t json_object_length(std::string_view text) {
+  std::size_t depth = 0;
+  bool in_string = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    if (in_string && text[at] == '\\') {
+      ++at;
+    } else if (text[at] == '"') {
+      in_string = !in_string;
+    } else if (!in_string && text[at] == '{') {
+      ++depth;
+    } else if (!in_string && text[at] == '}' && --depth == 0) {
+      return at + 1;
+    }
+  }
+  return text.size();
+}
+
+// Between fences the braces may be left out.
+std::optional<Value> parse_json_fields(Heap& heap, const FrontMatter& matter, Diagnostic& problem, bool exact = false) {
+  const bool has_braces = strip(matter.fields).starts_with('{');
+  const std::string text = fmt::format("{}{}{}{}", std::string(matter.first_line - 1, '\n'), has_braces ? "" : "{",
+                                       valid_utf8(matter.fields), has_braces ? "" : "}");
+  try {
+    return parse_json(heap, text, exact);
+  } catch (Error& error) {
+    if (is_limit(error.fault())) throw;
+    problem = std::move(error.first());
+    return std::nullopt;
+  }
+}
+
+FrontMatter split_json_object(Heap& heap, std::string_view text, bool trusted) {
+  FrontMatter matter{text.substr(0, json_object_length(text)), text, FieldSyntax::Json, 1};
+  std::string_view rest = text.substr(matter.fields.size());
+  if (!strip(take_line(rest)).empty()) return {{}, text};  // a sentence that starts with some JSON
+  Diagnostic unused;
+  if ((trusted || !strip(rest).empty()) && parse_json_fields(heap, matter, unused)) matter.body = rest;
+  return matter;
+}
+
 // Most front matter shows by its lines alone. Only the rest need be parsed.
 bool are_fields(Heap& heap, const FrontMatter& matter, bool trusted) {
+  if (matter.syntax == FieldSyntax::Json)
+    return opens_json_object(strip(matter.fields)) || strip(matter.fields).starts_with('"');
   const LineCensus census = count_lines(matter);
   if (census.keys == 0 && census.strays == 0) {
     return strip(matter.fields).empty() ? !strip(matter.body).empty()
-                                        : matter.is_toml || (trusted && !census.opens_with_blank);
+                                        : matter.syntax == FieldSyntax::Toml || (trusted && !census.opens_with_blank);
   }
-  if (census.opens_with_blank && census.usual_keys == 0 && !matter.is_toml) return false;
+  if (census.opens_with_blank && census.usual_keys == 0 && matter.syntax != FieldSyntax::Toml) return false;
   if (census.strays == 0 || (census.usual_keys >= 2 && census.usual_keys > census.strays)) return true;
   try {
     Diagnostic unused;
-    const std::optional<Value> fields =
-        matter.is_toml ? parse_toml(heap, matter.fields, unused) : parse_yaml(heap, matter.fields, unused);
+    const std::optional<Value> fields = matter.syntax == FieldSyntax::Toml ? parse_toml(heap, matter.fields, unused)
+                                                                           : parse_yaml(heap, matter.fields, unused);
     return fields && fields->is_map();
   } catch (const Error& error) {
     if (is_limit(error.fault())) throw;
@@ -95,13 +155,18 @@ std::string_view take_entry(std::string_view& rest) {
 }
 
 // One field that is not YAML, most often a title with a colon, leaves the others as they should be.
-Value read_yaml_by_entry(Heap& heap, std::string_view fields, std::vector<Diagnostic>& doubts) {
+Value read_yaml_by_entry(Heap& heap, const FrontMatter& matter, std::vector<Diagnostic>& doubts) {
+  std::string_view fields = matter.fields;
   Value map = make_map(heap);
   std::size_t aliased_bytes = 0;
-  for (std::size_t line = kFirstFieldLine; !fields.empty(); heap.check_time()) {
+  for (std::size_t line = matter.first_line; !fields.empty(); heap.check_time()) {
     std::string_view entry = take_entry(fields);
-    Diagnostic problem{.message = fmt::format("YAML line {}: it is no field", line), .hint = "write key: value"};
+    Diagnostic problem;
     const std::optional<Value> parsed = parse_yaml(heap, entry, problem, line, &aliased_bytes);
+    if (parsed && !problem.message.empty() && doubts.empty()) doubts.push_back(problem);
+    if (problem.message.empty()) {
+      problem = {.message = fmt::format("YAML line {}: it is no field", line), .hint = "write key: value"};
+    }
     line += static_cast<std::size_t>(std::ranges::count(entry, '\n'));
     if (parsed && parsed->is_null()) continue;
     if (parsed && parsed->is_map()) {
@@ -131,15 +196,17 @@ Value read_toml_by_line(Heap& heap, std::string_view fields) {
 FrontMatter split_front_matter(Heap& heap, std::string_view text, bool trusted) {
   if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
   std::string_view rest = text;
-  const std::string_view fence = strip(take_line(rest));
-  if (fence != "---" && fence != "+++") return {{}, text};
+  if (opens_json_object(text)) return split_json_object(heap, text, trusted);
+  const auto* kind = std::ranges::find(kFences, strip(take_line(rest)), &Fence::opener);
+  if (kind == kFences.end()) return {{}, text};
+  const std::string_view fence = kind->opener.substr(0, 3);
   // An indented fence may be a line of a long value, so it closes only if no other does.
   std::optional<FrontMatter> found;
   for (const std::string_view fields = rest; !rest.empty();) {
     const std::size_t length = fields.size() - rest.size();
     const std::string_view line = take_line(rest);
     if (strip(line) != fence && strip(line) != "...") continue;
-    const FrontMatter matter{fields.substr(0, length), rest, fence == "+++"};
+    const FrontMatter matter{fields.substr(0, length), rest, kind->syntax};
     if (!is_space(line[0]) && are_fields(heap, matter, trusted)) return matter;
     if (!is_space(line[0])) break;
     if (!found) found = matter;
@@ -150,14 +217,18 @@ FrontMatter split_front_matter(Heap& heap, std::string_view text, bool trusted) 
 Value read_front_matter(Heap& heap, const FrontMatter& matter, std::vector<Diagnostic>& doubts, bool exact) {
   if (matter.fields.empty()) return make_map(heap);
   Diagnostic problem;
-  if (matter.is_toml) {
-    if (std::optional<Value> fields = parse_toml(heap, matter.fields, problem, kFirstFieldLine, exact))
-      return std::move(*fields);
+  if (matter.syntax != FieldSyntax::Yaml) {
+    const bool is_toml = matter.syntax == FieldSyntax::Toml;
+    std::optional<Value> fields = is_toml ? parse_toml(heap, matter.fields, problem, matter.first_line, exact)
+                                          : parse_json_fields(heap, matter, problem, exact);
+    if (fields) return std::move(*fields);
     doubts.push_back(std::move(problem));
-    return read_toml_by_line(heap, matter.fields);
+    return is_toml ? read_toml_by_line(heap, matter.fields) : make_map(heap);
   }
-  std::optional<Value> fields = parse_yaml(heap, matter.fields, problem, kFirstFieldLine);
-  return fields && fields->is_map() ? std::move(*fields) : read_yaml_by_entry(heap, matter.fields, doubts);
+  std::optional<Value> fields = parse_yaml(heap, matter.fields, problem, matter.first_line);
+  if (!fields || !fields->is_map()) return read_yaml_by_entry(heap, matter, doubts);
+  if (!problem.message.empty()) doubts.push_back(std::move(problem));
+  return std::move(*fields);
 }
 
 }  // namespace scl

@@ -11,29 +11,58 @@ namespace {
 struct ByteCensus {
   std::size_t characters = 0;  // of UTF-8, beyond ASCII
   std::size_t strays = 0;
-  std::size_t oddities = 0;  // strays that Western text would hardly have where they stand
+  std::size_t oddities = 0;  // strays that Western text would hardly have where they stand; the plainest count twice
 };
 
-// Western text has its accents one or two at a time, and no signs inside its words. Other alphabets fill whole words
-// with high bytes, and Central European letters fall on Windows-1252's signs.
-ByteCensus take_census(std::string_view bytes) {
+bool is_small_letter(char c) { return c >= 'a' && c <= 'z'; }
+
+// Most encodings of one byte have letters at all of these.
+bool is_high_letter(char c) { return static_cast<unsigned char>(c) >= 0xC0 || has("\x8A\x8C\x8E\x9A\x9C\x9E\x9F", c); }
+
+// The letters of Central European, Mac and DOS encodings fall on Windows-1252's signs and capitals, and the first bytes
+// of Japanese kana on two signs that Western text has next to no use for.
+std::size_t oddity_between(char before, char byte, char after) {
   constexpr std::string_view kUndefined = "\x81\x8D\x8F\x90\x9D";
-  constexpr std::string_view kSigns = "\x98\xA1\xA3\xA5\xAF\xB1\xB3\xB6\xB9\xBC\xBE\xBF";
-  const auto may_be_letter = [&](char c) {
-    return is_letter(c) || static_cast<unsigned char>(c) >= 0xC0 || has(kSigns, c);
-  };
+  constexpr std::string_view kSigns = "\x82\x83\x84\x86\x87\x88\x89\x98\xA1\xA3\xA5\xAF\xB1\xB3\xB6\xB9\xBC\xBE\xBF";
+  constexpr std::string_view kCapitalsAndQuote = "\x8A\x8C\x8E\x9F\x94";
+  const auto may_be_letter = [&](char c) { return is_letter(c) || is_high_letter(c) || has(kSigns, c); };
+  const bool in_word = is_letter(before) && (is_small_letter(after) || static_cast<unsigned char>(after) >= 0xE0);
+  if (in_word && (has(kSigns, byte) || has(kCapitalsAndQuote, byte))) return 2;
+  if (has(kUndefined, byte) || (has(kSigns, byte) && may_be_letter(before) && may_be_letter(after))) return 1;
+  if (has("\xEC\xF9", byte) && is_letter(before) && is_small_letter(after)) return 1;  // Czech's ě and ů
+  if (has("\x82\x83", byte) && !is_ascii(after)) return 1;
+  return is_small_letter(before) && has("\x8A\x8C\x8E\x9F", byte) ? 1 : 0;
+}
+
+// Western text has its accents one or two at a time, among plain letters. Other alphabets fill whole words with them.
+std::size_t oddity_of_run(std::string_view run, bool touches_letter) {
+  if (touches_letter || run.size() < 2 || has("\xDE\xFE", run[0])) return 0;  // Icelandic has words such as "þú"
+  const auto letters = static_cast<std::size_t>(std::ranges::count_if(run, is_high_letter));
+  if (letters == 0 || run.find_first_not_of(run[0]) == kNowhere) return 0;
+  if (letters > 2 || (letters == 2 && run.size() == 2)) return 2;
+  return run.size() > 3 && !has(run, '\xA0') ? 1 : 0;
+}
+
+ByteCensus take_census(std::string_view bytes) {
+  const auto byte_at = [bytes](std::size_t at) { return at < bytes.size() ? bytes[at] : ' '; };
   ByteCensus census;
-  for (std::size_t at = 0, run = 0; at < bytes.size();) {
-    const char byte = bytes[at];
-    if (next_character(bytes, at) != kBadByte) {
-      census.characters += is_ascii(byte) ? 0 : 1;
-      run = is_ascii(byte) ? 0 : run + 1;
-      continue;
+  for (std::size_t at = skip_while(bytes, 0, is_ascii); at < bytes.size(); at = skip_while(bytes, at, is_ascii)) {
+    const std::size_t begin = at;
+    const std::size_t strays_before = census.strays;
+    for (std::size_t run = 0; at < bytes.size() && !is_ascii(bytes[at]);) {
+      const char byte = bytes[at];
+      if (next_character(bytes, at) != kBadByte) {
+        ++census.characters;
+        ++run;
+        continue;
+      }
+      if (run == 0 || (byte != bytes[at - 2] && byte != '\xA0')) ++run;
+      ++census.strays;
+      census.oddities += std::max<std::size_t>(run > 3 ? 1 : 0, oddity_between(byte_at(at - 2), byte, byte_at(at)));
     }
-    if (run == 0 || (byte != bytes[at - 2] && byte != '\xA0')) ++run;
-    const bool in_word = at > 1 && at < bytes.size() && may_be_letter(bytes[at - 2]) && may_be_letter(bytes[at]);
-    ++census.strays;
-    if (run > 3 || has(kUndefined, byte) || (in_word && has(kSigns, byte))) ++census.oddities;
+    if (census.strays == strays_before) continue;
+    census.oddities +=
+        oddity_of_run(bytes.substr(begin, at - begin), is_letter(byte_at(begin - 1)) || is_letter(byte_at(at)));
   }
   return census;
 }

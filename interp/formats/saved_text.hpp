@@ -7,6 +7,9 @@
 
 namespace scl {
 
+constexpr std::string_view kDoubtfulEncoding =
+    "this text seems to be neither UTF-8 nor Windows-1252, so it may be garbled";
+
 struct SavedText {
   std::string text;
   bool is_doubtful = false;  // it declares nothing, and is plainly neither UTF-8 nor Windows-1252

@@ -5,6 +5,8 @@
 #include <map>
 
 #include "interp/formats/json.hpp"
+#include "interp/formats/yaml_spaces.hpp"
+#include "interp/formats/yaml_surrogates.hpp"
 #include "interp/vm/containers.hpp"
 #include "interp/vm/strings.hpp"
 
@@ -20,7 +22,13 @@ struct MalformedYaml {
 class YamlReader {
  public:
   YamlReader(Heap& heap, std::string_view text, std::size_t first_line, std::size_t& aliased_bytes)
-      : heap_(heap), text_(text), unread_(text), first_line_(first_line), aliased_bytes_(aliased_bytes) {
+      : heap_(heap),
+        masked_(mask_surrogate_pairs(text)),
+        text_(masked_ ? *masked_ : text),
+        unread_(text_),
+        odd_spaces_(find_odd_spaces(text)),
+        first_line_(first_line),
+        aliased_bytes_(aliased_bytes) {
     if (yaml_parser_initialize(&parser_) == 0) heap.out_of_memory();
     yaml_parser_set_input(&parser_, give_input, this);
     yaml_parser_set_encoding(&parser_, YAML_UTF8_ENCODING);
@@ -46,6 +54,9 @@ class YamlReader {
     return result;
   }
 
+  // An odd space that made a difference to what has been read.
+  const std::optional<Diagnostic>& doubt() const { return doubt_; }
+
  private:
   struct Node {
     Value value;
@@ -62,6 +73,7 @@ class YamlReader {
   }
 
   void advance() {
+    last_line_ = event_.end_mark.line;
     yaml_event_delete(&event_);
     if (yaml_parser_parse(&parser_, &event_) != 0) return;
     heap_.check_time();
@@ -70,12 +82,31 @@ class YamlReader {
       refuse(static_cast<std::size_t>(std::ranges::count(text_.substr(0, parser_.problem_offset), '\n')),
              parser_.problem, "save it as plain text in UTF-8");
     }
+    if (const std::optional<Diagnostic> cause = doubt_ ? doubt_ : odd_space_at_problem()) throw MalformedYaml{*cause};
     std::string problem = parser_.problem;
     if (parser_.context != nullptr) {
       problem += fmt::format(" {} from line {}", parser_.context, parser_.context_mark.line + first_line_);
     }
     refuse(parser_.problem_mark.line, problem,
            "indent with spaces, and put quotes round a value that holds ': ' or starts with punctuation");
+  }
+
+  std::optional<Diagnostic> odd_space_in_lines(std::size_t first, std::size_t last) const {
+    const auto found = std::ranges::lower_bound(odd_spaces_, first, {}, &OddSpace::line);
+    if (found == odd_spaces_.end() || found->line > last) return std::nullopt;
+    const char* name = found->character == 0xA0 || found->character == 0x202F ? "a no-break" : "an unusual";
+    return Diagnostic{
+        .message = at_line(found->line, fmt::format("it has {} space (U+{:04X}), which YAML takes for a letter", name,
+                                                    static_cast<std::uint32_t>(found->character))),
+        .hint = "type an ordinary space in its place, or put quotes round a text that should hold it"};
+  }
+
+  // libyaml meets the trouble on that line, or on a later one while it is still inside the key or value begun there.
+  std::optional<Diagnostic> odd_space_at_problem() const {
+    const bool is_in_key = parser_.context != nullptr && has(parser_.context, "simple key");
+    std::size_t first = is_in_key ? parser_.context_mark.line : parser_.problem_mark.line;
+    if (!is_in_key && has(parser_.problem, "mapping values")) first = std::min(first, last_line_);
+    return odd_space_in_lines(first, parser_.problem_mark.line);
   }
 
   // Starts at the node's first event, and ends at its last.
@@ -86,6 +117,7 @@ class YamlReader {
     Node node;
     if (event_.type == YAML_SCALAR_EVENT) {
       node = {scalar(), sizeof(Value) + event_.data.scalar.length};
+      if (!odd_spaces_.empty() && !doubt_) doubt_ = odd_space_in_scalar();
     } else {
       check_depth(depth + 1);
       node = event_.type == YAML_SEQUENCE_START_EVENT ? read_list(depth + 1) : read_map(depth + 1);
@@ -110,6 +142,14 @@ class YamlReader {
     return {reinterpret_cast<const char*>(event_.data.scalar.value), event_.data.scalar.length};
   }
 
+  // In quotes or in a block, such a space is meant as it stands.
+  std::optional<Diagnostic> odd_space_in_scalar() const {
+    if (event_.data.scalar.style != YAML_PLAIN_SCALAR_STYLE || std::ranges::all_of(scalar_text(), is_ascii)) {
+      return std::nullopt;
+    }
+    return odd_space_in_lines(event_.start_mark.line, event_.end_mark.line);
+  }
+
   Value scalar() const {
     const std::string_view text = scalar_text();
     const std::string_view tag = view_of(event_.data.scalar.tag);
@@ -119,7 +159,9 @@ class YamlReader {
       if (is_one_of(text, {"true", "True", "TRUE"})) return Value::boolean(true);
       if (is_one_of(text, {"false", "False", "FALSE"})) return Value::boolean(false);
     }
-    return make_outside(heap_, text);
+    if (!masked_) return make_outside(heap_, text);
+    return make_outside(heap_,
+                        unmask_surrogate_pairs(text, event_.data.scalar.style == YAML_DOUBLE_QUOTED_SCALAR_STYLE));
   }
 
   // The value is shared, and so costs little now. But whatever walks the result meets it each time.
@@ -195,8 +237,12 @@ class YamlReader {
   }
 
   Heap& heap_;
+  std::optional<std::string> masked_;
   std::string_view text_;
   std::string_view unread_;
+  std::vector<OddSpace> odd_spaces_;
+  std::optional<Diagnostic> doubt_;
+  std::size_t last_line_ = 0;  // where the event before this one ends
   std::size_t first_line_;
   std::size_t& aliased_bytes_;
   yaml_parser_t parser_{};
@@ -210,7 +256,10 @@ std::optional<Value> parse_yaml(Heap& heap, std::string_view text, Diagnostic& p
                                 std::size_t* aliased_bytes) {
   std::size_t own_count = 0;
   try {
-    return YamlReader(heap, text, first_line, aliased_bytes == nullptr ? own_count : *aliased_bytes).document();
+    YamlReader reader(heap, text, first_line, aliased_bytes == nullptr ? own_count : *aliased_bytes);
+    Value value = reader.document();
+    if (const std::optional<Diagnostic>& doubt = reader.doubt()) problem = *doubt;
+    return value;
   } catch (MalformedYaml& malformed) {
     problem = std::move(malformed.problem);
     return std::nullopt;

@@ -8,21 +8,18 @@
 #include "interp/formats/markdown.hpp"
 #include "interp/formats/yaml.hpp"
 #include "interp/host/host.hpp"
-#include "interp/library/options.hpp"
+#include "interp/library/decoding.hpp"
 #include "interp/library/support.hpp"
 
 namespace scl {
 namespace {
 
-// An upload or a request body has not been through the decoding that files get.
-std::string decoded(Call& call) { return decode_file(std::string(text_of(call, 0))); }
-
 Value from_json(Call& call) {
-  const std::string_view text = text_of(call, 0);
-  const bool needs_decoding = text.starts_with("\xEF\xBB\xBF") || !is_utf8(text);
+  std::string copy;
+  const std::string_view text = decoded_argument(call, Options(call, 1, {"encoding"}), copy);
   const bool exact = call.dialect().strict;
-  return needs_decoding ? parse_json(call.heap(), valid_utf8(decoded(call)), exact)
-                        : parse_json(call.heap(), text, exact);
+  // Bytes with a NUL among them are not decoded.
+  return copy.empty() ? parse_json(call.heap(), text, exact) : parse_json(call.heap(), valid_utf8(text), exact);
 }
 
 Value to_json(Call& call) {
@@ -31,27 +28,36 @@ Value to_json(Call& call) {
 }
 
 Value from_yaml(Call& call) {
+  std::string copy;
   Diagnostic problem;
-  std::optional<Value> value = parse_yaml(call.heap(), decoded(call), problem);
+  std::optional<Value> value =
+      parse_yaml(call.heap(), decoded_argument(call, Options(call, 1, {"encoding"}), copy), problem);
   if (!value) fail(Fault::Data, std::move(problem.message), std::move(problem.hint));
+  if (!problem.message.empty()) warn_of_doubts(call, {&problem, 1});
   return std::move(*value);
 }
 
-CsvOptions csv_options(Call& call) {
-  if (call.size() < 2) return {};
-  if (!call[1].is_map()) {
-    if (text_of(call, 1).size() != 1) call.wrong_type(1, "one character, or a map");
-    return {.separator = text_of(call, 1)[0]};
+std::optional<char> csv_mark(Call& call, const Options& given, std::string_view name) {
+  const Value* value = given.find(name);
+  if (value == nullptr) return std::nullopt;
+  const Value mark = call.to_text(*value);
+  if (mark.size() > 1 || mark.text() == "\n" || mark.text() == "\r") {
+    fail(fmt::format("the option '{}' must be one character, but is {}", name, describe(*value)),
+         R"(give a character of ASCII that ends no line, or "" for none; write a tab as '\t')");
   }
-  const Options given(call, 1, {"separator", "skip", "header"});
-  CsvOptions options{.header = given.flag("header", true)};
-  if (const Value* value = given.find("separator")) {
-    const Value separator = call.to_text(*value);
-    if (separator.size() != 1) {
-      fail("the option 'separator' must be one character, but is " + describe(*value), R"(write a tab as '\t')");
-    }
-    options.separator = separator.text()[0];
-  }
+  return mark.size() == 0 ? csv::kNoMark : mark.text()[0];
+}
+
+CsvOptions csv_options(Call& call, const Options& given) {
+  const auto flag = [&given](std::string_view name) {
+    return given.find(name) == nullptr ? std::nullopt : std::optional(given.flag(name));
+  };
+  CsvOptions options{.separator = csv_mark(call, given, "separator"),
+                     .quote = csv_mark(call, given, "quote"),
+                     .escape = csv_mark(call, given, "escape"),
+                     .header = flag("header"),
+                     .trim = flag("trim")};
+  if (options.escape == options.quote.value_or('"')) options.escape = csv::kNoMark;  // a doubled quote is always read
   if (const Value* value = given.find("skip")) {
     const std::int64_t lines = parse_integer(call.to_text(*value).text()).value_or(-1);
     if (lines < 0) fail("the option 'skip' must be a number of lines, but is " + describe(*value), "give 0 or more");
@@ -60,41 +66,12 @@ CsvOptions csv_options(Call& call) {
   return options;
 }
 
-// Digits with two marks among them, as a date has in any country.
-bool has_shape_of_date(std::string_view cell) {
-  const std::string_view day = strip(cell).substr(0, strip(cell).find_first_of(" T"));
-  return day.size() >= 6 && std::ranges::count_if(day, is_digit) + 2 == std::ssize(day) &&
-         std::ranges::count_if(day, [](char c) { return has("-./", c); }) == 2;
-}
-
-// A date may name a column, but hardly a column of dates. `first` is empty if there are no rows.
-void warn_if_header_is_data(Call& call, const CsvRow& header, const CsvRow& first) {
-  for (std::size_t at = 0; at < header.size(); ++at) {
-    if (!has_shape_of_date(header[at]) || (!first.empty() && !has_shape_of_date(first[at]))) continue;
-    return call.host().journal().warn(call.location().place(),
-                                      "the CSV's first row was taken for its header, but holds " + quote(header[at]),
-                                      R"(if there is no header, give from_csv the option ["header": false])");
-  }
-}
-
-Value from_csv(Call& call) {
-  Heap& heap = call.heap();
-  const CsvOptions options = csv_options(call);
-  const std::string text = decoded(call);
-  if (has(text, '\0')) {
-    fail(Fault::Data, "the CSV holds a NUL byte, so it is not text", "export it from the spreadsheet as CSV in UTF-8");
-  }
-  heap.require(static_cast<std::size_t>(std::ranges::count_if(text, [](char c) { return has(",;\t|", c); })) *
-               sizeof(Value));
-  CsvReader reader(text, options);
+Value read_csv_rows(Heap& heap, CsvReader& reader, bool as_maps) {
   RowMaker maker(heap);
-  for (const std::string& name : reader.header()) maker.add_column(name);
+  for (const std::string& name : reader.distinct_names()) maker.add_column(name);
   Value rows = make_list(heap);
-  CsvRow cells;
-  bool more = reader.next(cells);
-  warn_if_header_is_data(call, reader.header(), more ? cells : CsvRow());
-  for (; more; more = reader.next(cells)) {
-    if (options.header) {
+  for (CsvRow cells; reader.next(cells);) {
+    if (as_maps) {
       push(rows, maker.make([&](std::size_t at) { return make_outside(heap, cells[at]); }));
       continue;
     }
@@ -103,6 +80,29 @@ Value from_csv(Call& call) {
     push(rows, row);
   }
   return rows;
+}
+
+Value from_csv(Call& call) {
+  const bool is_separator = call.size() > 1 && !call[1].is_map();
+  if (is_separator && text_of(call, 1).size() != 1) call.wrong_type(1, "one character, or a map");
+  const Options given(call, is_separator ? call.size() : 1,
+                      {"separator", "skip", "header", "encoding", "quote", "escape", "trim"});
+  CsvOptions options = csv_options(call, given);
+  if (is_separator) options.separator = text_of(call, 1)[0];
+  std::string copy;
+  const std::string_view text = decoded_argument(call, given, copy);
+  if (has(text, '\0')) {
+    fail(Fault::Data, "the CSV holds a NUL byte, so it is not text",
+         R"(export it from the spreadsheet as CSV in UTF-8; or if it is UTF-16, give from_csv the option )"
+         R"(["encoding": "utf-16le"])");
+  }
+  const auto may_separate = [own = options.separator.value_or(',')](char c) {
+    return c == own || c == ',' || c == ';' || c == '\t' || c == '|';
+  };
+  call.heap().require(static_cast<std::size_t>(std::ranges::count_if(text, may_separate)) * sizeof(Value));
+  CsvReader reader(text, options);
+  warn_of_doubts(call, reader.doubts());
+  return read_csv_rows(call.heap(), reader, options.header.value_or(true));
 }
 
 class CsvWriter {
@@ -158,51 +158,61 @@ Value to_csv(Call& call) {
 }
 
 Value markdown(Call& call) {
-  MarkdownOptions wanted{.trusted = !escaped_argument(call, 0).has_outside()};
-  if (call.size() > 1) {
-    const Options options(call, 1, {"ids", "highlight"});
-    wanted.ids = options.flag("ids");
-    wanted.highlight = options.flag("highlight");
-  }
-  const std::string html = markdown_to_html(call.heap(), call[0].text(), wanted);
+  const Options options(call, 1, {"ids", "highlight", "encoding"});
+  const MarkdownOptions wanted{.trusted = !escaped_argument(call, 0).has_outside(),
+                               .ids = options.flag("ids"),
+                               .highlight = options.flag("highlight")};
+  std::string copy;
+  const std::string html = markdown_to_html(call.heap(), decoded_argument(call, options, copy), wanted);
   return wanted.trusted ? make_text(call.heap(), html) : make_outside(call.heap(), html, Form::Markup);
 }
 
 Value front_matter(Call& call) {
+  const Options options(call, 1, {"encoding"});
   std::string_view text = text_of(call, 0);
   std::string with_line_feeds;
-  if (!has(text, '\n')) text = with_line_feeds = replace_all(call.heap(), text, "\r", "\n");
-  std::vector<Diagnostic> doubts;
-  Value fields = read_front_matter(call.heap(), split_front_matter(call.heap(), text, !call.has_outside()), doubts,
-                                   call.dialect().strict);
-  for (Diagnostic& doubt : doubts) {
-    call.host().journal().warn(call.location().place(),
-                               fmt::format("the front matter that starts {} was read in part as plain text: {}",
-                                           quote(strip(text.substr(text.find('\n')))), doubt.message),
-                               std::move(doubt.hint));
+  const auto split = [&] {
+    if (!has(text, '\n')) text = with_line_feeds = replace_all(call.heap(), text, "\r", "\n");
+    return split_front_matter(call.heap(), text, !call.has_outside());
+  };
+  FrontMatter matter = split();
+  // A list of posts asks for the fields of each, and should not pay for checking their bodies.
+  std::string copy;
+  if (options.find("encoding") != nullptr || matter.fields.empty() || !is_utf8(matter.fields)) {
+    text = decoded_argument(call, options, copy);
+    matter = split();
   }
+  std::vector<Diagnostic> doubts;
+  Value fields = read_front_matter(call.heap(), matter, doubts, call.dialect().strict);
+  for (Diagnostic& doubt : doubts) {
+    doubt.message =
+        fmt::format("the front matter that starts {} may be misread: {}", quote(strip(matter.fields)), doubt.message);
+  }
+  warn_of_doubts(call, doubts);
   return fields;
 }
 
 constexpr auto kDataBuiltins = std::to_array<Builtin>({
     {.name = "from_json",
-     .parameters = "text",
+     .parameters = "text, [options]",
      .run = from_json,
-     .summary = "The value that the JSON describes. Its strings are outside text."},
+     .summary = "The value that the JSON describes. Its strings are outside text. The one option is "
+                "[`encoding`](formats.md#encodings)."},
     {.name = "to_json",
      .parameters = "value",
      .run = to_json,
      .summary = "The value as JSON. Integers are numbers; a text stays a string even if it spells a number."},
     {.name = "from_yaml",
-     .parameters = "text",
+     .parameters = "text, [options]",
      .run = from_yaml,
      .summary = "The value that the [YAML](formats.md#yaml) describes. Booleans and null are values; other scalars are "
-                "outside text, as written."},
+                "outside text, as written. The one option is `encoding`."},
     {.name = "from_csv",
      .parameters = "text, [options]",
      .run = from_csv,
      .summary = "A list with a map for each row, keyed by the header. Its cells are outside text. The "
-                "[options](formats.md#csv) are `separator`, `skip` and `header`."},
+                "[options](formats.md#csv) are `separator`, `skip`, `header`, `encoding`, `quote`, `escape` and "
+                "`trim`."},
     {.name = "to_csv",
      .parameters = "rows",
      .run = to_csv,
@@ -211,13 +221,14 @@ constexpr auto kDataBuiltins = std::to_array<Builtin>({
     {.name = "markdown",
      .parameters = "text, [options]",
      .run = markdown,
-     .summary =
-         "[Markdown](formats.md#markdown) as HTML, without its front matter. The options are `ids` and `highlight`."},
+     .summary = "[Markdown](formats.md#markdown) as HTML, without its front matter. The options are `ids`, `highlight` "
+                "and `encoding`."},
     {.name = "front_matter",
-     .parameters = "text",
+     .parameters = "text, [options]",
      .run = front_matter,
-     .summary = "A map of the YAML or TOML [fields](formats.md#front-matter) that open a Markdown text. Its texts are "
-                "outside text."},
+     .summary =
+         "A map of the YAML, TOML or JSON [fields](formats.md#front-matter) that open a Markdown text. Its texts are "
+         "outside text. The one option is `encoding`."},
 });
 
 }  // namespace

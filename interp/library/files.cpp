@@ -1,8 +1,8 @@
 // Reading under $ReadPath and writing under $WritePath.
 #include "interp/escaping/escaper.hpp"
-#include "interp/formats/saved_text.hpp"
 #include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
+#include "interp/library/decoding.hpp"
 #include "interp/library/support.hpp"
 
 namespace scl {
@@ -13,12 +13,8 @@ Value to_read(Call& call) { return with_path_prefix(call, kReadPath, call.marked
 Value read(Call& call) {
   if (call.size() == 1 || call[1].is_null()) return call.host().disk().read(to_read(call));
   const Value bytes = call.host().disk().read_bytes(to_read(call));
-  const std::optional<std::string> text = decode_as(bytes.text(), text_of(call, 1));
-  if (!text) {
-    fail("unknown encoding " + quote(text_of(call, 1)),
-         "give a name such as windows-1251, iso-8859-2, shift_jis or utf-16le");
-  }
-  return make_text(call.heap(), *text, bytes.has_outside() || call[1].has_outside());
+  const std::string text = decode_named(call, bytes.text(), text_of(call, 1));
+  return make_text(call.heap(), text, bytes.has_outside() || call[1].has_outside());
 }
 
 Value read_bytes(Call& call) { return call.host().disk().read_bytes(to_read(call)); }

@@ -63,9 +63,9 @@ void front_matter(std::string_view input) {
   Heap heap;
   const FrontMatter split = split_front_matter(heap, input, false);
   insist(input.ends_with(split.body) && has(input, split.fields), "front matter and body are parts of the text");
-  for (const bool is_toml : {false, true}) {
+  for (const FieldSyntax syntax : {FieldSyntax::Yaml, FieldSyntax::Toml, FieldSyntax::Json}) {
     std::vector<Diagnostic> doubts;
-    accepts([&] { insist(read_front_matter(heap, {input, {}, is_toml}, doubts).is_map(), "front matter is a map"); });
+    accepts([&] { insist(read_front_matter(heap, {input, {}, syntax}, doubts).is_map(), "front matter is a map"); });
   }
   heap.end_run();
   insist(heap.used() == 0, "memory comes back");

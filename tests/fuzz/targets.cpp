@@ -1,6 +1,7 @@
 #include "tests/fuzz/targets.hpp"
 
 #include <filesystem>
+#include <set>
 
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
@@ -129,6 +130,12 @@ void multipart(std::string_view input) {
 void csv(std::string_view input) {
   accepts([input] {
     CsvReader reader(input);
+    const CsvRow names = reader.distinct_names();
+    insist(std::set(names.begin(), names.end()).size() == reader.header().size(), "each column has a name of its own");
+    for (CsvRow row; reader.next(row);) insist(row.size() == reader.header().size(), "a row is as wide as the header");
+  });
+  accepts([input] {
+    CsvReader reader(input, {.separator = ' ', .quote = '\'', .escape = '\\', .trim = input.size() % 2 == 0});
     for (CsvRow row; reader.next(row);) insist(row.size() == reader.header().size(), "a row is as wide as the header");
   });
   accepts([input] {
@@ -136,8 +143,9 @@ void csv(std::string_view input) {
     for (CsvRow row; reader.next(row);) insist(!row.empty(), "a row has a cell");
   });
   Heap heap;
+  std::vector<Diagnostic> doubts;
   for (const char* name : {"a.txt", "a.c", "a.scl", "a.pas"}) {
-    insist(is_neutral_markup(convert_to_fragment(heap, name, input, false).value_or("<")),
+    insist(is_neutral_markup(convert_to_fragment(heap, name, input, false, doubts).value_or("<")),
            "a fragment closes all that it opens");
   }
 }

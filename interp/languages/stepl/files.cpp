@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "interp/base/encoding.hpp"
+#include "interp/formats/saved_text.hpp"
 #include "interp/host/host.hpp"
 #include "interp/languages/stepl/line_reader.hpp"
 #include "interp/languages/stepl/runtime.hpp"
@@ -23,6 +24,15 @@ auto or_warn(Call& call, Action action) -> decltype(action()) {
   }
 }
 
+std::string decoded(Call& call, std::string_view bytes, bool& has_warned) {
+  SavedText saved = decode_saved_text(std::string(bytes), false);
+  if (saved.is_doubtful && !std::exchange(has_warned, true)) {
+    call.host().journal().warn(call.location().place(), fmt::format("{}: {}", quote(call[0].text()), kDoubtfulEncoding),
+                               "save it as UTF-8, or get it with read(), which has an encoding argument");
+  }
+  return std::move(saved.text);
+}
+
 class Files {
  public:
   explicit Files(Host& host) : host_(host) {
@@ -34,7 +44,7 @@ class Files {
     if (!line)
       return call[1].as_integer() >= 1 && last_ != nullptr ? make_text(call.heap(), "", last_->outside) : empty_text();
     if (is_utf8(*line)) return make_text(call.heap(), *line, last_->outside);
-    return make_text(call.heap(), decode_file(std::string(*line)), last_->outside);
+    return make_text(call.heap(), decoded(call, *line, last_->has_warned), last_->outside);
   }
 
   // Nothing if there is no such line. It leaves `last_` at the line's file.
@@ -70,6 +80,7 @@ class Files {
   struct Input {
     LineReader reader;
     bool outside;
+    bool has_warned = false;
   };
 
   bool flush() {
@@ -84,8 +95,10 @@ class Files {
     if (name == "-") {
       const Request& request = host_.request();
       if (!standard_ && host_.site().is_confined()) {
-        standard_.emplace(LineReader(host_.heap(), std::string(request.body.empty() ? request.query : request.body)),
-                          true);
+        bool has_warned = false;
+        standard_.emplace(
+            LineReader(host_.heap(), decoded(call, request.body.empty() ? request.query : request.body, has_warned)),
+            true);
       } else if (!standard_) {
         standard_.emplace(LineReader(host_.heap(), Descriptor(::dup(STDIN_FILENO))), false);
       }

@@ -31,7 +31,7 @@ LineReader::LineReader(Heap& heap, Descriptor file) : heap_(heap), file_(std::mo
   detect_encoding();
 }
 
-LineReader::LineReader(Heap& heap, std::string text) : heap_(heap), buffer_(decode_file(std::move(text))) {}
+LineReader::LineReader(Heap& heap, std::string text) : heap_(heap), buffer_(std::move(text)) {}
 
 void LineReader::detect_encoding() {
   read_more();

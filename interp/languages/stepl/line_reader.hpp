@@ -15,7 +15,7 @@ namespace scl::stepl {
 class LineReader {
  public:
   LineReader(Heap& heap, Descriptor file);
-  LineReader(Heap& heap, std::string text);
+  LineReader(Heap& heap, std::string text);  // already in UTF-8
 
   struct Line {
     std::string_view text;  // without its line end; valid until the next call
