@@ -30,7 +30,11 @@ std::optional<Error> attempt(Journal& journal, Action action) {
   } catch (const std::exception& problem) {
     failure = Error(Diagnostic{.message = fmt::format("internal error: {}", problem.what())});
   }
-  if (failure->status() < 500) return failure;  // the page meant it, so it is no fault of the server's
+  if (failure->status() < 500) {  // the page meant it, or a visitor's value did not suit its SQL
+    const Diagnostic& reason = failure->first();
+    if (failure->fault() != Fault::Fail) journal.warn(reason.place, reason.message, reason.hint);
+    return failure;
+  }
   for (const Diagnostic& diagnostic : failure->diagnostics()) journal.record(diagnostic);
   return failure;
 }

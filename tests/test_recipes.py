@@ -3,6 +3,8 @@
 import hashlib
 import hmac
 import json
+import re
+from urllib.parse import urlencode
 
 import pytest
 
@@ -120,3 +122,21 @@ def test_the_api_and_paging(recipes):
 def test_a_scheduled_job(recipes):
     recipes.sql("insert into resets values ('old', 'ada@example.com', 1), ('new', 'ada@example.com', 9999999999)")
     assert recipes.run("jobs/tidy.scl").stdout == "Expired links removed: 1\n"
+
+
+def test_searching(recipes):
+    recipes.sql("insert into notes values ('s1', 'Éclair au café'), ('s2', 'Straße'), ('s3', 'l''eau à 100%')")
+
+    def found(page, typed):
+        reply = recipes.client.get(f"/{page}?{urlencode({'q': typed})}")
+        assert reply.status == 200
+        return [title[:3] for title in re.findall("<p>(.*)</p>", reply.text)]
+
+    searches = {"éCLAIR": ["Écl"], "STRASSE": ["Str"], "%": ["l&#"], "_": [], "\\": [], "!": []}
+    assert {typed: found("search", typed) for typed in searches} == searches
+    if recipes.url.startswith("sqlite"):
+        searches = {"CAFE ecl": ["Écl"], "l'eau": ["l&#"], 'AND "': [], "": [], "title:(": []}
+        assert {typed: found("words", typed) for typed in searches} == searches
+        recipes.sql("update notes set title = 'Tarte' where slug = 's1'")
+        assert (found("words", "eclair"), found("words", "tarte")) == ([], ["Tar"])
+    recipes.sql("delete from notes where slug in ('s1', 's2', 's3')")

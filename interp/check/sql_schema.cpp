@@ -4,6 +4,7 @@
 
 #include "interp/base/system.hpp"
 #include "interp/database/migration_files.hpp"
+#include "interp/database/sqlite/functions.hpp"
 
 namespace scl {
 namespace {
@@ -117,6 +118,7 @@ bool SqlSchema::apply_migrations(const Site& site) {
   constexpr int kInstructionsPerStep = 10000;
   constexpr int kMostSteps = 1000;
   steps_left_ = kMostSteps;
+  add_sql_functions(connection_.get());
   sqlite3_set_authorizer(connection_.get(), keep_in_memory, nullptr);
   sqlite3_limit(connection_.get(), SQLITE_LIMIT_LENGTH, static_cast<int>(kMegabyte));
   sqlite3_exec(connection_.get(), "pragma max_page_count = 25000", nullptr, nullptr, nullptr);

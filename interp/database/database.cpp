@@ -9,7 +9,7 @@ std::unique_ptr<Database> open_database(Heap& heap, const Site& site) {
   if (const DatabaseScheme* scheme = scheme_of_database(url)) {
     switch (scheme->driver) {
       case Driver::Sqlite: return open_sqlite(heap, site);
-      case Driver::Postgres: return open_postgres(heap, url);
+      case Driver::Postgres: return open_postgres(heap, site);
     }
   }
   fail(Fault::Database, "the 'database' setting names no database",

@@ -50,7 +50,7 @@ class Database {
 std::unique_ptr<Database> open_database(Heap& heap, const Site& site);
 
 std::unique_ptr<Database> open_sqlite(Heap& heap, const Site& site);
-std::unique_ptr<Database> open_postgres(Heap& heap, const std::string& url);
+std::unique_ptr<Database> open_postgres(Heap& heap, const Site& site);
 
 // Throws an Error unless there is one value for each mark.
 inline void check_value_count(std::size_t marks, std::size_t values) {

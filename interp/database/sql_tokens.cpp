@@ -53,6 +53,11 @@ std::size_t escaped_string_end(std::string_view sql, std::size_t open) {
 }
 
 SqlToken common_token(std::string_view sql) {
+  if (has("-|<>!=:", sql[0])) {
+    for (const std::string_view symbol : {"->>", "->", "||", "<<", ">>", "<=", ">=", "<>", "!=", "==", "::"}) {
+      if (sql.starts_with(symbol)) return {SqlKind::Symbol, sql.substr(0, symbol.size())};
+    }
+  }
   if (sql[0] == '\'') return {SqlKind::String, sql.substr(0, quoted_end(sql, 0, false))};
   if (sql[0] == '"') return {SqlKind::QuotedName, sql.substr(0, quoted_end(sql, 0, false))};
   if (const std::size_t number = is_digit(sql[0]) || sql[0] == '.' ? decimal_prefix(sql) : 0; number > 0) {
@@ -88,9 +93,6 @@ SqlToken sqlite_token(std::string_view sql) {
   if (sql[0] == '`') return {SqlKind::QuotedName, sql.substr(0, quoted_end(sql, 0, false))};
   if (sql[0] == '[') return {SqlKind::QuotedName, sql.substr(0, length_through(sql, "]", 1))};
   if (starts_ignoring_case(sql, "x'")) return {SqlKind::String, sql.substr(0, length_through(sql, "'", 2))};
-  for (const std::string_view symbol : {"->>", "->", "||", "<<", ">>", "<=", ">=", "<>", "!=", "=="}) {
-    if (sql.starts_with(symbol)) return {SqlKind::Symbol, sql.substr(0, symbol.size())};
-  }
   return common_token(sql);
 }
 

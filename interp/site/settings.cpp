@@ -91,7 +91,8 @@ constexpr auto kRows = std::to_array<SettingRow>({
     {.key = "timezone",
      .member = &Settings::timezone,
      .audience = Scripts,
-     .summary = "The zone of dates that name none, and the one that format_date writes in",
+     .summary = "The zone of dates that name none, the one that format_date writes in and, if you set it, that of "
+                "PostgreSQL's sessions",
      .accepts = is_zone_name,
      .example = "an IANA name such as Europe/Paris, from the package tzdata"},
     {"timeout_ms", &Settings::timeout_ms, Scripts, "Time that a page may run; 0 is no limit", 0, kDayMs},

@@ -69,6 +69,9 @@ struct Settings {
 
   std::vector<SiteEntry> site;  // the author's own, which no row describes
 
+  std::vector<std::string_view> given;  // the keys that a file, a variable or a flag has set
+
+  bool is_given(std::string_view key) const { return std::ranges::find(given, key) != given.end(); }
   std::size_t max_body_bytes() const { return static_cast<std::size_t>(max_body_mb) * kMegabyte; }
 };
 

@@ -30,7 +30,8 @@ Type* member_of(Settings& settings, const SettingRow& row) {
       {.place = origin, .message = fmt::format("'{}' has a wrong value", row.key), .hint = "it takes " + wanted});
 }
 
-void validate(Settings& settings, const SettingRow& row, const FileLocation& origin) {
+void accept_given(Settings& settings, const SettingRow& row, const FileLocation& origin) {
+  settings.given.push_back(row.key);
   const auto* number = member_of<std::int64_t>(settings, row);
   if (number != nullptr && (*number < row.least || *number > row.most)) reject(row, origin);
   if (row.accepts == nullptr) return;
@@ -52,7 +53,7 @@ void apply_text(Settings& settings, const SettingRow& row, std::string_view valu
     list->clear();
     while (!value.empty()) list->emplace_back(strip(take_until(value, ',')));
   }
-  validate(settings, row, origin);
+  accept_given(settings, row, origin);
 }
 
 void apply_node(Settings& settings, const SettingRow& row, const toml::node& node, const FileLocation& origin) {
@@ -70,7 +71,7 @@ void apply_node(Settings& settings, const SettingRow& row, const toml::node& nod
     list->clear();
     for (const toml::node& item : *node.as_array()) exact(item, &list->emplace_back());
   }
-  validate(settings, row, origin);
+  accept_given(settings, row, origin);
 }
 
 SiteEntry site_entry(std::string_view name, const toml::node& node);

@@ -1,4 +1,5 @@
-#include "interp/database/sql_text.hpp"
+#include "interp/database/postgres/sql_text.hpp"
+#include "interp/database/sqlite/functions.hpp"
 #include "interp/database/sqlite/query.hpp"
 #include "interp/vm/strings.hpp"
 #include "tests/fuzz/invariants.hpp"
@@ -28,9 +29,9 @@ void check_numbering(std::string_view input, SqlDialect dialect) {
     if (token.kind == SqlKind::Mark) expected.push_back(std::to_string(++marks));
   }
   const NumberedSql numbered = number_marks(input, dialect);
-  insist(
-      numbered.marks == marks && std::ranges::equal(sql_tokens(numbered.text, dialect), expected, {}, &SqlToken::text),
-      "numbering changes the marks and no other token");
+  insist(numbered.marks.size() == marks &&
+             std::ranges::equal(sql_tokens(numbered.text, dialect), expected, {}, &SqlToken::text),
+         "numbering changes the marks and no other token");
 }
 
 // Statements are only prepared on it, never run.
@@ -38,9 +39,8 @@ sqlite3* reference_connection() {
   static const std::unique_ptr<sqlite3, decltype(&sqlite3_close)> connection = [] {
     sqlite3* opened = nullptr;
     sqlite3_open(":memory:", &opened);
-    sqlite3_exec(opened, "create table t (a integer, b text, c)", nullptr, nullptr, nullptr);
-    sqlite3_limit(opened, SQLITE_LIMIT_VARIABLE_NUMBER, 100);
-    add_comparison_functions(opened);
+    sqlite3_exec(opened, "create table t (a integer, b text, c, d date, e boolean)", nullptr, nullptr, nullptr);
+    add_sql_functions(opened);
     sqlite3_set_authorizer(
         opened,
         [](void* /*context*/, int action, auto... /*names*/) {
@@ -56,15 +56,22 @@ void check_rewriting(const std::string& sql) {
   sqlite3_stmt* written = nullptr;
   sqlite3_prepare_v2(reference_connection(), sql.c_str(), -1, &written, nullptr);
   if (written == nullptr) return;
-  const int marks = sqlite3_bind_parameter_count(written);
-  SqliteQuery query(SqliteStatement(written),
-                    std::array<SqliteRead, 3>{{{"main", "t", "a"}, {"main", "t", "b"}, {"main", "t", "c"}}});
+  const auto marks = static_cast<std::size_t>(sqlite3_bind_parameter_count(written));
+  SqliteQuery query(
+      SqliteStatement(written),
+      std::to_array<SqliteRead>(
+          {{"main", "t", "a"}, {"main", "t", "b"}, {"main", "t", "c"}, {"main", "t", "d"}, {"main", "t", "e"}}));
+  if (marks > 100) return;
   Heap heap;
-  for (const Value& value : {make_text(heap, "12"), make_text(heap, "word"), Value::integer(12)}) {
+  for (const Value& value :
+       {make_text(heap, "12"), make_text(heap, "012"), make_text(heap, "on"), Value::integer(12)}) {
     try {
-      sqlite3_stmt* mended = query.form_for(std::vector<Value>(marks, value)).statement.get();
-      insist(sqlite3_bind_parameter_count(mended) == marks, "a rewritten statement takes the same values");
-      insist(sqlite3_column_count(mended) == sqlite3_column_count(written), "and gives the same columns");
+      const SqliteQuery::Form& form = query.form_for(std::vector<Value>(marks, value));
+      insist(std::cmp_equal(sqlite3_bind_parameter_count(form.statement.get()),
+                            form.sources.empty() ? marks : form.sources.size()) &&
+                 std::ranges::all_of(form.sources, [marks](std::size_t source) { return source < marks; }),
+             "a rewritten statement takes the same values");
+      insist(sqlite3_column_count(form.statement.get()) == sqlite3_column_count(written), "and gives the same columns");
     } catch (const Error& error) {
       insist(has(error.what(), "nests too many") || has(error.what(), "stack overflow"),
              "SQLite accepts the rewriting of all that it accepts");
@@ -74,62 +81,13 @@ void check_rewriting(const std::string& sql) {
 
 // Random bytes are seldom sound SQL, so they also choose among its words.
 std::string expression_from(std::string_view input) {
-  constexpr auto kWords = std::to_array<std::string_view>({"?",
-                                                           "?",
-                                                           "?",
-                                                           "a",
-                                                           "b",
-                                                           "c",
-                                                           "t.c",
-                                                           "1",
-                                                           "'x'",
-                                                           "null",
-                                                           ":n",
-                                                           "+",
-                                                           "-",
-                                                           "||",
-                                                           "=",
-                                                           "<",
-                                                           ">=",
-                                                           "<>",
-                                                           "is",
-                                                           "not",
-                                                           "and",
-                                                           "or",
-                                                           "between",
-                                                           "in",
-                                                           "like",
-                                                           "escape",
-                                                           "(",
-                                                           "(",
-                                                           ")",
-                                                           ")",
-                                                           ",",
-                                                           "case",
-                                                           "when",
-                                                           "then",
-                                                           "else",
-                                                           "end",
-                                                           "max(",
-                                                           "lower(",
-                                                           "coalesce(",
-                                                           "count(*)",
-                                                           "cast(",
-                                                           "as",
-                                                           "collate nocase",
-                                                           "(select",
-                                                           "from t",
-                                                           "where",
-                                                           "group by",
-                                                           "having",
-                                                           "order by",
-                                                           "limit",
-                                                           "over ()",
-                                                           "distinct",
-                                                           "isnull",
-                                                           "exists",
-                                                           "filter (where",
-                                                           "values"});
+  static const std::vector<std::string_view> kWords = split(
+      "?;?;?;a;b;c;d;e;t.c;1;'x';null;:n;+;-;||;=;<;>=;<>;is;not;and;or;between;in;like;escape;(;(;););,;case;when;"
+      "then;"
+      "else;end;max(;lower(;coalesce(;trim(;nullif(;count(*);cast(;as;collate nocase;(select;union select;from t;where;"
+      "group by;having;order by;limit;over ();over (rows between ? preceding and current row);distinct;isnull;exists;"
+      "filter (where;values",
+      ";");
   std::string sql;
   for (const char byte : input) sql.append(" ").append(kWords[static_cast<unsigned char>(byte) % kWords.size()]);
   return sql;
@@ -144,9 +102,10 @@ void sql(std::string_view input) {
     check_numbering(input, dialect);
   }
   const std::vector<SqlToken> tokens = sql_tokens(input, SqlDialect::Sqlite);
-  for (const SqlComparison& one : find_comparisons(tokens).comparisons) {
-    insist(one.whole.end <= tokens.size() && one.whole.holds(one.value) && one.whole.holds(one.other) &&
-               tokens[one.mark].kind == SqlKind::Mark,
+  for (const MarkUse& use : find_mark_uses(tokens, [](const std::string&) { return SqlType::Loose; }).uses) {
+    insist(use.whole.end <= tokens.size() && tokens[use.mark].kind == SqlKind::Mark, "a use is a mark's");
+    insist(use.relation > Relation::Extreme || use.other.size() == 0 ||
+               (use.whole.holds(use.value) && use.whole.holds(use.other)),
            "a comparison holds its two sides");
   }
   check_rewriting(std::string(input));

@@ -86,7 +86,7 @@ def test_refusals_leave_the_connection_usable(stage, url, direct):
         ("insert into t values (?)", "a", "duplicate key"),
         ("copy t from stdin", "", "COPY is not supported"),
     ]:
-        assert pages(sql, value=value) == 500
+        assert pages(sql, value=value) == (400 if "NUL" in message else 500)
         pages.pool.wait_for_log(message)
         assert pages("select count(*) from t") == "1"
 

@@ -59,6 +59,18 @@ BOTH = [
     (WHERE + "substr(day, 1, 4) < ?", [2024], [1]),
     (WHERE + "code || '' = ?", [7], [2]),
     ("select id from (select id, substr(day, 1, 4) as y from s) x where y = ?", [2023], [1]),
+    (WHERE + "? between made and made + 60", ["130"], [1]),
+    (WHERE + "? not between made and made + 60", ["130"], [2, 3]),
+    (WHERE + "id = 1 and ? in (select made + 0 from s)", ["200"], [1]),
+    (WHERE + "coalesce(nullif(made, 200), ?) < 150", ["5"], [1, 2]),
+    (WHERE + "id = 1 and ? < ?", [9, 10], [1]),
+    (WHERE + "id = 1 and ? < ?", ["9", "10"], []),
+    (WHERE + "? is null or code = ?", ["7", "7"], [2]),
+    (WHERE + "? is null or code = ?", [None, None], [1, 2, 3]),
+    (WHERE + "id < ?", [2.5], [1, 2]),
+    (WHERE + "code = ?", [7], [2]),
+    ("select sum(id) over (order by id rows between ? preceding and current row) from s", ["1"], [1, 3, 5]),
+    ("select sum(id) over (order by made range between ? preceding and ? following) from s", ["99", "100"], [3, 3, 5]),
     ("update s set code = ?, day = ? where made + 60 < ? returning length(code || day)", ["007", "01", "200"], [5]),
     ("delete from s where made + 60 < ? returning id", ["200"], [1]),
 ]
@@ -68,6 +80,8 @@ create table u (id integer primary key, v); create index by_v on u (v);
 insert into u (v) values ('123'), (123), (50), ('0123'), ('abc');
 create table j (id integer primary key, doc text);
 insert into j (doc) values ('{"n": 5}'), ('{"n": 50}'), ('{"n": "5"}');
+create table d (id integer primary key, at datetime, done boolean); create index by_at on d (at);
+insert into d values (1, 1700000000, 1), (2, '2019-05-01', 'true'), (3, '2024-05-01', 0);
 create virtual table f using fts5(body); insert into f values ('room 101'), ('room 7')"""
 
 SQLITE_ONLY = [
@@ -90,6 +104,30 @@ SQLITE_ONLY = [
     (WHERE + "date(day) < ?", ["2024-01-01"], [1]),
     (WHERE + "made + 60 < :a or made - :b > :a", ["200", "50"], [1, 3]),
     (WHERE + "made + 60 < ?2 and code = ?1", ["007", "200"], [1]),
+    (WHERE + "made > min(?, ?)", ["1000", "200"], [3]),
+    ("select min(?, ?)", ["10", 9], [9]),
+    (WHERE + "not (made > ?)", ["abc"], []),
+    (WHERE + "made + 60 < nullif(?, '')", ["200"], [1]),
+    (WHERE + "made + 60 < trim(?)", [" 200 "], [1]),
+    (WHERE + "made <= coalesce(?, made)", [""], []),
+    (WHERE + "? in (id, code)", ["007"], [1]),
+    (WHERE + "? in (made, code)", ["100"], [1]),
+    ("select id from late where code || '' in (?)", [["007", "10"]], [1, 3]),
+    ("select id from (select * from late) where due in (?)", [["0160", "260"]], [1, 2]),
+    ("select id from (select id, code from s union select 9, 7) where code in (?)", ["007"], [1, 9]),
+    ("select id from d where at < ?", ["2020-01-01"], [2]),
+    ("select id from d where at between ? and ?", ["2000-01-01", "2030-01-01"], [2, 3]),
+    ("select id from d where at > ?", [1600000000], [1]),
+    ("select id from d where at > ?", ["1600000000"], [1]),
+    ("select id from d where at > ?", [0], [1, 2, 3]),
+    ("select id from d where done = ?", ["true"], [1, 2]),
+    ("select id from d where done = ?", ["off"], [3]),
+    ("update s set code = coalesce(?, 0) where id = 1 returning code", ["010"], ["010"]),
+    (
+        "with recursive c(i) as (select ? union all select i + 1 from c where i < ?) select i from c",
+        ["9", "10"],
+        [9, 10],
+    ),
     ("select min(made, ?) from s", ["150"], [100, 150, 150]),
     ("select count(*) c from s group by substr(day, 1, 4) having c > ?", ["1"], [2]),
     ("insert into u values (3, ?) on conflict (id) do update set v = ? returning typeof(v)", ["1", "1"], ["text"]),
@@ -152,6 +190,8 @@ def test_columns_keep_the_names_as_written(tmp_path):
         ("select * from u where v > ?", 123),
         ("select * from s where id < ?", "abc"),
         ("select * from late where id > ?", "1"),
+        ("select * from d where at >= ?", "2020-01-01"),
+        ("select * from s where id = coalesce(?, 1)", "2"),
         ("select s.id + 1 as id from s where s.id = ?", "1"),
         ("select * from (select id as k from s) where k > ?", "1"),
     ],

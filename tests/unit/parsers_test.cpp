@@ -2,7 +2,7 @@
 #include <filesystem>
 
 #include "interp/base/system.hpp"
-#include "interp/database/sql_text.hpp"
+#include "interp/database/postgres/sql_text.hpp"
 #include "interp/formats/csv.hpp"
 #include "interp/http/forms.hpp"
 #include "interp/outbound/command.hpp"
@@ -104,7 +104,7 @@ TEST_CASE("only a ? outside strings, names and comments is a mark") {
   const NumberedSql sql =
       number_marks(R"(select ?, '?''?', "?", e'\'?', $a$?$a$, a ?? b /* ? */ from t where c = ?; -- ?)");
   CHECK(sql.text == R"(select $1 , '?''?', "?", e'\'?', $a$?$a$, a ? b /* ? */ from t where c = $2 ; -- ?)");
-  CHECK((sql.marks == 2 && !sql.several && !sql.marks_session));
+  CHECK((sql.marks.size() == 2 && !sql.several && !sql.marks_session));
   CHECK(number_marks("select 1; select 2").several);
   for (const char* text :
        {"SET role a", "select 1; listen a", "create temp table a (b int)", "select pg_advisory_lock(1)"}) {
@@ -115,8 +115,8 @@ TEST_CASE("only a ? outside strings, names and comments is a mark") {
 TEST_CASE("SQL is cut where PostgreSQL cuts it") {
   CHECK(number_marks("select /* /* ? */ ? */ é$a$, $é$?$é$ -- ?\r from t limit?").text ==
         "select /* /* ? */ ? */ é$a$, $é$?$é$ -- ?\r from t limit $1 ");
-  CHECK(number_marks("select e'a'\n'\\'?', '\\', ?").marks == 1);
-  CHECK(number_marks(R"(select '\'?')", SqlDialect::PostgresWithBackslashes).marks == 0);
+  CHECK(number_marks("select e'a'\n'\\'?', '\\', ?").marks.size() == 1);
+  CHECK(number_marks(R"(select '\'?')", SqlDialect::PostgresWithBackslashes).marks.size() == 0);
   CHECK(!number_marks("; select ';';;").several);
 }
 

@@ -50,8 +50,11 @@ bool may_misplace_password(const std::string& url) {
 
 LibpqOwned<PGconn> connect_blocking(const std::string& url, const std::string& timeout_seconds) {
   // The URL overrides what stands before it, and an empty value counts as absent.
-  const std::array<const char*, 5> keys = {"connect_timeout", "dbname", "client_encoding", "fallback_application_name"};
-  const std::array<const char*, 5> values = {timeout_seconds.c_str(), url.c_str(), "UTF8", "scl"};
+  // The system's own keepalives begin after two hours, and firewalls forget a connection within minutes.
+  const std::array<const char*, 8> keys = {"connect_timeout",          "keepalives_idle", "keepalives_interval",
+                                           "keepalives_count",         "dbname",          "client_encoding",
+                                           "fallback_application_name"};
+  const std::array<const char*, 8> values = {timeout_seconds.c_str(), "30", "10", "3", url.c_str(), "UTF8", "scl"};
   return LibpqOwned<PGconn>(libpq().PQconnectdbParams(keys.data(), values.data(), 1));
 }
 

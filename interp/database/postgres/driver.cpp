@@ -3,6 +3,7 @@
 
 #include "interp/base/error.hpp"
 #include "interp/base/system.hpp"
+#include "interp/base/zone_names.hpp"
 #include "interp/database/database.hpp"
 #include "interp/database/postgres/dialer.hpp"
 #include "interp/database/postgres/exchange.hpp"
@@ -22,19 +23,24 @@ constexpr const char* kClaimSession = R"(do $$ begin
       set session authorization default; reset role; reset all; set client_encoding = 'UTF8';
       execute 'close all'; deallocate all; unlisten *; discard temp; perform pg_catalog.pg_advisory_unlock_all();
     end if;
-    set scl.run = '{0}';
+    set scl.run = '{0}'; {1}
   end if;
 end $$)";
 
-// IF NOT EXISTS looks before it makes, and does not see what another transaction is making.
-bool lost_a_race_to_create(const PostgresRefusal& refusal) {
-  return (refusal.code == "23505" && refusal.in_catalog) || refusal.message == "tuple concurrently updated" ||
-         is_one_of(refusal.code, {"42P06", "42P07", "42710"});  // the schema, table or type already exists
+constexpr std::int64_t kMomentUs = 1000;
+
+// Empty if the site leaves the zone to the server. A zone's name holds no quote.
+std::string zone_of_sessions(const Settings& settings) {
+  return settings.is_given("timezone") ? installed_zone_name(settings.timezone).value_or("") : "";
 }
 
 class Postgres final : public Database {
  public:
-  Postgres(Heap& heap, std::string url) : heap_(heap), dialer_(std::move(url)) {}
+  Postgres(Heap& heap, const Settings& settings)
+      : heap_(heap),
+        dialer_(settings.database),
+        zone_(zone_of_sessions(settings)),
+        set_zone_(zone_.empty() ? "" : fmt::format("set time zone '{}';", zone_)) {}
 
   std::uint64_t open() override {
     // Only a run's first statement reconnects: a later one would go on without the run's transaction.
@@ -47,7 +53,7 @@ class Postgres final : public Database {
     const NumberedSql& sql = checked(text, values);
     const bool spoiled = pq_.PQtransactionStatus(connection_.get()) == PQTRANS_INERROR;
     const std::int64_t changed =
-        accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows));
+        accepted(sql.makes_if_absent ? make_if_absent(sql, values, rows) : send({}, sql, values, rows), values);
     // The server takes the commit of such a transaction for a rollback, and reports no error.
     if (spoiled && sql.commits)
       fail(Fault::Database, "the transaction was rolled back, as a statement in it had failed", "begin it again");
@@ -66,7 +72,7 @@ class Postgres final : public Database {
     const PostgresAnswer answer =
         sql.makes_if_absent ? make_if_absent(sql, values, rows) : send(apart ? "" : savepoint, sql, values, rows);
     command(answer.refusal ? "rollback to scl_try; release scl_try" : "release scl_try");
-    return accepted(answer);
+    return accepted(answer, values);
   }
 
   void read_decimals(bool wanted) override { decimals_ = wanted; }
@@ -98,7 +104,7 @@ class Postgres final : public Database {
         // The server's session outlives our connection, and others may be waiting for its locks.
         command(fmt::format("{}; {}; commit",
                             in_transaction() ? fmt::format("rollback; begin; {}", kMarkSession) : "begin",
-                            fmt::format(kClaimSession, "")));
+                            fmt::format(kClaimSession, "", set_zone_)));
       } else if (in_transaction()) {
         command("rollback");
       }
@@ -107,7 +113,8 @@ class Postgres final : public Database {
     }
     if (std::exchange(marked_, false) || pq_.PQtransactionStatus(connection_.get()) != PQTRANS_IDLE)
       connection_.reset();
-    inherited_ = true;
+    inherited_ = unproven_ = true;
+    lacks_zone_ = !starts_in_zone_;
     claim_.clear();
   }
 
@@ -116,7 +123,6 @@ class Postgres final : public Database {
   // is a system call, which is not worth making for one that answered a moment ago: the server could as well stop a
   // moment from now.
   bool is_alive() const {
-    constexpr std::int64_t kMomentUs = 1000;
     if (pq_.PQstatus(connection_.get()) != CONNECTION_OK) return false;
     if (precise_us() - answered_us_ < kMomentUs) return true;
     pollfd wanted{pq_.PQsocket(connection_.get()), POLLIN, 0};
@@ -127,7 +133,10 @@ class Postgres final : public Database {
     ++openings_;
     connection_.reset();
     connection_ = dialer_.connect(heap_);
-    inherited_ = false;
+    inherited_ = unproven_ = false;
+    const char* zone = pq_.PQparameterStatus(connection_.get(), "TimeZone");
+    starts_in_zone_ = set_zone_.empty() || (zone != nullptr && (zone == zone_ || zone == "Etc/" + zone_));
+    lacks_zone_ = !starts_in_zone_;
     pooled_ = true;  // the safe guess, should the question below be refused
     // A pooler makes up the process number that it announces.
     const Value rows = make_list(heap_);
@@ -151,16 +160,14 @@ class Postgres final : public Database {
   const NumberedSql& checked(std::string_view text, std::span<const Value> values) {
     open();
     const NumberedSql& sql = numbered(text);
-    check_value_count(sql.several ? 0 : sql.marks, values.size());
+    check_value_count(sql.several ? 0 : sql.marks.size(), values.size());
     marked_ |= sql.marks_session;
     return sql;
   }
 
-  static std::int64_t accepted(const PostgresAnswer& answer) {
-    if (!answer.refusal) return answer.changed;
-    constexpr std::string_view kIntegrityClass = "23";
-    fail(answer.refusal->code.starts_with(kIntegrityClass) ? Fault::Constraint : Fault::Database,
-         "the database refused: " + answer.refusal->message);
+  static std::int64_t accepted(const PostgresAnswer& answer, std::span<const Value> values = {}) {
+    if (answer.refusal) answer.refusal->raise(values);
+    return answer.changed;
   }
 
   PostgresAnswer exchange(std::span<const std::string> preface, const NumberedSql& sql, std::span<const Value> values,
@@ -180,9 +187,32 @@ class Postgres final : public Database {
 
   void command(std::string text) { accepted(exchange({}, {.text = std::move(text), .several = true}, {}, {})); }
 
-  // Sends a page's SQL behind whatever cleans the session, and then `first` if it is not empty.
+  // A kept connection may be dead without our knowing, as when a firewall has forgotten it. A run's first statement
+  // then gets a new one, and never runs twice: what only reads is sent again, and anything else waits until the server
+  // has answered an empty statement. So does all after a pause, as a dead connection may stay silent.
   PostgresAnswer send(const std::string& first, const NumberedSql& sql, std::span<const Value> values,
                       const Value& rows) {
+    constexpr std::int64_t kPauseUs = 1'000'000;
+    constexpr int kLongestPatienceMs = 2000;
+    if (!std::exchange(unproven_, false)) return send_once(first, sql, values, rows);
+    if (precise_us() - answered_us_ > (sql.only_reads ? kPauseUs : kMomentUs)) {
+      if (!postgres_answers(heap_, connection_.get(), heap_.remaining_ms(4 * kLongestPatienceMs) / 4)) connect();
+      return send_once(first, sql, values, rows);
+    }
+    try {
+      return send_once(first, sql, values, rows);
+    } catch (const Error& error) {
+      const bool broke = connection_ != nullptr && pq_.PQstatus(connection_.get()) != CONNECTION_OK;
+      if (!sql.only_reads || !broke || is_limit(error.fault())) throw;
+    }
+    if (rows.is_list()) rows.as_list().items.clear();
+    connect();
+    return send_once(first, sql, values, rows);
+  }
+
+  // Sends a page's SQL behind whatever cleans the session, and then `first` if it is not empty.
+  PostgresAnswer send_once(const std::string& first, const NumberedSql& sql, std::span<const Value> values,
+                           const Value& rows) {
     if (!pooled_ && inherited_ && sql.several) {  // among several statements it would be refused
       const bool marked = std::exchange(marked_, true);
       command("discard all");
@@ -191,7 +221,7 @@ class Postgres final : public Database {
     }
     preface_.clear();
     if (pooled_ && !in_transaction()) {
-      if (claim_.empty()) claim_ = fmt::format(kClaimSession, random_token());
+      if (claim_.empty()) claim_ = fmt::format(kClaimSession, random_token(), set_zone_);
       // In a transaction of its own, so that the page's SQL is still the first of its transaction.
       preface_ = {"begin", claim_, "commit"};
       if (marked_) preface_.insert(preface_.end() - 1, kMarkSession);
@@ -200,9 +230,13 @@ class Postgres final : public Database {
     } else if (!pooled_ && inherited_) {
       preface_.emplace_back("discard all");
     }
+    // In a transaction of its own, or a rollback would undo it.
+    if (!pooled_ && lacks_zone_) preface_.insert(preface_.end(), {"begin", set_zone_, "commit"});
     if (!first.empty()) preface_.push_back(first);
     PostgresAnswer answer = exchange(preface_, sql, values, rows);
-    inherited_ = inherited_ && !pooled_ && answer.refusal && answer.refusal->in_preface;
+    const bool unprepared = answer.refusal && answer.refusal->in_preface;
+    inherited_ = inherited_ && !pooled_ && unprepared;
+    lacks_zone_ = lacks_zone_ && unprepared;
     if (inherited_) marked_ = true;  // a session that cannot be cleaned is not kept
     return answer;
   }
@@ -223,7 +257,7 @@ class Postgres final : public Database {
     for (int tries = 1;; ++tries) {
       PostgresAnswer answer = send(first, sql, values, rows);
       if (!answer.refusal && nested) command("release scl_create");
-      if (!answer.refusal || !lost_a_race_to_create(*answer.refusal) || tries == kMaxTries) {
+      if (!answer.refusal || !answer.refusal->lost_a_race_to_create() || tries == kMaxTries) {
         return answer;
       }
       if (nested) command("rollback to scl_create; release scl_create");
@@ -234,24 +268,29 @@ class Postgres final : public Database {
   const Libpq& pq_ = libpq();
   Heap& heap_;
   PostgresDialer dialer_;
+  std::string zone_;
+  std::string set_zone_;
   LibpqOwned<PGconn> connection_;
   std::uint64_t openings_ = 0;
   std::int64_t answered_us_ = 0;
   StringMap<NumberedSql> texts_;
   NumberedSql unkept_;
   std::vector<std::string> preface_;
-  std::string claim_;       // kClaimSession for this run
-  bool pooled_ = false;     // something such as PgBouncer stands before the server
-  bool inherited_ = false;  // an earlier run has used the session, and it has not been cleaned since
-  bool used_ = false;       // in this run
+  std::string claim_;           // kClaimSession for this run
+  bool pooled_ = false;         // something such as PgBouncer stands before the server
+  bool inherited_ = false;      // an earlier run has used the session, and it has not been cleaned since
+  bool unproven_ = false;       // an earlier run has used the connection, and this one has not yet
+  bool starts_in_zone_ = true;  // a clean session has the site's zone
+  bool lacks_zone_ = false;
+  bool used_ = false;  // in this run
   bool decimals_ = false;
   bool marked_ = false;  // this run's SQL has left state on the session
 };
 
 }  // namespace
 
-std::unique_ptr<Database> open_postgres(Heap& heap, const std::string& url) {
-  return std::make_unique<Postgres>(heap, url);
+std::unique_ptr<Database> open_postgres(Heap& heap, const Site& site) {
+  return std::make_unique<Postgres>(heap, site.settings());
 }
 
 }  // namespace scl

@@ -4,6 +4,7 @@
 
 #include "interp/base/text.hpp"
 #include "interp/database/postgres/dialer.hpp"
+#include "interp/database/postgres/parameters.hpp"
 
 namespace scl {
 namespace {
@@ -24,26 +25,42 @@ class PostgresExchange {
   }
 
   // The preface and the statement share one round trip. A pooler keeps them on one server, as they end in one Sync.
-  PostgresAnswer run_one(const std::string& sql, std::span<const Value> values) {
-    PostgresParameters parameters(values);
+  PostgresAnswer run_one(const NumberedSql& sql, std::span<const Value> values) {
+    PostgresParameters parameters(sql, values);
     check(pq_.PQenterPipelineMode(connection_));
     for (const std::string& statement : preface_) {
       check(pq_.PQsendQueryParams(connection_, statement.c_str(), 0, nullptr, nullptr, nullptr, nullptr, 0));
     }
-    bool sendable = true;
-    if (!parameters.depend_on_types(connection_)) {
-      check(pq_.PQsendQueryParams(connection_, sql.c_str(), parameters.count(), nullptr, parameters.pointers(), nullptr,
-                                  nullptr, 0));
-    } else if (const auto description = describe(sql)) {
-      sendable = parameters.adapt_to(description.get());
-      if (sendable) {
+    bool parses = !parameters.depend_on_types(connection_);
+    if (const auto description = parses ? nullptr : describe(sql.text, parameters)) {
+      parses = parameters.adapt_to(description.get());
+      if (const Value* value = parameters.unsendable()) {
+        finish_pipeline();
+        throw Error({.message = "PostgreSQL cannot keep a NUL byte in text", .hint = "use a bytea column"},
+                    Fault::Database, value->has_outside() ? 400 : 500);
+      }
+      if (!parses) {
         check(pq_.PQsendQueryPrepared(connection_, "", parameters.count(), parameters.pointers(), parameters.lengths(),
                                       parameters.formats(), 0));
       }
     }
+    if (parses) {
+      check(pq_.PQsendQueryParams(connection_, sql.text.c_str(), parameters.count(), parameters.types(),
+                                  parameters.pointers(), parameters.lengths(), parameters.formats(), 0));
+    }
     finish_pipeline();
-    if (!sendable) fail(Fault::Database, "PostgreSQL cannot keep a NUL byte in text", "use a bytea column");
+    if (answer_.refusal) {
+      for (const MarkRole& role : sql.marks) role.last_type = 0;  // a column may have changed
+    }
     return std::move(answer_);
+  }
+
+  bool ping(int patience_ms) {
+    check(pq_.PQsendQuery(connection_, ""));
+    pollfd wanted{pq_.PQsocket(connection_), POLLIN, 0};
+    if (::poll(&wanted, 1, patience_ms) <= 0) return false;
+    while (const auto result = next_result()) take(result.get());
+    return !answer_.refusal;
   }
 
  private:
@@ -52,8 +69,8 @@ class PostgresExchange {
   }
 
   // Null if the server refuses. No Sync follows, so the tables stay locked and the types true until the statement runs.
-  LibpqOwned<PGresult> describe(const std::string& sql) {
-    check(pq_.PQsendPrepare(connection_, "", sql.c_str(), 0, nullptr));
+  LibpqOwned<PGresult> describe(const std::string& sql, const PostgresParameters& parameters) {
+    check(pq_.PQsendPrepare(connection_, "", sql.c_str(), parameters.count(), parameters.types()));
     check(pq_.PQsendDescribePrepared(connection_, ""));
     check(pq_.PQsendFlushRequest(connection_));
     while (!answer_.refusal) {
@@ -110,15 +127,9 @@ class PostgresExchange {
   }
 
   void note_refusal(const PGresult* result) {
-    const auto field = [&](int name) {
-      const char* text = pq_.PQresultErrorField(result, name);
-      return std::string(text == nullptr ? "" : text);
-    };
-    if (field(PG_DIAG_SQLSTATE).empty()) fail_to_reach(connection_);
-    answer_.refusal = {.code = field(PG_DIAG_SQLSTATE),
-                       .message = field(PG_DIAG_MESSAGE_PRIMARY),
-                       .in_catalog = field(PG_DIAG_SCHEMA_NAME) == "pg_catalog",
-                       .in_preface = finished_ < preface_.size()};
+    answer_.refusal = PostgresRefusal::of(result);
+    answer_.refusal->in_preface = finished_ < preface_.size();
+    if (answer_.refusal->code.empty()) fail_to_reach(connection_);
   }
 
   const Libpq& pq_ = libpq();
@@ -136,7 +147,18 @@ PostgresAnswer exchange_with_postgres(Heap& heap, PGconn* connection, std::span<
                                       const NumberedSql& sql, std::span<const Value> values, PostgresRows& rows) {
   heap.check_time();
   PostgresExchange exchange(heap, connection, preface, rows);
-  return sql.several ? exchange.run_several(sql.text) : exchange.run_one(sql.text, values);
+  return sql.several ? exchange.run_several(sql.text) : exchange.run_one(sql, values);
+}
+
+bool postgres_answers(Heap& heap, PGconn* connection, int patience_ms) {
+  const Value no_list;
+  PostgresRows rows(heap, no_list, false);
+  try {
+    return PostgresExchange(heap, connection, {}, rows).ping(patience_ms);
+  } catch (const Error& error) {
+    if (is_limit(error.fault())) throw;
+    return false;
+  }
 }
 
 }  // namespace scl

@@ -5,6 +5,7 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/system.hpp"
+#include "interp/database/sqlite/functions.hpp"
 #include "interp/vm/strings.hpp"
 
 namespace scl {
@@ -62,7 +63,7 @@ SqliteConnection::SqliteConnection(Heap& heap, const Site& site) : heap_(heap), 
   for (int tries = 0; sqlite3_exec(opened, set_up, note_mode, &has_log_, nullptr) != SQLITE_OK; ++tries) {
     if (sqlite3_errcode(opened) != SQLITE_BUSY || wait_while_busy(this, tries) == 0) raise();
   }
-  add_comparison_functions(opened);
+  add_sql_functions(opened);
   count_changes_by_run();
   sqlite3_set_authorizer(opened, authorise, this);
   std::string_view probe = "select 1 from sqlite_schema limit 0";
@@ -189,7 +190,10 @@ void SqliteConnection::prepare_and_run(std::string_view sql, std::span<const Val
 
 void SqliteConnection::run_each(std::string_view rest, const Value& rows) {
   while (!rest.empty()) {
-    if (const SqliteQuery::Form next{prepare(rest)}; next.statement != nullptr) step_through(next, {}, rows);
+    const SqliteQuery::Form next{prepare(rest)};
+    if (next.statement == nullptr) continue;
+    check_value_count(static_cast<std::size_t>(sqlite3_bind_parameter_count(next.statement.get())), 0);
+    step_through(next, {}, rows);
   }
 }
 
@@ -228,6 +232,7 @@ Value SqliteConnection::column(sqlite3_stmt* statement, int index) {
     case SQLITE_NULL: return Value::null();
     case SQLITE_INTEGER: return Value::integer(sqlite3_value_int64(value));
     case SQLITE_FLOAT: return Value::real(sqlite3_value_double(value));
+    case SQLITE_TEXT: return make_outside(heap_, sqlite_text(value));
     default: break;
   }
   const auto* bytes = static_cast<const char*>(sqlite3_value_blob(value));
@@ -236,14 +241,14 @@ Value SqliteConnection::column(sqlite3_stmt* statement, int index) {
 
 void SqliteConnection::step_through(const SqliteQuery::Form& form, std::span<const Value> values, const Value& rows) {
   sqlite3_stmt* statement = form.statement.get();
-  check_value_count(static_cast<std::size_t>(sqlite3_bind_parameter_count(statement)), values.size());
   const Finally reset([this, statement] {
     sqlite3_reset(statement);
     sqlite3_clear_bindings(statement);
     doubts_schema_ |= sqlite3_stmt_status(statement, SQLITE_STMTSTATUS_REPREPARE, 1) > 0;
   });
-  for (int index = 0; const Value& value : values) {
-    if (bind_value(statement, ++index, value) != SQLITE_OK) raise();
+  for (std::size_t at = 0; at < (form.sources.empty() ? values.size() : form.sources.size()); ++at) {
+    const Value& value = values[form.sources.empty() ? at : form.sources[at]];
+    if (bind_value(statement, static_cast<int>(at + 1), value) != SQLITE_OK) raise();
   }
   RowMaker maker(heap_);
   for (int result = sqlite3_step(statement); result != SQLITE_DONE; result = sqlite3_step(statement)) {
@@ -251,8 +256,8 @@ void SqliteConnection::step_through(const SqliteQuery::Form& form, std::span<con
     if (!rows.is_list()) continue;
     for (auto index = static_cast<int>(maker.width()); index < sqlite3_column_count(statement); ++index) {
       const std::string_view name = sqlite3_column_name(statement, index);
-      const auto written = form.names.empty() ? form.names.end() : form.names.find(name);
-      maker.add_column(written == form.names.end() ? name : written->second);
+      const bool renamed = std::cmp_less(index, form.names.size()) && !form.names[index].empty() && has(name, '?');
+      maker.add_column(renamed ? form.names[index] : name);
     }
     push(rows, maker.make([&](std::size_t index) { return column(statement, static_cast<int>(index)); }));
   }

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "interp/base/text.hpp"
-#include "interp/database/sqlite/mender.hpp"
+#include "interp/database/sqlite/rewriter.hpp"
 
 namespace scl {
 
@@ -26,21 +26,26 @@ class SqliteQuery {
  public:
   struct Form {
     SqliteStatement statement;
-    StringMap<std::string> names{};  // the columns that rewriting has renamed, with their names as written
+    std::vector<std::size_t> sources{};  // for each mark, which value it takes; empty if they take them in order
+    std::vector<std::string> names{};    // for each column that rewriting has renamed, its name as written
   };
 
   SqliteQuery(SqliteStatement statement, std::span<const SqliteRead> reads);
 
-  // The statement that compares these values rightly. It lasts until the next call.
+  // The statement that compares these values rightly. It lasts until the next call. Throws an Error unless there is one
+  // value for each mark.
   const Form& form_for(std::span<const Value> values);
 
   // Whether it changes rows that its values choose.
-  bool writes_by_value() const { return mender_ != nullptr && sqlite3_stmt_readonly(written_.statement.get()) == 0; }
+  bool writes_by_value() const {
+    return rewriter_ != nullptr && rewriter_->depends_on_types() &&
+           sqlite3_stmt_readonly(written_.statement.get()) == 0;
+  }
 
  private:
   Form written_;
-  std::unique_ptr<SqliteMender> mender_;  // null if no mark is compared with anything
-  StringMap<Form> mended_;                // by plan
+  std::unique_ptr<SqliteRewriter> rewriter_;  // null if there is no mark
+  StringMap<Form> rewritten_;                 // by plan
 };
 
 }  // namespace scl
