@@ -60,6 +60,9 @@ class EventLoop::Loop final : public Harbour {
  public:
   Loop(Listener listener, Events& its_events);
 
+  // The signals' handlers go with us, and one that came after that would kill a process that is ending well.
+  ~Loop() override { hold_signals(); }
+
  private:
   friend class EventLoop;
 

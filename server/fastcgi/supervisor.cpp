@@ -32,6 +32,7 @@ class Supervisor {
       : sites_(sites), estate_(estate), invocation_(invocation) {}
 
   bool run() {
+    reap();  // the signal for a worker process that ended during an upgrade is lost
     while (!stopping_ || !estate_.workers.empty()) {
       const bool wants_worker = current_ == 0 && !stopping_;
       if (wants_worker && coarse_ms() >= next_start_ms_ && fork_worker()) return true;
@@ -78,7 +79,7 @@ class Supervisor {
       const bool was_current = ended == current_;
       if (was_current) current_ = 0;
       if (stopping_ && status != 0) last_words_ = describe_ending(status);
-      if (stopping_ || (!was_current && status == 0)) continue;
+      if (stopping_ || status == 0) continue;  // it was told to end, though we may not have heard of that yet
       log({.message = fmt::format("the worker process {} {}{}", ended, describe_ending(status),
                                   was_current ? "; starting another" : "")});
     }
