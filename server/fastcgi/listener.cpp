@@ -10,7 +10,6 @@
 #include <unistd.h>
 
 #include "interp/base/address.hpp"
-#include "interp/base/error.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 
@@ -113,6 +112,35 @@ Descriptor open_tcp(const std::string& text) {
   return socket;
 }
 
+// Whether one of the sockets has that path, or that port.
+bool has_address(const std::vector<Descriptor>& sockets, const std::string& wanted) {
+  return std::ranges::any_of(sockets, [&wanted](const Descriptor& socket) {
+    sockaddr_storage address{};
+    socklen_t size = sizeof address;
+    ::getsockname(socket.get(), reinterpret_cast<sockaddr*>(&address), &size);
+    if (address.ss_family == AF_UNIX)
+      return wanted ==
+             fmt::format("unix:{}", static_cast<const char*>(reinterpret_cast<sockaddr_un&>(address).sun_path));
+    std::array<char, NI_MAXSERV> port{};
+    ::getnameinfo(reinterpret_cast<sockaddr*>(&address), size, nullptr, 0, port.data(), port.size(), NI_NUMERICSERV);
+    return !wanted.starts_with("unix:") && wanted.ends_with(fmt::format(":{}", port.data()));
+  });
+}
+
+std::vector<Diagnostic> overruled_by_systemd(const Settings& settings, const std::vector<Descriptor>& sockets) {
+  std::vector<Diagnostic> warnings;
+  const auto warn = [&warnings](std::string_view key, std::string_view directive, std::string_view value) {
+    warnings.push_back({.message = fmt::format("the setting '{}' is ignored, as the socket comes from systemd", key),
+                        .hint = fmt::format("put {}={} in the socket unit, with systemctl edit", directive, value),
+                        .severity = Severity::Warning});
+  };
+  if (!settings.listen.empty() && !has_address(sockets, settings.listen))
+    warn("listen", "ListenStream", settings.listen.substr(settings.listen.starts_with("unix:") ? 5 : 0));
+  if (!settings.socket_group.empty()) warn("socket_group", "SocketGroup", settings.socket_group);
+  if (settings.socket_mode != Settings().socket_mode) warn("socket_mode", "SocketMode", settings.socket_mode);
+  return warnings;
+}
+
 // There is one for each ListenStream line of the socket unit.
 Listener take_from_systemd() {
   const std::int64_t count = std::max<std::int64_t>(parse_integer(environment("LISTEN_FDS")).value_or(1), 1);
@@ -129,8 +157,11 @@ Listener take_from_systemd() {
 }  // namespace
 
 Listener open_listener(const Settings& settings, bool address_was_given) {
-  if (!address_was_given && environment("LISTEN_PID") == std::to_string(::getpid())) {
-    if (Listener listener = take_from_systemd(); !listener.sockets.empty()) return listener;
+  const bool systemd_has_sockets = environment("LISTEN_PID") == std::to_string(::getpid());
+  if (!address_was_given && systemd_has_sockets) {
+    Listener listener = take_from_systemd();
+    listener.warnings = overruled_by_systemd(settings, listener.sockets);
+    if (!listener.sockets.empty()) return listener;
   }
   if (!address_was_given && is_listening(STDIN_FILENO)) {
     Listener listener{.origin = Origin::Manager};
@@ -145,7 +176,27 @@ Listener open_listener(const Settings& settings, bool address_was_given) {
   Listener listener{.address = settings.listen, .handover = Handover::open()};
   if (settings.listen.starts_with("unix:")) listener.path = settings.listen.substr(5);
   listener.sockets.push_back(listener.path.empty() ? open_tcp(settings.listen) : open_unix(listener.path, settings));
+  if (systemd_has_sockets) {
+    listener.warnings.push_back(
+        {.message = "requests to the socket from systemd get no answer, as --listen or SCL_LISTEN names another",
+         .hint = "remove that, and put the address in the socket unit as ListenStream, with systemctl edit",
+         .severity = Severity::Warning});
+  }
   return listener;
+}
+
+void tell_systemd_ready() {
+  const std::string path(environment("NOTIFY_SOCKET"));
+  ::unsetenv("NOTIFY_SOCKET");
+  sockaddr_un address{};
+  address.sun_family = AF_UNIX;
+  if (path.empty() || path.size() >= sizeof address.sun_path) return;
+  path.copy(address.sun_path, path.size());
+  if (path.starts_with('@')) address.sun_path[0] = '\0';  // a name that is in no folder
+  const Descriptor socket(::socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  constexpr std::string_view kReady = "READY=1";
+  ::sendto(socket.get(), kReady.data(), kReady.size(), 0, reinterpret_cast<const sockaddr*>(&address),
+           static_cast<socklen_t>(offsetof(sockaddr_un, sun_path) + path.size()));
 }
 
 void become_user(const std::string& user) {

@@ -6,6 +6,7 @@
 #include "interp/flags/arguments.hpp"
 #include "server/fastcgi/listener.hpp"
 #include "server/fastcgi/pool.hpp"
+#include "server/fastcgi/reload.hpp"
 #include "server/fastcgi/supervisor.hpp"
 
 namespace scl::fastcgi {
@@ -16,7 +17,7 @@ constexpr const char* kExamples = R"(Examples:
   scl-fcgi --site /srv/site --listen 127.0.0.1:9000 --workers 16
 
 With no --listen it takes the socket from systemd, or the one on descriptor 0.
-SIGHUP reloads the settings. SIGTERM finishes the running requests and exits.
+SIGHUP reloads the settings, as --reload does. SIGTERM finishes the running requests and exits.
 SIGUSR2 changes to the program that is installed now, and loses no request.)";
 
 void raise_descriptor_limit() {
@@ -44,6 +45,7 @@ Estate open_estate(const Arguments& arguments, const Settings& settings) {
     log_at_start(settings, {.message = fmt::format("scl-fcgi {} is listening on {}", SCL_VERSION, listener.address),
                             .severity = Severity::Note});
   }
+  for (const Diagnostic& warning : listener.warnings) log_at_start(settings, warning);
   if (::geteuid() == 0 && settings.user.empty()) {
     log_at_start(settings, {.message = "pages run as root, as no user is set",
                             .hint = "give --user NAME, or set user in scl.toml",
@@ -59,6 +61,7 @@ int serve(const Arguments& arguments, const Invocation& invocation) {
     return 0;
   }
   Estate estate = open_estate(arguments, sites.settings());
+  tell_systemd_ready();
   // A process manager restarts us itself.
   if (estate.listener.origin != Origin::Manager && !supervise(sites, estate, invocation)) return 0;
   run_pool(sites, std::move(estate.listener), [&invocation] { invocation.repeat(); });
@@ -73,12 +76,17 @@ int main(int argc, char** argv) {
   prepare_for_serving();
   fastcgi::hold_signals();
   const fastcgi::Invocation invocation({argv, argv + argc});
-  return run_program({.name = "scl-fcgi",
-                      .summary = "Serves SCL pages from memory to nginx or Apache, over FastCGI.",
-                      .examples = fastcgi::kExamples,
-                      .settings = Audience::Pool,
-                      .takes_site = true,
-                      .takes_check = true},
-                     {argv + 1, argv + argc},
-                     [&invocation](const Arguments& arguments) { return fastcgi::serve(arguments, invocation); });
+  const Usage usage = {
+      .name = "scl-fcgi",
+      .summary = "Serves SCL pages from memory to nginx or Apache, over FastCGI.",
+      .examples = fastcgi::kExamples,
+      .settings = Audience::Pool,
+      .takes_site = true,
+      .takes_check = true,
+      .options = {{"--reload", "PID", "Have that running scl-fcgi reload its settings; fail if they have a mistake"}}};
+  return run_program(usage, {argv + 1, argv + argc}, [&](const Arguments& arguments) {
+    const auto reload = std::ranges::find(arguments.options, "--reload", &Field::name);
+    return reload != arguments.options.end() ? fastcgi::reload_pool(usage, reload->value)
+                                             : fastcgi::serve(arguments, invocation);
+  });
 }

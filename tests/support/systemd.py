@@ -1,6 +1,5 @@
 """Runs the shipped units' own commands, for machines on which systemd is not process 1."""
 
-import os
 import re
 import shlex
 import socket
@@ -21,6 +20,41 @@ for at, number in enumerate(sockets):
     os.dup2(number, 3 + at)
 os.execve(sys.argv[2], sys.argv[2:], {**os.environ, "LISTEN_PID": str(os.getpid()), "LISTEN_FDS": str(len(sockets))})
 """
+
+# An EnvironmentFile, and what systemd makes of it. tests/systemd holds the real one to that.
+VARIABLES_FILE = r"""
+# V_COMMENT=1
+  ; V_COMMENT=2
+V_URL=postgresql://a:p$w@db/shop?sslmode=require&x=`y`;z #1
+  V_SPACED = two  words \t
+V_SINGLE='a "b" \c
+d'
+V_DOUBLE="a \"b\" \$c \n \\ \
+d" 'e' f"g"
+V_JOINED=a\
+b\ c
+V_EMPTY=
+V_TWICE=1
+V_TWICE=2
+export V_EXPORTED=1
+V_ALONE
+V_CRLF=é \r
+V_LAST='open""".replace(
+    r"\t", "\t"
+).replace(
+    r"\r", "\r"
+)
+VARIABLES = {
+    "V_URL": "postgresql://a:p$w@db/shop?sslmode=require&x=`y`;z #1",
+    "V_SPACED": "two  words",
+    "V_SINGLE": 'a "b" \\c\nd',
+    "V_DOUBLE": 'a "b" $c \\n \\ def"g"',
+    "V_JOINED": "ab c",
+    "V_EMPTY": "",
+    "V_TWICE": "2",
+    "V_CRLF": "é",
+    "V_LAST": "open",
+}
 
 
 class Service:
@@ -58,9 +92,8 @@ class Service:
         )
         eventually(lambda: children_of(self.pool.process.pid))
 
-    def reload(self) -> None:
-        """With nothing on the PATH, as the package depends on no tool that could be there."""
+    def reload(self) -> "subprocess.CompletedProcess[str]":
         pid = str(self.pool.process.pid)
         words = [pid if word == "$MAINPID" else word for word in shlex.split(self.unit["ExecReload"])]
-        assert os.path.basename(words[0]) == "sh"
-        subprocess.run(words, env={"MAINPID": pid, "PATH": "/nonexistent"}, check=True)
+        user = {name: self._options[name] for name in ("user", "group") if name in self._options}
+        return subprocess.run(words, env={"MAINPID": pid}, capture_output=True, text=True, **user)
