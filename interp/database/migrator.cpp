@@ -49,6 +49,16 @@ void Migrator::update(const Report& applied) {
   next_look_ms_ = coarse_ms() + kFolderFreshMs;
 }
 
+std::vector<Source> Migrator::missing_steps() {
+  database_.open();
+  read_any_records();
+  std::vector<Source> missing;
+  for (const MigrationFile& file : list_migrations(site_, database_.dialect())) {
+    if (Source source = read_migration(site_, file); is_missing(file, source)) missing.push_back(std::move(source));
+  }
+  return missing;
+}
+
 std::vector<MigrationFile> Migrator::edited_steps() {
   database_.open();
   read_any_records();

@@ -22,6 +22,9 @@ class Migrator {
   // While the connection and the folder stay the same, later calls send no SQL.
   void update(const Report& applied);
 
+  // The texts of the steps that update() would apply. Like that, it fails if any step has been edited.
+  std::vector<Source> missing_steps();
+
   // The steps whose text is not the one that was applied.
   std::vector<MigrationFile> edited_steps();
 
