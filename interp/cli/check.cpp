@@ -24,8 +24,7 @@ int check_command(const Arguments& arguments) {
                                          errors == 0 ? "no errors" : count_of(errors, "error"),
                                          warnings == 0 ? "" : ", " + count_of(warnings, "warning")));
   }
-  const bool denies_warnings = std::ranges::count(arguments.options, "--deny-warnings", &Field::name) > 0;
-  return errors > 0 || (denies_warnings && warnings > 0) ? kExitFailure : 0;
+  return errors > 0 || (has_option(arguments, "--deny-warnings") && warnings > 0) ? kExitFailure : 0;
 }
 
 }  // namespace scl

@@ -5,6 +5,10 @@
 
 namespace scl {
 
+inline bool has_option(const Arguments& arguments, std::string_view flag) {
+  return std::ranges::count(arguments.options, flag, &Field::name) > 0;
+}
+
 int run_script_command(const Arguments& arguments);
 int check_command(const Arguments& arguments);
 int lsp_command(const Arguments& arguments);

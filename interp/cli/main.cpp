@@ -20,11 +20,13 @@ Examples:
 
 Exit status: 0 on success, 1 if a script or a check fails, 2 for a wrong command line.)";
 
+constexpr const char* kForceSummary = "Publish even if the site has a mistake that the live release does not have";
+
 scl::Usage migrate_usage() {
   return {
       .name = "scl migrate",
       .summary = "Applies the site's migrations that its database lacks. Only --timeout-ms limits its time.",
-      .examples = "Example:\n  sudo -u scl scl migrate /srv/site",
+      .examples = "Example:\n  sudo scl exec /srv/site scl migrate",
       .settings = scl::Audience::Scripts,
       .operand = "SITE",
       .operand_summary = "The site's folder; the default is the working folder",
@@ -42,7 +44,8 @@ scl::Usage publish_usage() {
           .operand = "FOLDERS",
           .operand_summary = "The site, and then the link that the servers follow",
           .least_operands = 1,
-          .most_operands = 2};
+          .most_operands = 2,
+          .options = {{"--force", "", kForceSummary}}};
 }
 
 scl::Usage lsp_usage() {

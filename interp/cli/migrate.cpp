@@ -61,8 +61,8 @@ int migrate_command(const Arguments& arguments) {
          fmt::format("add migrations = \"migrations\" to {}, and put the .sql files in that folder",
                      normalise_path(join_path(folder, kSettingsFile))));
   }
-  const bool accepts = std::ranges::count(arguments.options, "--accept-edits", &Field::name) > 0;
-  const bool starts_over = std::ranges::count(arguments.options, "--start-over", &Field::name) > 0;
+  const bool accepts = has_option(arguments, "--accept-edits");
+  const bool starts_over = has_option(arguments, "--start-over");
   if (accepts && starts_over) fail("--accept-edits and --start-over do opposite things", "give one of them");
   if (starts_over && site.sqlite_path().empty()) {
     fail("--start-over works on SQLite only",

@@ -4,6 +4,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/cli/commands.hpp"
+#include "interp/cli/tools.hpp"
 #include "interp/files/file_writer.hpp"
 
 namespace scl {
@@ -18,19 +19,12 @@ constexpr auto kStarterFiles = std::to_array<StarterFile>({
 #include "starter_files.inc"
 });
 
-std::string shell_word(const std::string& text) {
-  if (consists_of(text, [](char c) { return is_word(c) || has("./-", c); })) return text;
-  std::string word = "'";
-  for (const char c : text) word += c == '\'' ? "'\\''" : std::string(1, c);
-  return word + "'";
-}
-
 // The server as the user can call it: by name if that finds it, else by its place beside this program.
 std::string server_command() {
   for (std::string_view folders = environment("PATH"); !folders.empty();) {
     if (is_file(join_path(take_until(folders, ':'), "scl-serve"))) return "scl-serve";
   }
-  return shell_word(join_path(folder_of(real_path("/proc/self/exe").value_or("")), "scl-serve"));
+  return shell_word(sibling_program("scl-serve"));
 }
 
 }  // namespace
