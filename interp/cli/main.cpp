@@ -10,6 +10,7 @@ constexpr const char* kMainHelp = R"(Commands:
   scl new DIR             start a site
   scl migrate [SITE]      apply the migrations that the database lacks
   scl publish SITE TARGET make a site live, leaving the live data alone
+  scl exec TARGET COMMAND run a command as a live site's service would
   scl export SITE OUT     write a site as static files
   scl reference TOPIC     list the functions or the settings
 
@@ -46,6 +47,17 @@ scl::Usage publish_usage() {
           .least_operands = 1,
           .most_operands = 2,
           .options = {{"--force", "", kForceSummary}}};
+}
+
+scl::Usage exec_usage() {
+  return {.name = "scl exec",
+          .summary = "Runs a command in a published site's folder, with the user and the variables of its service.",
+          .examples = "Examples:\n  sudo scl exec /srv/site scl run jobs/tidy.scl\n  sudo scl exec /srv/site env",
+          .operand = "TARGET",
+          .operand_summary = "The published site, and then the command and its arguments",
+          .least_operands = 1,
+          .most_operands = -1,
+          .passes_on = true};
 }
 
 scl::Usage lsp_usage() {
@@ -88,6 +100,7 @@ int main(int argc, char** argv) {
   if (command == "migrate") return run_program(migrate_usage(), words.subspan(1), migrate_command);
   if (command == "export") return export_command(words.subspan(1));
   if (command == "publish") return run_program(publish_usage(), words.subspan(1), publish_command);
+  if (command == "exec") return run_program(exec_usage(), words.subspan(1), exec_command);
   if (command == "reference") {
     return run_program({.name = "scl reference",
                         .summary = "Prints the functions or the settings, as Markdown.",
