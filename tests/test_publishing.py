@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.fronts import Front, recipe
+from tests.support.fronts import Front, blocks_under, recipe
 from tests.support.http import Client
 from tests.support.pools import posting, wait_for_more
 from tests.support.processes import BIN, REPOSITORY, eventually, free_port, scl
@@ -27,13 +27,8 @@ PAGES = {
 USER = {"user": "nobody", "group": "nogroup", "extra_groups": []}
 
 
-def blocks_under(page, heading, language="sh"):
-    section = re.search(rf"^#+ {heading}\n(.*?)(?=^##|\Z)", (REPOSITORY / "docs" / page).read_text(), re.M | re.S)[1]
-    return re.findall(rf"^```{language}\n(.*?)^```$", section, re.M | re.S)
-
-
 class Machine:
-    """The manual's machine inside a scratch folder. Its user scl is nobody, and systemctl and apt are left out."""
+    """The manual's machine inside a scratch folder. Its user scl is nobody, and systemctl is left out."""
 
     def __init__(self, stage):
         self.stage = stage
@@ -54,16 +49,16 @@ class Machine:
         return text.replace("/usr/share/scl/config", str(self.stage.config)).replace(" scl: ", " nobody: ")
 
     def run(self, commands, check=True):
-        prelude = 'sudo() { "$@"; }; sudoedit() { :; }; apt() { :; }; systemctl() { :; }\n'
+        prelude = 'sudo() { "$@"; }; sudoedit() { :; }; systemctl() { :; }\n'
         env = {**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}"}
         done = subprocess.run(["sh", "-ec", prelude + self.localised(commands)], cwd=self.home, env=env)
         assert (done.returncode == 0) == check
         if self.service and "systemctl try-reload-or-restart scl" in commands:
-            self.service.reload()
+            assert self.service.reload().returncode == 0
 
     def deploy(self):
-        for commands in blocks_under("tutorial.md", "Deploy"):
-            self.run(commands)
+        self.run(recipe("sh", "by-hand"))
+        self.run(*blocks_under("tutorial.md", "After that"))
 
     def serve(self, extra=""):
         self.service = Service(self.stage, self.live, self.stage.program_for_all("scl-fcgi"), **USER)
@@ -88,7 +83,7 @@ def machine(stage):
     return Machine(stage)
 
 
-def test_the_tutorial_deploys_again_and_again_without_touching_live_data(machine):
+def test_the_manual_deploys_again_and_again_without_touching_live_data(machine):
     machine.deploy()
     assert os.listdir(machine.live / "data") == []
     client = machine.serve()

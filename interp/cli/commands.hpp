@@ -15,6 +15,7 @@ int lsp_command(const Arguments& arguments);
 int new_command(const Arguments& arguments);
 int migrate_command(const Arguments& arguments);
 int publish_command(const Arguments& arguments);
+int setup_command(const Arguments& arguments);
 int exec_command(const Arguments& arguments);
 int reference_command(const Arguments& arguments);
 

@@ -9,6 +9,7 @@ constexpr const char* kMainHelp = R"(Commands:
   scl lsp                 serve an editor: errors as you type, completion
   scl new DIR             start a site
   scl migrate [SITE]      apply the migrations that the database lacks
+  scl setup SITE HOST     put a site on this machine's nginx or Caddy
   scl publish SITE TARGET make a site live, leaving the live data alone
   scl exec TARGET COMMAND run a command as a live site's service would
   scl export SITE OUT     write a site as static files
@@ -47,6 +48,23 @@ scl::Usage publish_usage() {
           .least_operands = 1,
           .most_operands = 2,
           .options = {{"--force", "", kForceSummary}}};
+}
+
+scl::Usage setup_usage() {
+  return {.name = "scl setup",
+          .summary =
+              "Publishes a site under /srv, starts its service, and puts it on nginx or Caddy. It is safe to repeat.",
+          .examples =
+              "Examples:\n  sudo scl setup --dry-run my-site example.com\n"
+              "  sudo scl setup my-site example.com www.example.com",
+          .operand = "SITE-AND-HOSTS",
+          .operand_summary = "The site's folder, and then each host name that it answers to",
+          .least_operands = 1,
+          .most_operands = -1,
+          .options = {{"--dry-run", "", "Show what would be done, and change nothing"},
+                      {"--front", "SERVER", "nginx or caddy; the default is the one that is installed, or running"},
+                      {"--name", "NAME", "Publish at /srv/NAME; the default is site, and after that the folder's name"},
+                      {"--force", "", kForceSummary}}};
 }
 
 scl::Usage exec_usage() {
@@ -100,6 +118,7 @@ int main(int argc, char** argv) {
   if (command == "migrate") return run_program(migrate_usage(), words.subspan(1), migrate_command);
   if (command == "export") return export_command(words.subspan(1));
   if (command == "publish") return run_program(publish_usage(), words.subspan(1), publish_command);
+  if (command == "setup") return run_program(setup_usage(), words.subspan(1), setup_command);
   if (command == "exec") return run_program(exec_usage(), words.subspan(1), exec_command);
   if (command == "reference") {
     return run_program({.name = "scl reference",

@@ -90,9 +90,11 @@ int run_script_command(const Arguments& arguments) {
   const std::string& script = arguments.operands.front();
   if (::access(script.c_str(), F_OK) != 0 && script.find_first_of("./") == kNowhere) {
     fail("there is no command or file " + quote(script),
-         script == "serve" ? "the development server is scl-serve"
-                           : spelling_hint(script, {"run", "check", "new", "migrate", "export", "publish", "reference"},
-                                           "see 'scl --help'"));
+         script == "serve"
+             ? "the development server is scl-serve"
+             : spelling_hint(script,
+                             {"run", "check", "new", "migrate", "export", "setup", "publish", "exec", "reference"},
+                             "see 'scl --help'"));
   }
   // The limits in scl.toml are for served pages. A script has none, unless a flag or a variable gives one.
   Settings settings = load_settings("", arguments.settings);

@@ -34,6 +34,12 @@ def recipe(language: str, name: str) -> str:
     return str(block)
 
 
+def blocks_under(page: str, heading: str, language: str = "sh") -> list[str]:
+    """The fenced blocks of one section of the manual."""
+    (section,) = re.findall(rf"^#+ {heading}\n(.*?)(?=^##|\Z)", (REPOSITORY / "docs" / page).read_text(), re.M | re.S)
+    return re.findall(rf"^```{language}\n(.*?)^```$", section, re.M | re.S)
+
+
 def caddy_with(stage: Stage, config: str, port: int) -> Server:
     folder = write_files(stage.path("caddy"), {"Caddyfile": "{\n\tadmin off\n\tauto_https off\n}\n" + config})
     write_files(folder, {"scl-site.caddy": (stage.config / "caddy/scl-site.caddy").read_text()})

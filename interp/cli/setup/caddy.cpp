@@ -1,0 +1,67 @@
+// A site has one file in /etc/caddy/scl/, and one line at the end of the Caddyfile imports them all.
+#include "interp/base/error.hpp"
+#include "interp/base/system.hpp"
+#include "interp/cli/setup/front.hpp"
+#include "interp/cli/setup/shipped.hpp"
+
+namespace scl::setup {
+namespace {
+
+constexpr const char* kCaddyfile = "/etc/caddy/Caddyfile";
+constexpr std::string_view kCaddyImport = "import scl/*.caddy";
+
+// `caddy validate` would open the log files as root, which Caddy's own user then cannot. What only a running Caddy can
+// find out makes its reload fail, and it then goes on with the configuration that it had.
+CommandWords caddy_check() { return {"caddy", "adapt", "--config", kCaddyfile}; }
+
+// The shipped snippet is written out, as the Caddyfile may already define one of its name.
+std::string caddy_site(const Plan& plan) {
+  constexpr std::string_view kStart = "(scl-site)";
+  const std::string_view snippet =
+      std::ranges::find(shipped_files(), "caddy/scl-site.caddy", &ShippedFile::name)->content;
+  std::string block(snippet.substr(snippet.find(kStart) + kStart.size()));
+  block = with_replaced(block, "{args.0}", "unix/" + plan.service.socket_path());
+  block = with_replaced(block, "{args.1}", fmt::format("{}/{}/public", kSitesFolder, plan.name));
+  block = with_replaced(block, "{args.2}", "/");
+  return "\n" + with_replaced(shell_line(plan.hosts), " ", ", ") + block;
+}
+
+void configure_caddy(Changes& changes, const Plan& plan, const std::string& site_file) {
+  changes.write(site_file, caddy_site(plan), true);
+  const std::string text = read_file(kCaddyfile).value_or("");
+  const auto imports_ours = [](std::string_view line) {
+    const std::string_view code = strip(take_until(line, '#'));
+    return code == kCaddyImport || code == "import /etc/caddy/scl/*.caddy";
+  };
+  if (std::ranges::none_of(split(text, "\n"), imports_ours))
+    changes.append(kCaddyfile, fmt::format("\n{}\n", kCaddyImport));
+}
+
+// Where the site's own file has the host already, Caddy's check finds a second use of it.
+std::optional<std::string> caddy_rival(const std::string& host, const std::string& site_file) {
+  if (names_host(read_file(site_file).value_or(""), host)) return std::nullopt;
+  const std::string json = run_tool(caddy_check()).output;
+  const std::vector<std::string_view> parts = split(json, "\"host\":[");
+  const auto lists_host = [&host](std::string_view part) { return names_host(take_until(part, ']'), host); };
+  if (std::none_of(parts.begin() + 1, parts.end(), lists_host)) return std::nullopt;
+  return fmt::format("{}, or a file that it imports", kCaddyfile);
+}
+
+std::string caddy_farewell(const Plan& plan, const std::string& /*site_file*/) {
+  return fmt::format("The site is at https://{}/ once Caddy has its certificate. See: sudo journalctl -u caddy\n",
+                     plan.hosts.front());
+}
+
+}  // namespace
+
+Front caddy_front() {
+  return {.name = "caddy",
+          .site_file_start = "/etc/caddy/scl/",
+          .site_file_end = ".caddy",
+          .check = caddy_check(),
+          .rival = caddy_rival,
+          .configure = configure_caddy,
+          .farewell = caddy_farewell};
+}
+
+}  // namespace scl::setup
