@@ -6,6 +6,11 @@ install(DIRECTORY config DESTINATION ${CMAKE_INSTALL_DATADIR}/scl PATTERN system
 install(DIRECTORY www-example/ DESTINATION ${CMAKE_INSTALL_DATADIR}/scl/example PATTERN data EXCLUDE)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+# The manual links to these as the repository has them, beside docs/.
+file(RELATIVE_PATH to_data /${CMAKE_INSTALL_DOCDIR} /${CMAKE_INSTALL_DATADIR}/scl)
+file(CREATE_LINK ${to_data}/config ${PROJECT_BINARY_DIR}/config SYMBOLIC)
+file(CREATE_LINK ${to_data}/example ${PROJECT_BINARY_DIR}/www-example SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/config ${PROJECT_BINARY_DIR}/www-example DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(DIRECTORY config/systemd/ DESTINATION lib/systemd/system)
 
 # Vim and Neovim each read a folder of their own. The VS Code extension is installed as its source.
@@ -85,6 +90,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, libcurl4, libidn2-0, libpq5, tzdata")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS ca-certificates)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "nginx | apache2 | caddy | lighttpd | haproxy")
-set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/postinst ${PROJECT_SOURCE_DIR}/packaging/prerm)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/packaging/postinst ${PROJECT_SOURCE_DIR}/packaging/prerm
+                                       ${PROJECT_SOURCE_DIR}/packaging/postrm)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

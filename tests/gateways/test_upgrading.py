@@ -113,6 +113,7 @@ def run_postinst(stage, program, pid, unit="scl.service"):
     calls = stage.path("calls")
     listed = f"{unit} loaded active running SCL" if "@" in unit else ""
     systemd = f"""#!/bin/sh
+        [ "$4" != --state=failed ] || exit 0
         [ "$1" != list-units ] || exec echo {listed}
         echo "$1" >> {calls}
         [ "$1 $4" != "show {unit}" ] || echo {pid}"""
