@@ -2,6 +2,7 @@
 #   export SCL_SECRET=$(openssl rand -hex 32) POSTGRES_PASSWORD=$(openssl rand -hex 16)
 #   docker compose -f docker/compose.yaml up --build
 # Keep both values: sessions need the first, and the database's volume the second.
+# To send the shop's mail, export SCL_SMTP=smtp://user:password@host:587 as well.
 name: scl
 
 services:
@@ -33,10 +34,13 @@ services:
     environment:
       SCL_DATABASE: postgresql://scl:${POSTGRES_PASSWORD:?}@postgres/scl
       SCL_SECRET: ${SCL_SECRET:?}
+      # While this is empty, mail is saved in data/outbox/.
+      SCL_SMTP: ${SCL_SMTP:-}
       SCL_HEALTH_PATH: /healthz
       SCL_LOG_FORMAT: json
     volumes:
-      - ../www-example:/srv/site:ro
+      # The site is in the image. Both replicas write here, and a new volume gets the owner that the image gave the folder.
+      - data:/srv/site/data
       # Responses that wait to be read overflow into files here.
       - /var/tmp
     depends_on:
@@ -59,4 +63,5 @@ services:
       start_period: 120s
 
 volumes:
+  data:
   database:

@@ -39,6 +39,8 @@ def check_installation(stage, prefix):
     assert "Hello, world" in stage.dev_server(fresh)[0].get("/").text
     run(prefix / "bin/scl", "export", fresh, exported := stage.path("exported"))
     assert "Hello, world" in (exported / "index.html").read_text()
+    for page in (prefix / "share/doc/scl").glob("docs/*.md"):
+        assert all((page.parent / link).exists() for link in re.findall(r"\]\((\.\./[^)#]*)", page.read_text())), page
     for program in ("scl", "scl-cgi", "scl-export", "scl-fcgi", "scl-serve"):
         assert re.match(rb'\.TH .* "scl \d', gzip.decompress((prefix / f"share/man/man1/{program}.1.gz").read_bytes()))
 
@@ -94,10 +96,11 @@ def test_the_compose_file_without_docker(stage, packaged, postgres):
     """The image's command, the file's variables and its nginx.conf, with loopback ports in place of host names."""
     service = yaml.safe_load((REPOSITORY / "docker/compose.yaml").read_text())["services"]["scl"]
     prefix, site = unpack(stage, packaged), stage.example()
-    shutil.rmtree(site / "data")  # the site is mounted read-only
+    assert "data:/srv/site/data" in service["volumes"]  # all else is read-only
     changes = {
         "postgresql://scl:${POSTGRES_PASSWORD:?}@postgres/scl": postgres.new_database(),
         "${SCL_SECRET:?}": "shared by the replicas",
+        "${SCL_SMTP:-}": "",
     }
     env = json.loads(replaced(json.dumps(service["environment"]), changes))
     ports = [free_port() for _ in range(service["deploy"]["replicas"])]
@@ -123,6 +126,12 @@ def test_the_compose_file_without_docker(stage, packaged, postgres):
     assert [client.post("/guestbook", {"message": "hello"}, cookie).status for _ in range(2)] == [303, 303]
     assert [json.loads(client.get("/api").body)["count"] for _ in range(2)] == [2, 2]
     assert client.get("/healthz").text == "ok\n"
+
+    cart = {"Cookie": client.post("/shop/cart", {"slug": "fog-tea", "quantity": "1"}).cookie}
+    form = dict(re.findall(r'type="hidden" name="(\w+)" value="(.*?)"', client.get("/shop/checkout", cart).text))
+    form |= {"name": "Ada", "email": "ada@example.com", "address": "1 Harbour Row"}
+    assert client.post("/shop/checkout", form, cart).status == 303
+    assert len(list(site.glob("data/outbox/*.eml"))) == 1
 
 
 @pytest.mark.slow
