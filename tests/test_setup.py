@@ -166,7 +166,16 @@ def test_a_failed_check_leaves_nginx_as_it_was(root):
 
 def test_a_failed_check_leaves_caddy_as_it_was(root):
     root.path("/etc/caddy/Caddyfile").write_text("localhost:8000\nrespond hello")  # which allows no second site
-    assert "caddy adapt --config /etc/caddy/Caddyfile failed" in refusal(root, "scl setup guests a.test --front caddy")
+    assert "caddy validate --config /etc/caddy/Caddyfile failed" in refusal(
+        root, "scl setup guests a.test --front caddy"
+    )
+
+
+def test_caddy_is_checked_as_its_own_user_and_with_its_units_variables(root):
+    root.path("/run/caddy.service").write_text("LoadState=loaded\nUser=caddy\nEnvironment=LOG=/var/lib/caddy/log\n")
+    root.path("/etc/caddy/Caddyfile").write_text("{\n\tlocal_certs\n\tlog {\n\t\toutput file {$LOG}\n\t}\n}\n")
+    root.run("scl setup guests example.com --front caddy")
+    assert root.run("find /var/lib/caddy ! -user caddy") == ""
 
 
 @pytest.mark.parametrize("failing", ["restart scl.service", "reload-or-restart nginx"])

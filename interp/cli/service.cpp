@@ -82,6 +82,13 @@ std::optional<Service> Service::of(const std::string& folder) {
   return std::nullopt;
 }
 
+Service Service::of_program(const std::string& name) {
+  Service service;
+  service.stem_ = service.user_ = name;
+  if (is_systemd_running()) service.take_overrides();
+  return service;
+}
+
 std::vector<Field> Service::variables() const {
   if (has_database_flag_) {
     fail(fmt::format("{} names its database in ExecStart, which other commands cannot follow", unit()),

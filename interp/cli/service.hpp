@@ -23,6 +23,9 @@ class Service {
   // operator's overrides if systemd is running. Throws an Error if systemd does not answer.
   static std::optional<Service> of(const std::string& folder);
 
+  // Another program's service, for its user and its variables. The user has that name unless systemd says otherwise.
+  static Service of_program(const std::string& name);
+
   std::string unit() const { return stem_ + ".service"; }
   std::string socket_unit() const { return stem_ + ".socket"; }
   const std::string& socket_path() const { return socket_path_; }
@@ -39,6 +42,7 @@ class Service {
     bool optional;
   };
 
+  Service() = default;
   explicit Service(const std::string& name);
   void take_overrides();
 

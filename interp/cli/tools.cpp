@@ -38,11 +38,12 @@ bool has_tool(std::string_view name) {
                              [name](std::string_view folder) { return is_file(join_path(folder, name)); });
 }
 
-ToolResult run_tool(const CommandWords& words) {
+ToolResult run_tool(const CommandWords& words, const std::vector<Field>& variables) {
   const Heap unlimited;
-  const std::string script = "PATH=" + shell_word(tool_folders()) + "; exec " + shell_line(words);
+  CommandLine line = {"PATH=" + shell_word(tool_folders()) + "; exec " + shell_line(words), {}};
+  for (const Field& variable : variables) line.variables.push_back(variable.name + "=" + variable.value);
   ProcessResult result;
-  run_process(unlimited, {script, {}}, "/", "", result);
+  run_process(unlimited, line, "/", "", {}, result);
   return {result.status == 0, std::move(result.output), std::string(strip(result.errors))};
 }
 

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "interp/base/url.hpp"
+
 namespace scl {
 
 using CommandWords = std::vector<std::string>;
@@ -24,7 +26,7 @@ struct ToolResult {
   std::string errors;
 };
 
-// Waits for it, without a limit. It gets no input, and few of our variables.
-ToolResult run_tool(const CommandWords& words);
+// Waits for it, without a limit. It gets no input, and few of our own variables.
+ToolResult run_tool(const CommandWords& words, const std::vector<Field>& variables = {});
 
 }  // namespace scl

@@ -11,13 +11,14 @@ from tests.support.processes import BIN, children_of
 from tests.support.servers import Stage
 
 PREPARE = """
-for folder in /run /srv /usr/local /usr/lib/systemd/system /var/log /var/lib/nginx; do
+for folder in /run /srv /usr/local /usr/lib/systemd/system /var/log /var/lib/nginx /var/lib/caddy; do
   mount -t tmpfs -o mode=755 own $folder
 done
 mkdir -p /run/systemd/system /run/etc /run/work /run/tools /var/log/nginx
 mount -t overlay -o lowerdir=/etc,upperdir=/run/etc,workdir=/run/work own /etc
 rm -rf /etc/nginx/conf.d/* /etc/nginx/snippets/scl-* /etc/caddy/* /etc/default/scl* /etc/systemd/system/scl*
 printf '{\\n\\tlocal_certs\\n}\\n:80 {\\n\\trespond welcome\\n}' >/etc/caddy/Caddyfile
+chown caddy /var/lib/caddy
 ip link set lo up
 echo ready
 read -r _

@@ -43,7 +43,8 @@ class Guest:
         qemu += ["-drive", f"file={CACHE}/disk.img,format=raw,if=virtio,snapshot=on"]
         self._qemu = stage.start(qemu, self._ports[22])
         options = f"""BatchMode=yes ConnectTimeout=20 StrictHostKeyChecking=no UserKnownHostsFile=/dev/null
-            LogLevel=ERROR ControlMaster=auto ControlPersist=yes ControlPath={stage.path("ssh")} ServerAliveInterval=20"""
+            LogLevel=ERROR ControlMaster=auto ControlPersist=yes ControlPath={stage.path("ssh")}
+            ServerAliveInterval=60"""
         self._ssh = ["ssh", "-F", "none", "-i", f"{CACHE}/key", "-p", str(self._ports[22])]
         self._ssh += [*(f"-o{option}" for option in options.split()), "ada@127.0.0.1"]
         self._boot = ""

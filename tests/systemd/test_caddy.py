@@ -29,13 +29,13 @@ def test_the_tutorial_ends_at_https_in_four_commands(guest):
     assert guest.visitor(tls=False).get("/guestbook").headers["Location"] == "https://example.com/guestbook"
 
 
-def test_a_reload_that_fails_leaves_caddy_serving(guest):
+def test_a_check_that_fails_leaves_caddy_serving(guest):
     guest.run(
         r"""cp -r guests app; cp /etc/caddy/Caddyfile Caddyfile
         printf 'localhost {\n\ttls /absent.crt /absent.key\n}\n' | sudo tee -a /etc/caddy/Caddyfile"""
     )
     failed = guest.attempt("sudo scl setup app app.example.com")
-    assert failed.returncode == 1 and "sudo journalctl -u caddy" in failed.stderr
+    assert failed.returncode == 1 and "/absent.crt" in failed.stderr
     assert guest.run("ls /etc/caddy/scl") == "site.caddy\n" and entries(guest.visitor()) == ["first"]
     guest.run("sudo cp Caddyfile /etc/caddy/Caddyfile; sudo scl setup app app.example.com")
     sign(once_certified(guest, "app.example.com"), "second")
@@ -71,3 +71,14 @@ def test_the_package_takes_over_from_the_archive(guest):
     for unit in ("scl", "scl@app"):
         assert guest.run(f"sudo readlink /proc/{guest.show(unit, 'MainPID')}/exe") == "/usr/bin/scl-fcgi\n"
     assert (entries(guest.visitor()), entries(guest.visitor("app.example.com"))) == (["first"], ["anew"])
+
+
+def test_a_reload_that_fails_leaves_caddy_serving_and_able_to_reload(guest):
+    guest.run(
+        """sudo sed -i '/^import scl/d' /etc/caddy/Caddyfile; sudo systemctl restart caddy
+        sudo systemd-run -p Type=exec systemd-socket-activate --listen 443 --accept true"""
+    )
+    failed = guest.attempt("sudo scl setup guests example.com")
+    assert failed.returncode == 1 and "sudo journalctl -u caddy" in failed.stderr
+    assert guest.show("caddy", "ActiveState") == "active" and guest.visitor(tls=False).get("/").status == 200
+    guest.run("sudo timeout 120 systemctl reload caddy")

@@ -10,9 +10,26 @@ namespace {
 constexpr const char* kCaddyfile = "/etc/caddy/Caddyfile";
 constexpr std::string_view kCaddyImport = "import scl/*.caddy";
 
-// `caddy validate` would open the log files as root, which Caddy's own user then cannot. What only a running Caddy can
-// find out makes its reload fail, and it then goes on with the configuration that it had.
-CommandWords caddy_check() { return {"caddy", "adapt", "--config", kCaddyfile}; }
+// Caddy opens its log files even to check them, so that must be done as its service's user.
+CommandWords as_caddy(const Service& service, const std::string& command) {
+  return {"runuser", "-u", service.user(), "--", "caddy", command, "--config", kCaddyfile};
+}
+
+void check_caddy(const Changes& changes, const std::string& hint) {
+  const Service service = Service::of_program("caddy");
+  changes.run(as_caddy(service, "validate"), hint, changes.is_dry_run() ? std::vector<Field>() : service.variables());
+}
+
+// Caddy 2.6 goes on serving when a reload fails, as for a port that is taken, but does not tell systemd that the reload
+// is over. systemd then waits for good, and takes no other. Only one that succeeds ends that.
+void recover_caddy() {
+  if (run_tool({"systemctl", "is-active", "caddy"}).output != "reloading\n") return;
+  const Service service = Service::of_program("caddy");
+  CommandWords reload = as_caddy(service, "reload");
+  reload.emplace_back("--force");
+  Changes::say("run", shell_line(reload));
+  run_tool(reload, service.variables());
+}
 
 // The shipped snippet is written out, as the Caddyfile may already define one of its name.
 std::string caddy_site(const Plan& plan) {
@@ -40,7 +57,7 @@ void configure_caddy(Changes& changes, const Plan& plan, const std::string& site
 // Where the site's own file has the host already, Caddy's check finds a second use of it.
 std::optional<std::string> caddy_rival(const std::string& host, const std::string& site_file) {
   if (names_host(read_file(site_file).value_or(""), host)) return std::nullopt;
-  const std::string json = run_tool(caddy_check()).output;
+  const std::string json = run_tool({"caddy", "adapt", "--config", kCaddyfile}).output;
   const std::vector<std::string_view> parts = split(json, "\"host\":[");
   const auto lists_host = [&host](std::string_view part) { return names_host(take_until(part, ']'), host); };
   if (std::none_of(parts.begin() + 1, parts.end(), lists_host)) return std::nullopt;
@@ -58,9 +75,10 @@ Front caddy_front() {
   return {.name = "caddy",
           .site_file_start = "/etc/caddy/scl/",
           .site_file_end = ".caddy",
-          .check = caddy_check(),
           .rival = caddy_rival,
           .configure = configure_caddy,
+          .check = check_caddy,
+          .recover = recover_caddy,
           .farewell = caddy_farewell};
 }
 

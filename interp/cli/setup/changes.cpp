@@ -86,9 +86,9 @@ void Changes::take_back() {
   }
 }
 
-void Changes::run(const CommandWords& command, const std::string& hint) const {
+void Changes::run(const CommandWords& command, const std::string& hint, const std::vector<Field>& variables) const {
   make("run", shell_line(command), [&] {
-    const ToolResult result = run_tool(command);
+    const ToolResult result = run_tool(command, variables);
     if (result.succeeded) return;
     if (!result.errors.empty()) write_all(STDERR_FILENO, result.errors + '\n');
     fail(shell_line(command) + " failed", hint);

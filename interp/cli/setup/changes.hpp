@@ -37,7 +37,7 @@ class Changes {
   // Puts the files back as they were before write() and append(). It throws nothing.
   void take_back();
 
-  void run(const CommandWords& command, const std::string& hint = {}) const;
+  void run(const CommandWords& command, const std::string& hint = {}, const std::vector<Field>& variables = {}) const;
 
   // Anything else. `what` follows the verb in the line that is printed.
   void make(std::string_view verb, std::string_view what, const std::function<void()>& action) const;

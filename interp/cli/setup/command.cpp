@@ -20,6 +20,8 @@
 namespace scl::setup {
 namespace {
 
+constexpr const char* kReloadSeconds = "60";  // systemd may wait for good for a reload that has failed
+
 std::optional<std::string> option_value(const Arguments& arguments, std::string_view flag) {
   const auto found = std::ranges::find(arguments.options, flag, &Field::name);
   return found == arguments.options.end() ? std::nullopt : std::optional(found->value);
@@ -147,15 +149,18 @@ void start_site(Changes& changes, const Plan& plan) {
 void carry_out(const Plan& plan, const Front& front, bool dry_run) {
   Changes to_front(dry_run);
   Changes to_site(dry_run);  // these stay after a failure, for the next try
+  bool is_reloading = false;
   try {
     front.configure(to_front, plan, front.site_file(plan.name));
-    to_front.run(front.check, fmt::format("{}'s files are as they were, and nothing else was changed", front.name));
+    front.check(to_front, fmt::format("{}'s files are as they were, and nothing else was changed", front.name));
     provide_units(to_site);
     start_site(to_site, plan);
-    to_front.run({"systemctl", "reload-or-restart", front.name},
+    is_reloading = true;
+    to_front.run({"timeout", kReloadSeconds, "systemctl", "reload-or-restart", front.name},
                  fmt::format("{0}'s files are as they were; see why with: sudo journalctl -u {0}", front.name));
   } catch (...) {
     to_front.take_back();
+    if (is_reloading && front.recover != nullptr) front.recover();
     throw;
   }
   if (!run_tool({"systemctl", "is-enabled", "--quiet", front.name}).succeeded)

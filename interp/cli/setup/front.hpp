@@ -1,4 +1,4 @@
-// The front servers that `scl setup` can configure. Another is a row and three functions.
+// The front servers that `scl setup` can configure. Another is a file like nginx.cpp.
 #pragma once
 
 #include "interp/cli/releases.hpp"
@@ -19,12 +19,17 @@ struct Front {
   std::string name;  // of its program and of its unit
   std::string site_file_start;
   std::string site_file_end;
-  CommandWords check;
 
   // What in its present configuration has that host, apart from the site's own file.
   std::optional<std::string> (*rival)(const std::string& host, const std::string& site_file);
 
   void (*configure)(Changes& changes, const Plan& plan, const std::string& site_file);
+
+  // Has the server check its files. The hint is for the Error if they are bad.
+  void (*check)(const Changes& changes, const std::string& hint);
+
+  // After a reload that failed, once the files are as they were. Null if nothing is needed.
+  void (*recover)();
 
   // The last lines of the output: where the site is, and what is left to do for HTTPS.
   std::string (*farewell)(const Plan& plan, const std::string& site_file);

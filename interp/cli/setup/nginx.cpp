@@ -93,6 +93,8 @@ void configure_nginx(Changes& changes, const Plan& plan, const std::string& site
   warn_of_body_limit(plan, fmt::format("/etc/nginx/snippets/scl-{}.conf", pool == "scl" ? "site" : "location"));
 }
 
+void check_nginx(const Changes& changes, const std::string& hint) { changes.run({"nginx", "-t"}, hint); }
+
 // `nginx -T` prints each file under a heading. nginx itself only warns of a host that two servers have.
 std::optional<std::string> nginx_rival(const std::string& host, const std::string& site_file) {
   constexpr std::string_view kHeading = "# configuration file ";
@@ -127,9 +129,10 @@ Front nginx_front() {
   return {.name = "nginx",
           .site_file_start = "/etc/nginx/conf.d/scl-",
           .site_file_end = ".conf",
-          .check = {"nginx", "-t"},
           .rival = nginx_rival,
           .configure = configure_nginx,
+          .check = check_nginx,
+          .recover = nullptr,
           .farewell = nginx_farewell};
 }
 
