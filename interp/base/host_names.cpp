@@ -19,7 +19,7 @@ struct Libidn2 {
 }  // namespace
 
 std::optional<std::string> ascii_host(std::string_view host) {
-  const std::string written(host);
+  std::string written(host);
   if (std::ranges::all_of(host, is_ascii)) return written;
   if (has(host, '\0')) return std::nullopt;
   static const Libidn2 idn;
