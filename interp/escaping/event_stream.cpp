@@ -31,6 +31,11 @@ std::string on_one_line(std::string_view text) {
 
 }  // namespace
 
+bool starts_with_event_field(const Value& text) {
+  const std::string_view own = strip(text.text().substr(0, text.has_outside() ? text.spans().front().begin : kNowhere));
+  return has(own, ':') && is_one_of(own.substr(0, own.find(':')), {"data", "event", "id", "retry", ""});
+}
+
 void EventStreamWriter::write(std::string& out) {
   std::vector<Line> lines;
   for (std::size_t at = 0; at < stream_.size();) {

@@ -12,6 +12,9 @@
 
 namespace scl {
 
+// Whether the author begins the text with `data:` or another field, or with a comment.
+bool starts_with_event_field(const Value& text);
+
 class EventStreamWriter {
  public:
   struct Warning {

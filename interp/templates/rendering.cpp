@@ -4,6 +4,7 @@
 #include "interp/base/url.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/escaping/escapes.hpp"
+#include "interp/escaping/event_stream.hpp"
 #include "interp/escaping/verbatim.hpp"
 #include "interp/formats/json.hpp"
 
@@ -203,8 +204,20 @@ std::vector<std::string> Rendering::variable_names() const {
 }
 
 Value Rendering::finish(Journal& journal) {
+  return escape_page(page_.finish(plan_.rules == PageRules::Html && placed_), journal);
+}
+
+Value Rendering::finish_for_event_stream(Journal& journal) {
+  Value page = page_.finish(plan_.rules == PageRules::Html && placed_);
+  if (plan_.rules == PageRules::None || !starts_with_event_field(page)) return escape_page(std::move(page), journal);
+  TextBuilder events(heap_, page.size());
+  events.add(page);
+  events.mark_paged();
+  return events.finish(false);
+}
+
+Value Rendering::escape_page(Value page, Journal& journal) {
   const bool html = plan_.rules == PageRules::Html;
-  Value page = page_.finish(html && placed_);
   if (page.size() <= kMostGuessedBytes)
     notes_.last_size = {page.size() + kMaxDigits, page.span_count() + std::size_t{1}};
   if (plan_.rules == PageRules::None || (!page.has_outside() && !has_outside_)) return page;

@@ -39,6 +39,10 @@ class Rendering final : public PageWriter {
   // anywhere but between elements. An Error names the hole.
   Value finish(Journal& journal);
 
+  // The same, but a page that is itself server-sent events keeps its marks and is escaped later, so that the line ends
+  // of its values can be told from the author's. The notes must have had `has_moved` from the start.
+  Value finish_for_event_stream(Journal& journal);
+
  private:
   struct Filled {
     std::uint32_t offset;
@@ -52,6 +56,7 @@ class Rendering final : public PageWriter {
   void add_enclosed(BlockText text, Form form, LandmarkId landmark);
   void end_unquoted_value();
   void check_markup(const Value& text, const Hole& hole);
+  Value escape_page(Value page, Journal& journal);
   void find_blame(const Value& page, Journal& journal) const;
 
   Heap& heap_;

@@ -14,6 +14,7 @@ STREAMS = {
     "html": r"""print('event: note\ndata: <p title="', $v, '">', $v, '</p>\n\n');""",
     "bare": r"print('data:', $v, '\r\n\r\n');",
     "rendered": r"""print('data: ', render("note.html", ["v": $v]), '\n\n');""",
+    "template": """print(render("events.html", ["all": [$v, $v]]));""",
     "filled": r"""print(makepage('data: <a\nid: 1\ndata: href="{{v}}">\n\n', ["v": $v]));""",
     "fields": r"print(': ', $v, '\nevent: ', $v, '\nid: ', $v, '\ndata: a\n\n');",
     "json": r"""print(':ping\n\ndata: ', to_json(["v": $v]), '\n\ndata: {"v": "', $v, '"}\n\n');""",
@@ -23,6 +24,7 @@ STREAMS = {
 FILES = {
     **{f"public/{name}.scl": EVENTS + code for name, code in STREAMS.items()},
     "templates/note.html": '<p\n  title="{{ $v }}">{{ $v }}</p>',
+    "templates/events.html": "{% foreach $v in $all %}event: note\ndata: <p>{{ $v }}</p>\n\n{% end %}",
     "public/typed.scl": 'set_header("Content-Type", param("type")); print("<p>", param("v"));',
     "public/sent.scl": 'if param("type") set_header("Content-Type", param("type")); send_file("../" . param("f"));',
     "public/says.cgi": "#!/bin/sh\ncat",
@@ -130,6 +132,7 @@ def test_outside_text_stays_in_its_event(events, text):
     escaped = html.escape(lines).replace("&#x27;", "&#39;")
     assert events("html", text) == [f'<p title="{escaped}">{escaped}</p>']
     assert events("rendered", text) == [f'<p\n  title="{escaped}">{escaped}</p>']
+    assert events("template", text) == [f"<p>{escaped}</p>"] * 2
     assert events("bare", text) == [escaped]
     assert [json.loads(data) for data in events("json", text)] == [{"v": text}] * 2
 
