@@ -62,9 +62,10 @@ class PrivateRoot:
 
     def attempt(self, script: str) -> "subprocess.CompletedProcess[str]":
         """Runs shell commands inside, in the stage's folder."""
-        enter = ["nsenter", f"--target={self._first}", "--mount", "--net", "--pid"]
+        # Without --root, a run in a chroot would leave that, and with it the folders that were mounted there.
+        enter = ["nsenter", f"--target={self._first}", "--mount", "--net", "--pid", "--root", "--wd"]
         env = {"PATH": f"/run/tools:{BIN}:/usr/sbin:/usr/bin:/sbin:/bin", "HOME": str(self._home)}
-        script = f'cd {shlex.quote(str(self._home))}\nsudo() {{ "$@"; }}\n{script}'
+        script = f'test -x /run/tools/systemctl\ncd {shlex.quote(str(self._home))}\nsudo() {{ "$@"; }}\n{script}'
         return subprocess.run([*enter, "sh", "-ec", script], env=env, capture_output=True, text=True, timeout=120)
 
     def run(self, script: str) -> str:
