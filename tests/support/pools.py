@@ -55,8 +55,8 @@ def metric(pool: Server, name: str) -> int:
 
 
 @contextmanager
-def posting(client: Client, target: str = "/") -> Iterator[list[tuple[int, str]]]:
-    """Posts, which nginx never retries, from eight threads. Yields the list of replies so far."""
+def posting(client: Client, target: str = "/", posters: int = 8) -> Iterator[list[tuple[int, str]]]:
+    """Posts, which nginx never retries, from several threads. Yields the list of replies so far."""
     replies: list[tuple[int, str]] = []
     done = threading.Event()
 
@@ -65,8 +65,8 @@ def posting(client: Client, target: str = "/") -> Iterator[list[tuple[int, str]]
             reply = client.post(target, {"a": "1"})
             replies.append((reply.status, reply.text))
 
-    with ThreadPoolExecutor(8) as threads:
-        running = [threads.submit(post) for _ in range(8)]
+    with ThreadPoolExecutor(posters) as threads:
+        running = [threads.submit(post) for _ in range(posters)]
         try:
             yield replies
         finally:
@@ -75,9 +75,9 @@ def posting(client: Client, target: str = "/") -> Iterator[list[tuple[int, str]]
         thread.result()
 
 
-def wait_for_more(replies: list[tuple[int, str]], count: int = 100) -> None:
+def wait_for_more(replies: list[tuple[int, str]], count: int = 100, seconds: float = 20) -> None:
     wanted = len(replies) + count
-    eventually(lambda: len(replies) >= wanted)
+    eventually(lambda: len(replies) >= wanted, seconds)
 
 
 @contextmanager

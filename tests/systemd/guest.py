@@ -39,7 +39,7 @@ class Guest:
         qemu = f"""qemu-system-x86_64 -accel tcg -m 1536 -nodefaults -display none -serial file:{self._console}
             -device virtio-rng-pci -nic user,model=virtio-net-pci,restrict=on{forwards}""".split()
         qemu += ["-kernel", f"{CACHE}/vmlinuz", "-initrd", f"{CACHE}/initrd.img"]
-        qemu += ["-append", "root=/dev/vda console=ttyS0 quiet"]
+        qemu += ["-append", "root=/dev/vda console=ttyS0 quiet norandmaps mitigations=off"]  # these spare the emulator
         qemu += ["-drive", f"file={CACHE}/disk.img,format=raw,if=virtio,snapshot=on"]
         self._qemu = stage.start(qemu, self._ports[22])
         options = f"""BatchMode=yes ConnectTimeout=20 StrictHostKeyChecking=no UserKnownHostsFile=/dev/null

@@ -2,9 +2,8 @@
 
 import ssl
 
-from tests.support.pools import posting, wait_for_more
 from tests.support.processes import BUILD, eventually
-from tests.systemd.tutorial import entries, follow, posts_kept, sign
+from tests.systemd.tutorial import entries, follow, sign, under_load
 
 ROOT_CERTIFICATE = "/var/lib/caddy/.local/share/caddy/pki/authorities/local/root.crt"
 
@@ -56,14 +55,11 @@ def test_the_archive_sets_sites_up_from_a_closed_home_folder(guest):
 
 def test_a_newer_archive_upgrades_every_site_under_load(guest):
     pools = {unit: guest.show(unit, "MainPID") for unit in ("scl", "scl@app")}
-    with posting(guest.visitor(), "/count") as replies:
-        wait_for_more(replies, 10)
+    with under_load(guest):
         guest.run("echo newer >>'my scl/bin/scl-fcgi'; sudo 'my scl/bin/scl' setup app app.example.com")
         for unit, pid in pools.items():
             eventually(lambda: "has taken over" in guest.log(unit), 120)
             guest.run(f"sudo cmp /proc/{pid}/exe 'my scl/bin/scl-fcgi'")
-        wait_for_more(replies, 10)
-    assert set(replies) == {(200, "kept")} and posts_kept(guest) == len(replies)
 
 
 def test_the_package_takes_over_from_the_archive(guest):

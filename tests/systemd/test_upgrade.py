@@ -1,10 +1,9 @@
 """A server that was set up by hand with the package of commit 641a288."""
 
 from tests.support.fronts import recipe
-from tests.support.pools import posting, wait_for_more
 from tests.support.processes import eventually
 from tests.systemd.guest import CACHE
-from tests.systemd.tutorial import COUNTING_PAGE, posts_kept
+from tests.systemd.tutorial import COUNTING_PAGE, under_load
 
 FILES = {
     "public/count.scl": COUNTING_PAGE,
@@ -31,13 +30,9 @@ def test_an_upgrade_under_load_loses_no_post_and_heals_a_site_that_was_down(gues
     visitor = guest.visitor()
     cookie = {"Cookie": visitor.get("/enter").cookie}
     pool = guest.show("scl", "MainPID")
-    with posting(visitor, "/count") as replies:
-        wait_for_more(replies, 20)
+    with under_load(guest):
         output = guest.run("sudo apt install ./build/scl_*.deb 2>&1")
-        wait_for_more(replies, 20)
-    print(f"{len(replies)} POSTs")
     assert "1 upgraded" in output and "still runs the old version" not in output
-    assert set(replies) == {(200, "kept")} and posts_kept(guest) == len(replies)
     guest.run(f"sudo cmp /proc/{pool}/exe /usr/bin/scl-fcgi; sudo systemctl reload scl")
     assert visitor.get("/who", cookie).text == "Ada7" and " error " not in guest.log()
     assert guest.show("scl@app.socket", "ActiveState") == "active"

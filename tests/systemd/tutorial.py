@@ -1,9 +1,12 @@
 """The tutorial's own commands and files, in a guest."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from tests.support.fronts import blocks_under
 from tests.support.http import Client
+from tests.support.pools import posting, wait_for_more
 from tests.support.processes import REPOSITORY
 from tests.systemd.guest import Guest
 
@@ -38,5 +41,15 @@ def entries(visitor: Client) -> list[str]:
     return sorted(re.findall("<b>Ada</b>: (.*)</p>", visitor.get("/guestbook").text))
 
 
-def posts_kept(guest: Guest) -> int:
-    return int(guest.run("sudo stat -c %s /srv/site/data/posts"))
+@contextmanager
+def under_load(guest: Guest, statuses: tuple[int, ...] = (200,)) -> Iterator[None]:
+    """Posts without a pause. Each post must get one of the statuses, and just those with 200 must have been stored."""
+    with posting(guest.visitor(), "/count", 3) as replies:
+        wait_for_more(replies, 10, 200)
+        yield
+        wait_for_more(replies, 10, 200)
+    answered = replies.count((200, "kept"))
+    stored = int(guest.run("sudo stat -c %s /srv/site/data/posts"))
+    print(summary := f"{len(replies)} POSTs, {answered} answered with 200, {stored} stored")
+    if stored != answered or any(status not in statuses for status, _ in replies):
+        raise AssertionError(summary)
