@@ -145,6 +145,7 @@ def test_it_has_the_notice_of_every_library(unpacked):
     documents = unpacked / "share/doc/scl"
     libraries = [file.name for file in (unpacked / "lib/scl").iterdir()]
     assert libraries and all(f"  {name}: " in (documents / "copyright").read_text() for name in libraries)
+    assert "libstdc++.so.6: libstdc++6," in (documents / "copyright").read_text()
     notices = "".join(file.read_text() for file in documents.glob("notices/*.txt"))
     assert all(holder in notices for holder in ("Kirill Simonov", "OpenSSL Project", "Mark Adler", "cpp-httplib"))
     assert {"Apache-2.0", "GPL-3"} <= {file.name for file in documents.glob("notices/common-licenses/*")}
