@@ -51,6 +51,7 @@ class Completer {
         {"detail", description.form.empty() ? Json() : Json(description.form)},
         {"documentation", description.documentation(question_.client.markdown_in_completions)},
         {"sortText", fmt::format("{:06}", items_.size())},
+        {"insertTextFormat", 1},  // plain text, without which Neovim 0.10 takes `$items` for a snippet's variable
         {"textEdit", Json::object({{"range", range_}, {"newText", label}})},
     }));
   }
