@@ -104,6 +104,14 @@ std::string address_of_peer(int socket) {
   return text.data();
 }
 
+// The order matters, as the last cookie of a name counts. Version 0.18 keeps headers in a table that reverses it.
+bool reverses_repeated_headers() {
+  httplib::Headers headers;
+  headers.emplace("a", "first");
+  headers.emplace("a", "second");
+  return headers.begin()->second == "second";
+}
+
 void copy_response(Response from, httplib::Response& to) {
   to.status = from.status;
   if (sends_file(from, false)) {
@@ -119,7 +127,10 @@ void copy_response(Response from, httplib::Response& to) {
   } else if (has_body(to.status)) {
     to.body = std::move(from.body);
   }
-  each_header(from, [&to](std::string_view name, std::string_view value) { to.headers.emplace(name, value); });
+  std::vector<NamedView> headers;
+  each_header(from, [&headers](std::string_view name, std::string_view value) { headers.push_back({name, value}); });
+  if (reverses_repeated_headers()) std::ranges::reverse(headers);
+  for (const auto& [name, value] : headers) to.headers.emplace(name, value);
 }
 
 }  // namespace
