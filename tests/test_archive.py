@@ -102,6 +102,7 @@ def test_the_pool_behind_nginx(stage, root):
             "libcurl4",
         ),
         ('query("select 1");', {"SCL_DATABASE": "postgresql://scl@127.0.0.1:PORT/scl"}, "libpq5"),
+        ('fetch("http://\uff1127.0.0.1:PORT/");', {}, "libidn2-0"),  # a full-width 1
         ('format_date(0, "%F", "Europe/Paris");', {}, "tzdata"),
         ("print(1);", {"SCL_TIMEZONE": "Europe/Paris"}, "tzdata"),
     ],
