@@ -151,6 +151,21 @@ def test_a_refusal_changes_nothing(root, before, arguments, message):
     assert message in refusal(root, f"scl setup {arguments}")
 
 
+@pytest.mark.parametrize(
+    "before, front, warning",
+    [
+        ("sed -i 's/^user .*/user  nobody nogroup;/' /etc/nginx/nginx.conf", "nginx", "usermod -aG www-data nobody"),
+        ("usermod -G '' caddy", "caddy", "usermod -aG www-data caddy"),
+        ("echo 'max_body_mb = 50' >>guests/scl.toml", "nginx", "client_max_body_size 50m;"),
+        ("""echo 'writable = ["/var/files"]' >>guests/scl.toml""", "caddy", "ReadWritePaths"),
+    ],
+)
+def test_it_warns_of_what_it_leaves_to_the_operator(root, before, front, warning):
+    command = f"scl setup --dry-run --front {front} guests example.com"
+    assert root.attempt(command).stderr == ""
+    assert warning in root.attempt(f"{before}; {command}").stderr
+
+
 def test_a_name_changes_a_sites_hosts(root):
     root.run(f"{SETUP}; scl setup guests example.org --name site")
     wait_for(root, "example.org", "/", "guests")

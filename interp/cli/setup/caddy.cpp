@@ -75,6 +75,7 @@ Front caddy_front() {
   return {.name = "caddy",
           .site_file_start = "/etc/caddy/scl/",
           .site_file_end = ".caddy",
+          .user = [] { return Service::of_program("caddy").user(); },
           .rival = caddy_rival,
           .configure = configure_caddy,
           .check = check_caddy,

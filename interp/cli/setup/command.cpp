@@ -108,6 +108,19 @@ void warn_of_outside_folders(const Plan& plan) {
   }
 }
 
+// Debian's own builds are in the group. Those from a server's makers need not be.
+void warn_of_closed_socket(const Front& front) {
+  const std::string user = front.user();
+  if (user.empty() || user == "root") return;
+  const ToolResult groups = run_tool({"id", "--name", "--groups", user});
+  if (!groups.succeeded || std::ranges::count(split(strip(groups.output), " "), "www-data") > 0) return;
+  report({.place = {"scl"},
+          .message =
+              fmt::format("{} runs as {}, who is not in the group www-data, so pages will give 502", front.name, user),
+          .hint = fmt::format("run: sudo usermod -aG www-data {} && sudo systemctl restart {}", user, front.name),
+          .severity = Severity::Warning});
+}
+
 bool belongs_to(const std::string& folder, const std::string& user) {
   const passwd* account = ::getpwnam(user.c_str());
   const auto is_theirs = [account](const std::filesystem::path& path) {
@@ -189,6 +202,7 @@ int setup_command(const Arguments& arguments) {
   setup::check_hosts(plan, front);
   if (!has_option(arguments, "--force")) refuse_new_mistakes(plan.publication);
   setup::warn_of_outside_folders(plan);
+  setup::warn_of_closed_socket(front);
   setup::carry_out(plan, front, dry_run);
   if (dry_run) {
     fmt::print("\nThis was a dry run, and nothing was changed.\n");

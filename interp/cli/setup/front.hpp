@@ -20,6 +20,9 @@ struct Front {
   std::string site_file_start;
   std::string site_file_end;
 
+  // The user as whom it connects to a site's socket.
+  std::string (*user)();
+
   // What in its present configuration has that host, apart from the site's own file.
   std::optional<std::string> (*rival)(const std::string& host, const std::string& site_file);
 

@@ -93,6 +93,18 @@ void configure_nginx(Changes& changes, const Plan& plan, const std::string& site
   warn_of_body_limit(plan, fmt::format("/etc/nginx/snippets/scl-{}.conf", pool == "scl" ? "site" : "location"));
 }
 
+// Empty if its configuration names none.
+std::string nginx_user() {
+  const std::string text = read_file("/etc/nginx/nginx.conf").value_or("");
+  for (std::string_view line : split(text, "\n")) {
+    std::string_view words = strip(take_until(line, ';'));
+    if (!words.starts_with("user ") && !words.starts_with("user\t")) continue;
+    words = strip(words.substr(std::string_view("user").size()));
+    return std::string(take_until(words, ' '));
+  }
+  return "";
+}
+
 void check_nginx(const Changes& changes, const std::string& hint) { changes.run({"nginx", "-t"}, hint); }
 
 // `nginx -T` prints each file under a heading. nginx itself only warns of a host that two servers have.
@@ -129,6 +141,7 @@ Front nginx_front() {
   return {.name = "nginx",
           .site_file_start = "/etc/nginx/conf.d/scl-",
           .site_file_end = ".conf",
+          .user = nginx_user,
           .rival = nginx_rival,
           .configure = configure_nginx,
           .check = check_nginx,
