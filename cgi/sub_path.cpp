@@ -60,9 +60,11 @@ std::string with_moved_events(std::string_view stream, const Mount& mount) {
   };
   const std::string_view separator = has(stream, "\r\n\r\n") ? "\r\n\r\n" : "\n\n";
   std::string out;
-  for (const std::string_view event : split(stream, separator))
-    out.append(is_html(event) ? with_moved_links(event, mount) : event).append(separator);
-  out.resize(out.size() - separator.size());
+  std::string_view before;
+  for (const std::string_view event : split(stream, separator)) {
+    out.append(before).append(is_html(event) ? with_moved_links(event, mount) : event);
+    before = separator;
+  }
   return out;
 }
 

@@ -22,6 +22,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   if(CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
     # It guesses that any reference which a function returns points into a temporary argument.
     add_compile_options(-Wno-dangling-reference)
+    # These come from the optimiser's guesses about paths that never run, so they are shown but stop no one's tests.
+    add_compile_options(-Wno-error=array-bounds -Wno-error=maybe-uninitialized -Wno-error=stringop-overflow
+                        -Wno-error=stringop-overread)
   endif()
   # It takes each file of a batch for a header, and so objects to that file's private types.
   add_compile_options(-Wno-subobject-linkage)
