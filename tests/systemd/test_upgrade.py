@@ -41,4 +41,4 @@ def test_an_upgrade_under_load_loses_no_post_and_heals_a_site_that_was_down(gues
 def test_setup_takes_the_site_over(guest):
     assert "already serves example.com" in guest.attempt("sudo scl setup guests example.com").stderr
     guest.run("sudo rm /etc/nginx/conf.d/scl.conf; sudo scl setup guests example.com --name site")
-    assert guest.visitor().get("/who").text == "7"
+    assert guest.visitor().get("/who").text == "null7"  # no session, and the row from before
