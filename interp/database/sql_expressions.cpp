@@ -1,5 +1,7 @@
 #include "interp/database/sql_expressions.hpp"
 
+#include <utility>
+
 #include "interp/base/text.hpp"
 
 namespace scl {

@@ -83,6 +83,12 @@ def test_a_value_that_postgresql_cannot_read_is_the_visitor_s_mistake(stage, pos
         assert run.reply(script, "v=1").status == 500
 
 
+def test_so_is_one_that_sqlite_cannot(stage):
+    run = ScriptRunner(stage, SQLITE)
+    for value, status in [('param("v")', 400), ('"abc"', 500)]:
+        assert run.reply(f'query("select 1 limit ?", {value});', "v=abc").status == status
+
+
 SAVE = """execute("update t set at = ?", param("at"));
     print(format_date(query("select at from t")[0]->at, "%Y-%m-%dT%H:%M"));"""
 

@@ -140,11 +140,14 @@ int SqliteConnection::authorise(void* context, int action, const char* first, co
   return self.confined_ && (names_file || process_wide) ? SQLITE_DENY : SQLITE_OK;
 }
 
-void SqliteConnection::raise() const {
+// An id or a LIMIT that is no integer is a mismatch, and the visitor's mistake if it may be their text.
+void SqliteConnection::raise(std::span<const Value> values) const {
   heap_.check_time();
-  if (sqlite3_errcode(connection_.get()) == SQLITE_TOOBIG) heap_.out_of_memory();
-  fail(sqlite3_errcode(connection_.get()) == SQLITE_CONSTRAINT ? Fault::Constraint : Fault::Database,
-       fmt::format("the database refused: {}", sqlite3_errmsg(connection_.get())));
+  const int code = sqlite3_errcode(connection_.get());
+  if (code == SQLITE_TOOBIG) heap_.out_of_memory();
+  const bool is_visitors = code == SQLITE_MISMATCH && std::ranges::any_of(values, &Value::has_outside);
+  throw Error({.message = fmt::format("the database refused: {}", sqlite3_errmsg(connection_.get()))},
+              code == SQLITE_CONSTRAINT ? Fault::Constraint : Fault::Database, is_visitors ? 400 : 500);
 }
 
 // SQLite prepares a statement again by itself, but how its values are compared depends on the columns' types too.
@@ -252,7 +255,7 @@ void SqliteConnection::step_through(const SqliteQuery::Form& form, std::span<con
   }
   RowMaker maker(heap_);
   for (int result = sqlite3_step(statement); result != SQLITE_DONE; result = sqlite3_step(statement)) {
-    if (result != SQLITE_ROW) raise();
+    if (result != SQLITE_ROW) raise(values);
     if (!rows.is_list()) continue;
     for (auto index = static_cast<int>(maker.width()); index < sqlite3_column_count(statement); ++index) {
       const std::string_view name = sqlite3_column_name(statement, index);

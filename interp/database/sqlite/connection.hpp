@@ -33,7 +33,7 @@ class SqliteConnection {
   static int authorise(void* context, int action, const char* first, const char* second, const char* schema,
                        const char* trigger);
 
-  [[noreturn]] void raise() const;
+  [[noreturn]] void raise(std::span<const Value> values = {}) const;
   void count_changes_by_run();
   void forget_if_schema_changed();
   SqliteStatement prepare(std::string_view& rest);
