@@ -122,11 +122,14 @@ bool had_finished(std::string_view output) {
 
 std::optional<std::string> run_and_read(const ProgramCall& call, Response& response, ProcessResult& result) {
   const Settings& settings = call.site.settings();
-  Heap limits;
-  limits.begin_run({.timeout_ms = settings.timeout_ms, .memory_mb = settings.memory_mb});
   bool has_head = false;
-  const auto check = [&has_head](std::string_view output) { has_head = has_head || has_whole_head(output); };
-  run_process(limits, command_for(call), std::string(folder_of(call.file)), call.request.body, check, result);
+  const auto check = [&](std::string_view output) {
+    has_head = has_head || has_whole_head(output);
+    if (settings.memory_mb > 0 && output.size() > static_cast<std::size_t>(settings.memory_mb) * kMegabyte)
+      fail_out_of_memory(settings.memory_mb);
+  };
+  run_process(Deadline(settings.timeout_ms), command_for(call), std::string(folder_of(call.file)), call.request.body,
+              check, result);
   if (WIFSIGNALED(result.status) || (result.status != 0 && !had_finished(result.output))) {
     std::string_view errors = strip(result.errors);
     errors.remove_prefix(errors.rfind('\n') + 1);

@@ -39,11 +39,10 @@ bool has_tool(std::string_view name) {
 }
 
 ToolResult run_tool(const CommandWords& words, const std::vector<Field>& variables) {
-  const Heap unlimited;
   CommandLine line = {"PATH=" + shell_word(tool_folders()) + "; exec " + shell_line(words), {}};
   for (const Field& variable : variables) line.variables.push_back(variable.name + "=" + variable.value);
   ProcessResult result;
-  run_process(unlimited, line, "/", "", {}, result);
+  run_process(Deadline(), line, "/", "", {}, result);
   return {result.status == 0, std::move(result.output), std::string(strip(result.errors))};
 }
 

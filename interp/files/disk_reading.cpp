@@ -180,7 +180,7 @@ Value Disk::glob(const Value& prefix, const Value& pattern) {
 
 // `found` is the part that has matched, with its final slash.
 void Disk::glob_steps(const Value& prefix, const Value& found, std::span<const Value> steps, const Value& results) {
-  heap_.check_time();
+  heap_.deadline().check();
   const std::string folder = std::string(prefix.text()).append(found.text());
   const auto descend = [&](const Value& name, std::span<const Value> rest, bool listed) {
     TextBuilder path(heap_, std::size_t{found.size()} + name.size() + 1);

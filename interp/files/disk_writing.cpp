@@ -78,13 +78,13 @@ void Disk::write(const Value& name, const Value& text, SourceRef origin) {
   const std::string path = writable_path(name);
   // Among concurrent pages, this must not land in the middle of a rewrite.
   const std::optional<LockedFile> lock =
-      site_.is_confined() ? std::make_optional<LockedFile>(heap_, path, false) : std::nullopt;
+      site_.is_confined() ? std::make_optional<LockedFile>(heap_.deadline(), path, false) : std::nullopt;
   replace(name, path, text, origin);
 }
 
 bool Disk::try_append(const Value& name, const Value& text, SourceRef origin, bool always_markup) {
   const std::string path = writable_path(name);
-  LockedFile file(heap_, path, true);
+  LockedFile file(heap_.deadline(), path, true);
   if (!file) return false;
   // The author's own text needs no position, but once the end of a file is known it is cheap to keep up.
   const bool markup = is_markup_name(path) && (text.has_outside() || memory_.knows(path));
@@ -122,7 +122,7 @@ bool Disk::remove(const Value& name) {
   }
   // Among concurrent pages, a rewrite that is under way must not bring the file back.
   const std::optional<LockedFile> lock =
-      site_.is_confined() ? std::make_optional<LockedFile>(heap_, path, false) : std::nullopt;
+      site_.is_confined() ? std::make_optional<LockedFile>(heap_.deadline(), path, false) : std::nullopt;
   memory_.forget(path);
   cache_.distrust();  // a link may have led to a file that the cache would not look at again
   if (::unlink(path.c_str()) == 0) return true;
@@ -133,7 +133,7 @@ bool Disk::remove(const Value& name) {
 
 void Disk::rewrite(const Value& name, const std::function<Value(const Value&)>& change, SourceRef origin) {
   const std::string path = writable_path(name);
-  const LockedFile file(heap_, path, false);
+  const LockedFile file(heap_.deadline(), path, false);
   if (file) heap_.require(static_cast<std::size_t>(file.status().st_size));
   std::optional<std::string> before = file ? file.content() : std::nullopt;
   if (!before)

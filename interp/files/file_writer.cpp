@@ -1,12 +1,11 @@
 #include "interp/files/file_writer.hpp"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include "interp/base/draft.hpp"
 #include "interp/base/paths.hpp"
-#include "interp/vm/heap.hpp"
+#include "interp/base/waiting.hpp"
 
 namespace scl {
 
@@ -30,15 +29,13 @@ Written replace_file(const std::string& path, std::string_view content, bool dur
   return (!exists && draft.link_to(path)) || draft.rename_to(path) ? Written::Changed : Written::Failed;
 }
 
-LockedFile::LockedFile(const Heap& heap, const std::string& path, bool create) {
-  constexpr useconds_t kRetryUs = 200;
+LockedFile::LockedFile(const Deadline& deadline, const std::string& path, bool create) {
   for (;;) {
     Descriptor file(::open(path.c_str(), O_RDWR | O_APPEND | O_CLOEXEC | (create ? O_CREAT : 0), 0666));
     if (!file) return;
-    while (::flock(file.get(), LOCK_EX | (heap.has_deadline() ? LOCK_NB : 0)) != 0) {
-      if (errno != EWOULDBLOCK && errno != EINTR) return;
-      heap.check_time();
-      ::usleep(kRetryUs);
+    if (!lock_exclusively(deadline, file)) {
+      deadline.check();
+      return;
     }
     if (::fstat(file.get(), &status_) != 0) return;
     // The holder before us may have replaced the file, and a line added to the old one would be lost.
@@ -47,7 +44,7 @@ LockedFile::LockedFile(const Heap& heap, const std::string& path, bool create) {
       file_ = std::move(file);
       return;
     }
-    heap.check_time();
+    deadline.check();
   }
 }
 

@@ -7,11 +7,10 @@
 #include <string>
 #include <string_view>
 
+#include "interp/base/deadline.hpp"
 #include "interp/base/system.hpp"
 
 namespace scl {
-
-class Heap;
 
 enum class Written : std::uint8_t { Failed, Changed, Unchanged };
 
@@ -34,7 +33,7 @@ struct FileVersion {
 class LockedFile {
  public:
   // Waits for the lock until the heap's deadline. With `create`, a missing file is made, but not its folder.
-  LockedFile(const Heap& heap, const std::string& path, bool create);
+  LockedFile(const Deadline& deadline, const std::string& path, bool create);
 
   explicit operator bool() const { return static_cast<bool>(file_); }
   const struct stat& status() const { return status_; }

@@ -21,7 +21,7 @@ std::string csv_to_html(const Heap& heap, std::string_view text, bool is_tsv, st
     // Short rows under a wide header multiply a small file.
     if (html.size() > kMaxFragmentBytes) fail("this CSV is too large to show as a table", "read it with from_csv()");
     heap.require(html.size());
-    heap.check_time();
+    heap.deadline().check();
   };
   CsvReader reader(text, {.separator = is_tsv && has(text, '\t') ? std::optional('\t') : std::nullopt, .trim = false});
   for (Diagnostic doubt : reader.doubts()) {

@@ -159,7 +159,7 @@ Value read_yaml_by_entry(Heap& heap, const FrontMatter& matter, std::vector<Diag
   std::string_view fields = matter.fields;
   Value map = make_map(heap);
   std::size_t aliased_bytes = 0;
-  for (std::size_t line = matter.first_line; !fields.empty(); heap.check_time()) {
+  for (std::size_t line = matter.first_line; !fields.empty(); heap.deadline().check()) {
     std::string_view entry = take_entry(fields);
     Diagnostic problem;
     const std::optional<Value> parsed = parse_yaml(heap, entry, problem, line, &aliased_bytes);
@@ -184,7 +184,7 @@ Value read_yaml_by_entry(Heap& heap, const FrontMatter& matter, std::vector<Diag
 
 Value read_toml_by_line(Heap& heap, std::string_view fields) {
   Value map = make_map(heap);
-  for (; !fields.empty() && fields[0] != '['; heap.check_time()) {
+  for (; !fields.empty() && fields[0] != '['; heap.deadline().check()) {
     const FieldLine field = split_field(take_line(fields));
     if (!field.key.empty()) set_as_text(heap, map.as_map(), field, {});
   }

@@ -111,7 +111,7 @@ void append_tokens(const Heap& heap, std::string& html, const Grammar& grammar, 
     if (!kind.empty()) html += "</span>";
     code.remove_prefix(length);
     check_fragment_size(heap, html.size());
-    if (count % 1024 == 0) heap.check_time();
+    if (count % 1024 == 0) heap.deadline().check();
   }
 }
 

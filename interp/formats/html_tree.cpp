@@ -77,7 +77,7 @@ Value parse_with_gumbo(Heap& heap, std::string_view html, bool outside) {
   options.max_errors = 0;
   options.userdata = &arena;
   options.allocator = [](void* context, std::size_t bytes) {
-    static_cast<Arena*>(context)->heap.check_time();
+    static_cast<Arena*>(context)->heap.deadline().check();
     return static_cast<Arena*>(context)->memory.allocate(std::max<std::size_t>(bytes, 1));
   };
   options.deallocator = [](void* /*context*/, void* /*block*/) {};
@@ -93,7 +93,7 @@ Value parse_with_gumbo(Heap& heap, std::string_view html, bool outside) {
 }  // namespace
 
 void check_tree_depth(const Heap& heap, std::size_t depth) {
-  heap.check_time();
+  heap.deadline().check();
   if (depth >= kMaxDataDepth) {
     fail(fmt::format("the HTML is nested more than {} levels deep", kMaxDataDepth),
          "look for elements that never close");

@@ -37,7 +37,7 @@ class JsonWriter {
  private:
   [[gnu::noinline]] void check_limits(const Value& next) {
     constexpr std::size_t kBytesBetweenChecks = 16384;
-    heap_.check_time();
+    heap_.deadline().check();
     const std::size_t size = out_.size() + (next.is_text() ? next.size() : 0);
     heap_.require(size);
     next_check_ = size + kBytesBetweenChecks;

@@ -45,10 +45,10 @@ void Regex::rehearse(const Heap& heap, std::string_view text, std::size_t groups
   constexpr std::size_t kStepsPerMs = 50'000;  // where a step is one instruction of the pattern on one byte
   constexpr std::size_t kHarmlessMs = 20;
   constexpr std::size_t kLeastPieceBytes = 4096;
-  if (!heap.has_deadline()) return;
+  if (!heap.deadline().is_set()) return;
   const auto size = static_cast<std::size_t>(compiled_->ProgramSize());
   if (size * text.size() < kHarmlessMs * kStepsPerMs) return;
-  const int before_ms = heap.remaining_ms();
+  const int before_ms = heap.deadline().remaining_ms();
   const std::size_t affordable_bytes = static_cast<std::size_t>(before_ms) * kStepsPerMs / size;
   if (text.size() <= affordable_bytes) return;
   const std::size_t piece_bytes = std::max(affordable_bytes / 4, kLeastPieceBytes);
@@ -56,10 +56,10 @@ void Regex::rehearse(const Heap& heap, std::string_view text, std::size_t groups
   for (std::size_t begin = 0; begin < text.size(); begin += piece_bytes) {
     const std::string_view piece = text.substr(begin, piece_bytes);
     if (groups == 0) matches(piece);
-    for (std::size_t from = 0; groups > 0 && from < piece.size() && find(piece, from, found); heap.check_time()) {
+    for (std::size_t from = 0; groups > 0 && from < piece.size() && find(piece, from, found); heap.deadline().check()) {
       from = static_cast<std::size_t>(found[0].data() - piece.data()) + std::max<std::size_t>(found[0].size(), 1);
     }
-    if (heap.remaining_ms() < before_ms / 2) heap.out_of_time();
+    if (heap.deadline().remaining_ms() < before_ms / 2) heap.deadline().expire();
   }
 }
 

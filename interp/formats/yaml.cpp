@@ -69,14 +69,14 @@ class YamlReader {
     auto& reader = *static_cast<YamlReader*>(self);
     *given = reader.unread_.copy(reinterpret_cast<char*>(buffer), room);
     reader.unread_.remove_prefix(*given);
-    return reader.heap_.remaining_ms() > 0 ? 1 : 0;
+    return reader.heap_.deadline().has_passed() ? 0 : 1;
   }
 
   void advance() {
     last_line_ = event_.end_mark.line;
     yaml_event_delete(&event_);
     if (yaml_parser_parse(&parser_, &event_) != 0) return;
-    heap_.check_time();
+    heap_.deadline().check();
     if (parser_.error == YAML_MEMORY_ERROR) heap_.out_of_memory();
     if (parser_.error == YAML_READER_ERROR) {
       refuse(static_cast<std::size_t>(std::ranges::count(text_.substr(0, parser_.problem_offset), '\n')),

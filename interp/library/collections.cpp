@@ -103,7 +103,7 @@ Value sort(Call& call) {
   std::ranges::sort(rows, [&](const SortRow& left, const SortRow& right) {
     if ((work += (left.key.is_text() ? left.key.size() : 0) + 64) > kMegabyte) {
       work = 0;
-      call.heap().check_time();
+      call.heap().deadline().check();
     }
     if (left.key.is_integer() && right.key.is_integer()) {
       return std::pair(left.key.as_integer(), left.position) < std::pair(right.key.as_integer(), right.position);
@@ -212,7 +212,7 @@ Value group_by(Call& call) {
   Value groups = make_map(call.heap());
   Map& map = groups.as_map();
   for (const Value& item : call.list(0).items) {
-    call.heap().check_time();
+    call.heap().deadline().check();
     const Value key = call.to_text(entry_or_null(call, "group_by", item));
     const std::size_t at = map.position(key);
     if (at == map.size()) map.add(key, make_list(call.heap()));

@@ -22,7 +22,7 @@ Value end_session(Call& call) {
 
 HashingTurn wait_for_turn(Call& call) {
   call.host().journal().hashing_password();
-  return HashingTurn(call.heap());
+  return HashingTurn(call.heap().deadline());
 }
 
 Value hash(Call& call) {

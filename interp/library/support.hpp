@@ -31,7 +31,7 @@ template <typename Visit>
 void each_match(const Heap& heap, const Regex& regex, std::string_view text, Visit visit) {
   regex.rehearse(heap, text, 1);
   for (std::size_t from = 0; from < text.size();) {
-    heap.check_time();
+    heap.deadline().check();
     const std::optional<std::string_view> match = regex.find(text, from);
     if (!match) return;
     const auto begin = static_cast<std::size_t>(match->data() - text.data());

@@ -176,7 +176,7 @@ Value regex_replace(Call& call) {
   std::size_t done = 0;
   for (std::size_t from = 0; from <= text.size() && regex.find(text, from, groups);) {
     const auto begin = static_cast<std::size_t>(groups[0].data() - text.data());
-    call.heap().check_time();
+    call.heap().deadline().check();
     call.heap().require(out.size() + replacement.size());
     if (!groups[0].empty() || begin > done || from == 0) {  // no empty match straight after another match
       out += text.substr(done, begin - done);

@@ -1,7 +1,6 @@
 #include "interp/outbound/command.hpp"
 
 #include <fcntl.h>
-#include <poll.h>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -12,6 +11,7 @@
 #include "interp/base/error.hpp"
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
+#include "interp/base/waiting.hpp"
 #include "interp/outbound/process.hpp"
 
 namespace scl {
@@ -107,28 +107,27 @@ void leave_reader(Descriptor pipe) {
 }
 
 // `errors`, if it is open, does not block.
-void run_to_the_end(const Heap& heap, const CommandLine& line, const std::string& folder, Streams streams,
+void run_to_the_end(const Deadline& deadline, const CommandLine& line, const std::string& folder, Streams streams,
                     Descriptor errors, const OutputCheck& check, ProcessResult& result) {
   constexpr std::size_t kMostErrorBytes = 8192;
+  constexpr int kLongestPauseUs = 10000;
   Descriptor output = open_pipe(streams.output);
   // Without a deadline the command stays in our group, so that Ctrl-C and the terminal reach it.
-  const bool own_group = heap.has_deadline() || !folder.empty();
-  const int waiting = heap.has_deadline() || errors ? WNOHANG : 0;
+  const bool own_group = deadline.is_set() || !folder.empty();
+  const int waiting = deadline.is_set() || errors ? WNOHANG : 0;
   const pid_t child = spawn(line, folder, std::move(streams), own_group);
   try {
     while (output) {
-      heap.check_time();
-      heap.require(result.output.size());
       std::array<pollfd, 2> wanted = {{{output.get(), POLLIN, 0}, {errors.get(), POLLIN, 0}}};
-      if (::poll(wanted.data(), wanted.size(), heap.remaining_ms() | 1) <= 0) continue;
+      if (!wait_for_events(deadline, wanted)) deadline.expire();
       if (wanted[0].revents != 0 && read_some(output, result.output) && check) check(result.output);
       if (wanted[1].revents != 0) read_some(errors, result.errors, kMostErrorBytes);
     }
-    for (useconds_t pause_us = 50; ::waitpid(child, &result.status, waiting) == 0;) {
-      heap.check_time();
-      if (!read_some(errors, result.errors, kMostErrorBytes))
-        ::usleep(pause_us = std::min<useconds_t>(2 * pause_us, 10000));
-    }
+    const auto has_ended = [&] {
+      read_the_rest(errors, result.errors, kMostErrorBytes);
+      return ::waitpid(child, &result.status, waiting) != 0;
+    };
+    if (!wait_by_trying(deadline, kLongestPauseUs, has_ended)) deadline.expire();
     read_the_rest(errors, result.errors, kMostErrorBytes);
   } catch (...) {
     ::kill(own_group ? -child : child, SIGKILL);
@@ -143,11 +142,12 @@ void run_to_the_end(const Heap& heap, const CommandLine& line, const std::string
 
 std::string run_command(const Heap& heap, const CommandLine& line, const std::string& folder) {
   ProcessResult result;
-  run_to_the_end(heap, line, folder, {}, {}, {}, result);
+  const auto check = [&heap](std::string_view output) { heap.require(output.size()); };
+  run_to_the_end(heap.deadline(), line, folder, {}, {}, check, result);
   return std::move(result.output);
 }
 
-void run_process(const Heap& heap, const CommandLine& line, const std::string& folder, std::string_view input,
+void run_process(const Deadline& deadline, const CommandLine& line, const std::string& folder, std::string_view input,
                  const OutputCheck& check, ProcessResult& result) {
   Streams streams;
   // The input is a file in memory, so a program may read as little of it as it likes, and as late.
@@ -158,7 +158,7 @@ void run_process(const Heap& heap, const CommandLine& line, const std::string& f
   }
   Descriptor errors = open_pipe(streams.errors);
   ::fcntl(errors.get(), F_SETFL, O_NONBLOCK);
-  run_to_the_end(heap, line, folder, std::move(streams), std::move(errors), check, result);
+  run_to_the_end(deadline, line, folder, std::move(streams), std::move(errors), check, result);
 }
 
 }  // namespace scl

@@ -86,7 +86,8 @@ HttpClient::Hop HttpClient::transfer(const OutgoingRequest& request, void* url, 
   set(CURLOPT_WRITEDATA, &hop);
   set(CURLOPT_HEADERFUNCTION, note_header);
   set(CURLOPT_HEADERDATA, &hop.headers);
-  set(CURLOPT_TIMEOUT_MS, std::max<long>(1, std::min<long>(deadline_ms - coarse_ms(), heap_.remaining_ms() + 10L)));
+  set(CURLOPT_TIMEOUT_MS,
+      std::max<long>(1, std::min<long>(deadline_ms - coarse_ms(), heap_.deadline().remaining_ms() + 10L)));
   if (site_.is_confined()) set(CURLOPT_PROXY, "");
   choose_trust(handle_.get(), trust);
   set(CURLOPT_CUSTOMREQUEST, request.method.c_str());
@@ -97,7 +98,7 @@ HttpClient::Hop HttpClient::transfer(const OutgoingRequest& request, void* url, 
   }
 
   if (const CURLcode result = perform(handle_.get()); result != CURLE_OK) {
-    heap_.check_time();
+    heap_.deadline().check();
     hop.untrusted = trust == Trust::Bundle && result == CURLE_PEER_FAILED_VERIFICATION;
     if (hop.untrusted) return hop;
     heap_.require(hop.body.size());

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "interp/base/system.hpp"
+#include "interp/base/waiting.hpp"
 
 namespace scl {
 namespace {
@@ -39,9 +40,12 @@ CURLcode perform(CURL* handle) {
   CURLM* transfers = thread_transfers();
   if (curl().curl_multi_add_handle(transfers, handle) != CURLM_OK) return CURLE_FAILED_INIT;
   int running = 0;
-  while (curl().curl_multi_perform(transfers, &running) == CURLM_OK && running > 0) {
-    if (curl().curl_multi_poll(transfers, nullptr, 0, 1000, nullptr) != CURLM_OK) break;
-  }
+  const auto is_over = [&] { return curl().curl_multi_perform(transfers, &running) != CURLM_OK || running == 0; };
+  const auto block = [&](int /*longest_ms*/) {
+    return curl().curl_multi_poll(transfers, nullptr, 0, 1000, nullptr) != CURLM_OK || is_over();
+  };
+  // The transfer has its own time limit, at which libcurl says how far it came.
+  if (!is_over()) std::ignore = wait_until(Deadline(), block);
   const CURLMsg* message = curl().curl_multi_info_read(transfers, &running);
   const CURLcode result = message != nullptr ? message->data.result : CURLE_FAILED_INIT;
   curl().curl_multi_remove_handle(transfers, handle);

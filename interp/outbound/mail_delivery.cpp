@@ -74,7 +74,7 @@ CURLcode converse(const Heap& heap, const Channel& channel, const Mail& mail, Su
   });
   for (const Mailbox& one : mail.to) recipients = curl().curl_slist_append(recipients, one.address.c_str());
   const auto set = [handle](CURLoption option, auto value) { curl().curl_easy_setopt(handle, option, value); };
-  const long timeout_ms = heap.remaining_ms(kMailTimeoutMs) + 10L;
+  const long timeout_ms = heap.deadline().remaining_ms(kMailTimeoutMs) + 10L;
   set(CURLOPT_CURLU, channel.url);
   if (channel.logins != nullptr) set(CURLOPT_LOGIN_OPTIONS, channel.logins);
   set(CURLOPT_NOSIGNAL, 1L);
@@ -137,7 +137,7 @@ void submit_mail(const Heap& heap, const std::string& server_url, const Mail& ma
     result = converse(heap, channel, mail, submission = {message});
   }
   if (result == CURLE_OK) return;
-  heap.check_time();
+  heap.deadline().check();
   std::string reason = submission.detail[0] != '\0' ? submission.detail.data() : curl().curl_easy_strerror(result);
   if (!submission.refusal.empty()) reason = "the server answered " + printable(submission.refusal);
   fail(Fault::Network, "cannot send the mail: " + reason, hint_for(result));

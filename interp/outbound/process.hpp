@@ -18,7 +18,7 @@ struct ProcessResult {
 using OutputCheck = std::function<void(std::string_view output)>;
 
 // As run_command() for a served command. `result` holds what has come so far even if a limit ends the process.
-void run_process(const Heap& heap, const CommandLine& line, const std::string& folder, std::string_view input,
+void run_process(const Deadline& deadline, const CommandLine& line, const std::string& folder, std::string_view input,
                  const OutputCheck& check, ProcessResult& result);
 
 }  // namespace scl

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <vector>
 
-#include "interp/vm/heap.hpp"
+#include "interp/base/waiting.hpp"
 
 namespace scl {
 namespace {
@@ -31,14 +31,17 @@ HashingQueue& hashing_queue() {
 
 }  // namespace
 
-HashingTurn::HashingTurn(const Heap& heap) {
+HashingTurn::HashingTurn(const Deadline& deadline) {
   HashingQueue& queue = hashing_queue();
   std::unique_lock lock(queue.mutex);
   queue.turns.push_back(this);
   const auto has_come = [&] { return std::ranges::find(queue.turns, this) - queue.turns.begin() < queue.cores; };
-  if (queue.moved.wait_for(lock, std::chrono::milliseconds(heap.remaining_ms()), has_come)) return;
+  const auto block = [&](int longest_ms) {
+    return queue.moved.wait_for(lock, std::chrono::milliseconds(longest_ms), has_come);
+  };
+  if (has_come() || wait_until(deadline, block)) return;
   std::erase(queue.turns, this);
-  heap.out_of_time();
+  deadline.expire();
 }
 
 HashingTurn::~HashingTurn() {

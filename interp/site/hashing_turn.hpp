@@ -4,12 +4,12 @@
 
 namespace scl {
 
-class Heap;
+class Deadline;
 
 class HashingTurn {
  public:
   // Waits for the turn, or throws an Error when the run's time is over.
-  explicit HashingTurn(const Heap& heap);
+  explicit HashingTurn(const Deadline& deadline);
   HashingTurn(const HashingTurn&) = delete;
   HashingTurn& operator=(const HashingTurn&) = delete;
   ~HashingTurn();

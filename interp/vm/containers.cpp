@@ -101,7 +101,7 @@ template <typename Matches>
     const Index::Bucket bucket = index_->bucket(hash + step);
     if (bucket.place == 0) return size();
     if (bucket.hash == hash && matches(entries_[bucket.place - 1].key)) return bucket.place - 1;
-    if (step % 256 == 255) heap->check_time();  // keys that collide must not outlast the deadline
+    if (step % 256 == 255) heap->deadline().check();  // keys that collide must not outlast the deadline
   }
 }
 

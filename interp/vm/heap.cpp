@@ -18,9 +18,10 @@ Heap::~Heap() {
 }
 
 void Heap::begin_run(Limits limits) {
-  limits_ = limits;
+  memory_mb_ = limits.memory_mb;
   limit_ = limits.memory_mb > 0 ? static_cast<std::size_t>(limits.memory_mb) * kMegabyte : kNowhere;
-  started_ms_ = coarse_ms();
+  deadline_ = Deadline(limits.timeout_ms);
+  slow_after_ = Deadline(limits.slow_ms);
 }
 
 void Heap::end_run() noexcept {
@@ -45,29 +46,11 @@ void* Heap::take_from_system(std::size_t bytes) {
   return block;
 }
 
-void Heap::out_of_memory() const {
-  throw Error(
-      {.message = limits_.memory_mb > 0 ? fmt::format("the page needs more than {} MB of memory", limits_.memory_mb)
+void fail_out_of_memory(std::int64_t memory_mb) {
+  throw Error({.message = memory_mb > 0 ? fmt::format("the page needs more than {} MB of memory", memory_mb)
                                         : "this needs more memory than a value can hold",
-       .hint = "look for a string or list that grows without end, or raise memory_mb"},
-      Fault::Memory);
-}
-
-void Heap::out_of_time() const {
-  throw Error({.message = fmt::format("the page ran for more than {} ms", limits_.timeout_ms),
-               .hint = "look for a loop, command or query that never ends, or raise timeout_ms"},
-              Fault::Timeout);
-}
-
-bool Heap::notice_slowness() {
-  if (coarse_ms() - started_ms_ < limits_.slow_ms) return false;
-  limits_.slow_ms = 0;
-  return true;
-}
-
-int Heap::remaining_ms(int longest) const {
-  if (!has_deadline()) return longest;
-  return static_cast<int>(std::clamp<std::int64_t>(started_ms_ + limits_.timeout_ms - coarse_ms(), 0, longest));
+               .hint = "look for a string or list that grows without end, or raise memory_mb"},
+              Fault::Memory);
 }
 
 // Works through a queue, so that freeing a long chain does not recurse.

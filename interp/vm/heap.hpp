@@ -1,4 +1,4 @@
-// The memory and time that one run may use. Every value of the run is allocated here.
+// The memory that one run may use. Every value of the run is allocated here.
 // A heap belongs to one thread and serves one run after another.
 #pragma once
 
@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "interp/base/deadline.hpp"
 #include "interp/base/reserved_memory.hpp"
 
 namespace scl {
@@ -28,6 +29,8 @@ struct Limits {
   std::int64_t memory_mb = 0;
   std::int64_t slow_ms = 0;  // after which the run counts as slow, though it goes on
 };
+
+[[noreturn]] void fail_out_of_memory(std::int64_t memory_mb);
 
 class Heap final : public std::pmr::memory_resource {
  public:
@@ -64,20 +67,13 @@ class Heap final : public std::pmr::memory_resource {
   }
   std::size_t available() const { return limit_ - used_; }
   std::size_t used() const { return used_; }
-  [[noreturn]] void out_of_memory() const;
+  [[noreturn]] void out_of_memory() const { fail_out_of_memory(memory_mb_); }
 
-  // Throws an Error once the run's time is over.
-  void check_time() const {
-    if (has_deadline() && remaining_ms() == 0) out_of_time();
-  }
-  [[noreturn]] void out_of_time() const;
-  bool has_deadline() const { return limits_.timeout_ms > 0; }
+  // Whatever works for a run has its heap, and so finds its deadline here.
+  const Deadline& deadline() const { return deadline_; }
 
   // True the first time that it is asked after the run has become slow.
-  bool has_just_turned_slow() { return limits_.slow_ms > 0 && notice_slowness(); }
-
-  // At most `longest`, and 0 once the time is over.
-  int remaining_ms(int longest = std::numeric_limits<int>::max()) const;
+  bool has_just_turned_slow() { return slow_after_.has_passed() && std::exchange(slow_after_, {}).is_set(); }
 
   // What has been learnt about the run's long texts.
   TextNotes& notes();
@@ -117,7 +113,6 @@ class Heap final : public std::pmr::memory_resource {
     if (arena_used_ + bytes > kArenaBytes) return nullptr;
     return arena_.start() + std::exchange(arena_used_, arena_used_ + bytes);
   }
-  bool notice_slowness();
   static void* take_from_system(std::size_t bytes);
   void* do_allocate(std::size_t bytes, std::size_t /*alignment*/) override { return take(bytes); }
   void do_deallocate(void* block, std::size_t bytes, std::size_t /*alignment*/) override { give_back(block, bytes); }
@@ -129,8 +124,9 @@ class Heap final : public std::pmr::memory_resource {
   std::size_t arena_used_ = 0;
   std::array<Spare*, kLargestSmall / kGranule + 1> spare_{};
   std::unique_ptr<TextNotes> notes_;
-  Limits limits_;
-  std::int64_t started_ms_ = 0;
+  std::int64_t memory_mb_ = 0;
+  Deadline deadline_;
+  Deadline slow_after_;
   Container* live_ = nullptr;
   Container* dying_ = nullptr;
   bool destroying_ = false;

@@ -58,11 +58,11 @@ Value* Machine::setting(std::size_t index) const {
 
 void Machine::look_at_the_clock() {
   if (heap_.has_just_turned_slow()) journal_.turned_slow(location().place());
-  heap_.check_time();
+  heap_.deadline().check();
 }
 
 Value Machine::call_builtin(const Builtin& builtin, Value* arguments, std::size_t count) {
-  heap_.check_time();
+  heap_.deadline().check();
   Call call(*this, heap_, host_, builtin, {arguments, count});
   Value result = builtin.run(call);
   if (heap_.has_just_turned_slow()) journal_.turned_slow(location().place());

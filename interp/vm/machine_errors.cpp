@@ -52,7 +52,7 @@ bool Machine::catch_error(const Error& error, const Frame* entry) {
     const Catcher* catcher = catcher_in(*frame);
     if (catcher == nullptr) continue;
     unwind_to(frame);
-    heap_.check_time();
+    heap_.deadline().check();
     frame->registers[slot_index(catcher->error)] = error_as_value(heap_, error);
     frame->at = frame->routine->code.data() + catcher->handler;
     return true;

@@ -6,6 +6,7 @@
 
 #include "interp/base/system.hpp"
 #include "interp/base/text.hpp"
+#include "interp/base/waiting.hpp"
 
 namespace scl {
 namespace {
@@ -86,34 +87,35 @@ class Cancellations {
 
 }  // namespace
 
-void PostgresDialer::start(const Heap& heap) {
+void PostgresDialer::start(const Deadline& deadline) {
   // Every attempt has an end, so that one which will never be answered does not hold up the pages after it.
   const bool has_own_timeout =
       !environment("PGCONNECT_TIMEOUT").empty() || !environment("PGSERVICE").empty() || has(url_, "service=");
   const std::string seconds =
-      heap.has_deadline() && !has_own_timeout ? std::to_string(heap.remaining_ms() / 1000 + 2) : "";
+      deadline.is_set() && !has_own_timeout ? std::to_string(deadline.remaining_ms() / 1000 + 2) : "";
   const auto task = std::make_shared<std::packaged_task<LibpqOwned<PGconn>()>>(
       [url = url_, seconds] { return connect_blocking(url, seconds); });
   attempt_ = task->get_future();
-  if (!heap.has_deadline() || !run_detached([task] { (*task)(); })) (*task)();
+  if (!deadline.is_set() || !run_detached([task] { (*task)(); })) (*task)();
 }
 
-LibpqOwned<PGconn> PostgresDialer::await(const Heap& heap) {
-  while (attempt_.wait_for(std::chrono::milliseconds(heap.remaining_ms(1000) + 1)) != std::future_status::ready) {
-    heap.check_time();
-  }
+LibpqOwned<PGconn> PostgresDialer::await(const Deadline& deadline) {
+  const auto is_over = [this](int longest_ms) {
+    return attempt_.wait_for(std::chrono::milliseconds(longest_ms)) == std::future_status::ready;
+  };
+  if (!wait_until(deadline, is_over)) deadline.expire();
   return attempt_.get();
 }
 
-LibpqOwned<PGconn> PostgresDialer::connect(const Heap& heap) {
+LibpqOwned<PGconn> PostgresDialer::connect(const Deadline& deadline) {
   const Libpq& pq = libpq();
   const bool doubtful = may_misplace_password(url_);
-  LibpqOwned<PGconn> connection = attempt_.valid() ? await(heap) : nullptr;
+  LibpqOwned<PGconn> connection = attempt_.valid() ? await(deadline) : nullptr;
   // What an earlier page began may have failed, or been closed by the server, long ago. The second read finds the end
   // of the stream behind the server's last words.
   if (connection == nullptr || pq.PQconsumeInput(connection.get()) == 0 || pq.PQconsumeInput(connection.get()) == 0) {
-    start(heap);
-    connection = await(heap);
+    start(deadline);
+    connection = await(deadline);
   }
   if (pq.PQstatus(connection.get()) != CONNECTION_OK) {
     if (doubtful)

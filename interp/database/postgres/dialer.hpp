@@ -6,8 +6,8 @@
 #include <future>
 #include <string>
 
+#include "interp/base/deadline.hpp"
 #include "interp/database/postgres/libpq.hpp"
-#include "interp/vm/heap.hpp"
 
 namespace scl {
 
@@ -15,13 +15,13 @@ class PostgresDialer {
  public:
   explicit PostgresDialer(std::string url) : url_(std::move(url)) {}
 
-  // A non-blocking connection, or an Error that shows no part of the password. An attempt that outlasts the heap's
+  // A non-blocking connection, or an Error that shows no part of the password. An attempt that outlasts the
   // deadline goes on, and the next call joins it, so a silent server costs each dialer one thread.
-  LibpqOwned<PGconn> connect(const Heap& heap);
+  LibpqOwned<PGconn> connect(const Deadline& deadline);
 
  private:
-  void start(const Heap& heap);
-  LibpqOwned<PGconn> await(const Heap& heap);
+  void start(const Deadline& deadline);
+  LibpqOwned<PGconn> await(const Deadline& deadline);
 
   std::string url_;
   std::future<LibpqOwned<PGconn>> attempt_;

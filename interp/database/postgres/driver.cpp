@@ -132,7 +132,7 @@ class Postgres final : public Database {
   void connect() {
     ++openings_;
     connection_.reset();
-    connection_ = dialer_.connect(heap_);
+    connection_ = dialer_.connect(heap_.deadline());
     inherited_ = unproven_ = false;
     const char* zone = pq_.PQparameterStatus(connection_.get(), "TimeZone");
     starts_in_zone_ = set_zone_.empty() || (zone != nullptr && (zone == zone_ || zone == "Etc/" + zone_));
@@ -196,7 +196,8 @@ class Postgres final : public Database {
     constexpr int kLongestPatienceMs = 2000;
     if (!std::exchange(unproven_, false)) return send_once(first, sql, values, rows);
     if (precise_us() - answered_us_ > (sql.only_reads ? kPauseUs : kMomentUs)) {
-      if (!postgres_answers(heap_, connection_.get(), heap_.remaining_ms(4 * kLongestPatienceMs) / 4)) connect();
+      if (!postgres_answers(heap_, connection_.get(), heap_.deadline().remaining_ms(4 * kLongestPatienceMs) / 4))
+        connect();
       return send_once(first, sql, values, rows);
     }
     try {

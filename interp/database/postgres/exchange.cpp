@@ -1,8 +1,7 @@
 #include "interp/database/postgres/exchange.hpp"
 
-#include <poll.h>
-
 #include "interp/base/text.hpp"
+#include "interp/base/waiting.hpp"
 #include "interp/database/postgres/dialer.hpp"
 #include "interp/database/postgres/parameters.hpp"
 
@@ -58,7 +57,7 @@ class PostgresExchange {
   bool ping(int patience_ms) {
     check(pq_.PQsendQuery(connection_, ""));
     pollfd wanted{pq_.PQsocket(connection_), POLLIN, 0};
-    if (::poll(&wanted, 1, patience_ms) <= 0) return false;
+    if (!wait_for_events(heap_.deadline().within(patience_ms), {&wanted, 1})) return false;
     while (const auto result = next_result()) take(result.get());
     return !answer_.refusal;
   }
@@ -98,14 +97,14 @@ class PostgresExchange {
 
   // Null after a statement's last result.
   LibpqOwned<PGresult> next_result() {
-    heap_.check_time();
+    heap_.deadline().check();
     while (pq_.PQisBusy(connection_) != 0) {
       const int unsent = pq_.PQflush(connection_);
       pollfd wanted{pq_.PQsocket(connection_), static_cast<short>(unsent > 0 ? POLLIN | POLLOUT : POLLIN), 0};
       check(wanted.fd >= 0 ? 1 : 0);
       if (unsent == 0 && pq_.PQisBusy(connection_) == 0) break;  // a long write also reads
-      if (::poll(&wanted, 1, heap_.remaining_ms() | 1) > 0) check(pq_.PQconsumeInput(connection_));
-      heap_.check_time();
+      if (!wait_for_events(heap_.deadline(), {&wanted, 1})) heap_.deadline().expire();
+      check(pq_.PQconsumeInput(connection_));
     }
     if (pq_.PQstatus(connection_) != CONNECTION_OK) fail_to_reach(connection_);
     return LibpqOwned<PGresult>(pq_.PQgetResult(connection_));
@@ -145,7 +144,7 @@ class PostgresExchange {
 
 PostgresAnswer exchange_with_postgres(Heap& heap, PGconn* connection, std::span<const std::string> preface,
                                       const NumberedSql& sql, std::span<const Value> values, PostgresRows& rows) {
-  heap.check_time();
+  heap.deadline().check();
   PostgresExchange exchange(heap, connection, preface, rows);
   return sql.several ? exchange.run_several(sql.text) : exchange.run_one(sql, values);
 }

@@ -1,10 +1,9 @@
 #include "interp/database/sqlite/connection.hpp"
 
-#include <unistd.h>
-
 #include "interp/base/encoding.hpp"
 #include "interp/base/error.hpp"
 #include "interp/base/system.hpp"
+#include "interp/base/waiting.hpp"
 #include "interp/database/sqlite/functions.hpp"
 #include "interp/vm/strings.hpp"
 
@@ -114,13 +113,11 @@ bool SqliteConnection::end_run() noexcept {
 }
 
 int SqliteConnection::is_out_of_time(void* self) {
-  return static_cast<SqliteConnection*>(self)->heap_.remaining_ms() == 0 ? 1 : 0;
+  return static_cast<SqliteConnection*>(self)->heap_.deadline().has_passed() ? 1 : 0;
 }
 
 int SqliteConnection::wait_while_busy(void* self, int tries) {
-  if (tries >= kBusyTimeoutMs || is_out_of_time(self) != 0) return 0;
-  ::usleep(1000);
-  return 1;
+  return tries < kBusyTimeoutMs && wait_a_moment(static_cast<SqliteConnection*>(self)->heap_.deadline()) ? 1 : 0;
 }
 
 int SqliteConnection::authorise(void* context, int action, const char* first, const char* second, const char* schema,
@@ -142,7 +139,7 @@ int SqliteConnection::authorise(void* context, int action, const char* first, co
 
 // An id or a LIMIT that is no integer is a mismatch, and the visitor's mistake if it may be their text.
 void SqliteConnection::raise(std::span<const Value> values) const {
-  heap_.check_time();
+  heap_.deadline().check();
   const int code = sqlite3_errcode(connection_.get());
   if (code == SQLITE_TOOBIG) heap_.out_of_memory();
   const bool is_visitors = code == SQLITE_MISMATCH && std::ranges::any_of(values, &Value::has_outside);

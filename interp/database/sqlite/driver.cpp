@@ -1,7 +1,6 @@
 // Keeps a worker's SQLite connection from run to run, for as long as its file is the one at the site's path.
-#include <unistd.h>
-
 #include "interp/base/paths.hpp"
+#include "interp/base/waiting.hpp"
 #include "interp/database/sqlite/registry.hpp"
 
 namespace scl {
@@ -66,7 +65,7 @@ class Sqlite final : public Database {
       return;
     }
     make_folders(std::string(folder_of(path)));
-    file_ = registry_->enter(path, heap_.remaining_ms(kFolderPatienceMs));
+    file_ = registry_->enter(path, heap_.deadline().remaining_ms(kFolderPatienceMs));
     const Finally leave_unless_open([this] {
       if (connection_ == nullptr) close();
     });
@@ -74,13 +73,12 @@ class Sqlite final : public Database {
       connection_ = std::make_unique<SqliteConnection>(heap_, site_);
       if (registry_->confirm(*file_, connection_)) return;
     }
-    heap_.check_time();
-    ::usleep(1000);
+    if (!wait_a_moment(heap_.deadline())) heap_.deadline().expire();
   }
 
   void close() noexcept {
     if (const auto file = std::exchange(file_, nullptr)) {
-      registry_->leave(*file, this, std::move(connection_), heap_.remaining_ms(kFolderPatienceMs));
+      registry_->leave(*file, this, std::move(connection_), heap_.deadline().remaining_ms(kFolderPatienceMs));
     }
     connection_.reset();
   }

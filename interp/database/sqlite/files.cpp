@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "interp/base/paths.hpp"
+#include "interp/base/waiting.hpp"
 
 namespace scl {
 namespace {
@@ -106,11 +107,7 @@ void SqliteLog::remove_from(const std::string& database) const {
 Descriptor lock_database_folder(const std::string& database, int patience_ms) {
   const std::string name(folder_of(database));
   Descriptor folder(::open(name.empty() ? "." : name.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-  for (const std::int64_t end_ms = coarse_ms() + patience_ms; ::flock(folder.get(), LOCK_EX | LOCK_NB) != 0;
-       ::usleep(200)) {
-    if (errno != EWOULDBLOCK || coarse_ms() >= end_ms) return {};
-  }
-  return folder;
+  return lock_exclusively(Deadline().within(patience_ms), folder) ? std::move(folder) : Descriptor();
 }
 
 void prepare_database_files(const std::string& database) {

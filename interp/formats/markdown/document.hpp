@@ -60,7 +60,7 @@ struct Document {
 
   // Call this for each step of work, so that the time limit holds.
   void tick() {
-    if (++ticks % 256 == 0) heap.check_time();
+    if (++ticks % 256 == 0) heap.deadline().check();
   }
 
   template <typename Item>

@@ -57,7 +57,7 @@ class DeepLists {
 
   Value of(const Value& value, std::size_t depth = 0) {
     if ((!value.is_list() && !value.is_map()) || depth > kMaxDataDepth) return value;
-    heap_.check_time();
+    heap_.deadline().check();
     if (value.cell().references == 1) return convert(value, depth);
     // A container that holds itself is found here as it is, for the library to refuse.
     const auto [entry, added] = done_.try_emplace(&value.cell(), value);
@@ -215,7 +215,7 @@ Value items_of(Heap& heap, const Value& array) {
   if (size > 1e9) heap.out_of_memory();
   Value list = make_list(heap);
   for (std::size_t at = 0; static_cast<double>(at) < size; ++at) {
-    if (at % 1024 == 0) heap.check_time();
+    if (at % 1024 == 0) heap.deadline().check();
     const Value* item = storage.as_map().find(std::string_view(std::to_string(at)));
     push(list, item == nullptr ? empty_text() : whole(*item));
   }

@@ -65,7 +65,7 @@ Value append_range(Call& call) {
   if (steps > 1e9) call.heap().out_of_memory();
   Accumulator array(call.heap(), call[0]);
   for (std::int64_t at = 0; static_cast<double>(at) <= steps; ++at) {
-    call.heap().check_time();
+    call.heap().deadline().check();
     array.add(Value::real(first + static_cast<double>(at) * step));
   }
   return array.finish();

@@ -60,7 +60,7 @@ bool are_alike_containers(const Value& left, const Value& right) {
 bool have_equal_content(Heap& heap, const Value& left, const Value& right, std::size_t depth) {
   if (!are_alike_containers(left, right)) return strict_compare(heap, Operator::Equal, left, right);
   if (left.same_as(right)) return true;
-  heap.check_time();
+  heap.deadline().check();
   if (depth == kMaxDataDepth) {
     fail(fmt::format("cannot compare lists or maps that are nested more than {} levels deep", kMaxDataDepth),
          "look for one that holds itself");

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "interp/base/paths.hpp"
+#include "interp/base/waiting.hpp"
 #include "interp/host/host.hpp"
 #include "interp/http/http_head.hpp"
 #include "interp/http/origins.hpp"
@@ -88,10 +89,9 @@ void BrowserDialog::answer(std::string_view status, std::string_view html) {
 void BrowserDialog::wait_for_request() {
   constexpr std::size_t kMaxRequestBytes = 64 * kMegabyte;
   for (;;) {
-    host_.heap().check_time();
     std::vector<pollfd> wanted = {{listener_.get(), POLLIN, 0}};
     for (const Peer& peer : peers_) wanted.push_back({peer.socket.get(), POLLIN, 0});
-    if (::poll(wanted.data(), wanted.size(), host_.heap().remaining_ms() | 1) <= 0) continue;
+    if (!wait_for_events(host_.heap().deadline(), wanted)) host_.heap().deadline().expire();
     auto peer = peers_.begin();
     for (const pollfd& event : std::span(wanted).subspan(1)) {
       const auto current = peer++;

@@ -88,7 +88,7 @@ Value sort(Call& call) {
   std::ranges::stable_sort(sorted.as_list().items, [&call](const Value& first, const Value& second) {
     const Value& left = call[1].as_bool() ? first : second;
     const Value& right = call[1].as_bool() ? second : first;
-    call.heap().check_time();
+    call.heap().deadline().check();
     if (left.is_bool() && right.is_bool()) return left.as_integer() < right.as_integer();
     return call.dialect().compare(call.heap(), Operator::Less, left, right);
   });

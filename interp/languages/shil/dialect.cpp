@@ -143,7 +143,7 @@ Value default_value(Heap& heap, std::string_view type, std::span<const Value> si
     default: break;
   }
   Value array = make_list(heap);
-  heap.check_time();
+  heap.deadline().check();
   if (type.size() == 1) return array;
   array.as_list().items.resize(static_cast<std::size_t>(sizes[0].as_integer()));
   for (Value& item : array.as_list().items) item = default_value(heap, type.substr(1), sizes.subspan(1));

@@ -54,7 +54,7 @@ void LineReader::read_from_pipe() {
 // Drops the lines that have been passed, and adds a block.
 bool LineReader::read_more() {
   if (!file_) return false;
-  heap_.check_time();
+  heap_.deadline().check();
   heap_.require(buffer_.size());
   buffer_.erase(0, next_);
   buffer_offset_ += std::exchange(next_, 0);

@@ -32,7 +32,7 @@ Value regex_match(Call& call) {
   const auto& patterns = call[1].as_list().items;
   auto& results = call[2].as_list().items;  // it may be `patterns`: each is read before its place is written
   for (std::size_t at = 0; at < patterns.size(); ++at) {
-    call.heap().check_time();
+    call.heap().deadline().check();
     const Regex& regex = call.host().regexes().get(patterns[at].text(), RegexUnit::Bytes);
     regex.rehearse(call.heap(), call[0].text(), 1);
     const auto match = regex.find(call[0].text());
@@ -48,7 +48,7 @@ Value replace_pairs(Call& call, Replace replace) {
   Value text = call[0];
   for (std::size_t at = 0; at < searches.size(); ++at) {
     const Value& replacement = call[2].as_list().items[at];
-    call.heap().check_time();
+    call.heap().deadline().check();
     const std::optional<std::string> changed =
         searches[at].size() == 0 ? std::nullopt : replace(text.text(), searches[at].text(), replacement.text());
     if (changed)

@@ -19,7 +19,7 @@ class Renderer {
   }
 
   void object(const Value& value) {
-    heap_.check_time();
+    heap_.deadline().check();
     switch (base_of(value)) {
       case Base::WebPage: return page(value);
       case Base::Link: return link(value);

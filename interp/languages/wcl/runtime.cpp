@@ -60,7 +60,7 @@ constexpr Dialect kDialect = {
 Value new_value(Heap& heap, Base base, std::span<const Value> sizes) {
   if (!sizes.empty()) {
     Value array = make_list(heap);
-    heap.check_time();
+    heap.deadline().check();
     array.as_list().items.resize(static_cast<std::size_t>(sizes[0].as_integer()));
     for (Value& item : array.as_list().items) item = new_value(heap, base, sizes.subspan(1));
     return array;
