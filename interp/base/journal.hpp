@@ -19,9 +19,6 @@ class Journal {
   // Something is about to be written to the terminal.
   virtual void clear_progress() {}
 
-  // The run is about to hash a password, which is slow on purpose.
-  virtual void hashing_password() {}
-
   // The run has passed `slow_ms`, and this is the line that it was on.
   virtual void turned_slow(const FileLocation& /*place*/) {}
 

@@ -56,6 +56,12 @@ class Host {
   // Takes warnings about likely mistakes, as in `advisor->warn(call.location(), message, hint)`. Null in production.
   Advisor* advisor() const { return advisor_.get(); }
 
+  // Whether the run answers a request. A script does not, and writes to the console.
+  bool has_response() const { return site().mode() != Mode::Script; }
+
+  void note_password_hash() { hashed_password_ = true; }
+  bool has_hashed_password() const { return hashed_password_; }
+
   void print(const Value& text, SourceRef origin);
   void flush();
 
@@ -126,6 +132,7 @@ class Host {
   std::unique_ptr<Advisor> advisor_;
   std::vector<std::string> arguments_;
   Page* page_ = nullptr;
+  bool hashed_password_ = false;
   std::vector<std::pair<std::type_index, std::shared_ptr<void>>> states_;
   std::vector<std::function<void()>> sync_actions_;
 };

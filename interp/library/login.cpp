@@ -21,7 +21,7 @@ Value end_session(Call& call) {
 }
 
 HashingTurn wait_for_turn(Call& call) {
-  call.host().journal().hashing_password();
+  call.host().note_password_hash();
   return HashingTurn(call.heap().deadline());
 }
 

@@ -23,10 +23,8 @@ class RequestJournal final : public Journal {
  public:
   RequestJournal(LogWriter& log, std::span<const NamedView> request) : log_(log), request_(request) {}
   void record(const Diagnostic& diagnostic) override { log_.write({diagnostic, request_}); }
-  void hashing_password() override { hashed_password = true; }
   void turned_slow(const FileLocation& place) override { slow_place = place; }
 
-  bool hashed_password = false;
   FileLocation slow_place;
 
  private:
@@ -254,7 +252,7 @@ class Pool final : Events, Scheduler::Duties {
       std::string().swap(worker.records);
       used_much_ = true;
     }
-    return {.hashed_password = journal.hashed_password};
+    return {.hashed_password = outcome.hashed_password};
   }
 
   void account(const Connection& connection, int status, const Outcome& outcome, const FileLocation& slow_place = {}) {
