@@ -312,7 +312,7 @@ class FunctionCompiler {
     if (place.kind == NodeKind::Index) {
       const Slot holder = holder_of(place.children[0], place.assigns || value.assigns);
       const Slot key = operand(place.children[1], value.assigns);
-      if (node.index == 1) out_.emit(place.range, Opcode::Get, previous_ = out_.temporary(), holder, key);
+      if (node.reads_previous) out_.emit(place.range, Opcode::Get, previous_ = out_.temporary(), holder, key);
       const Slot stored = operand(value);
       out_.emit(place.range, Opcode::Set, holder, key, stored);
       return move(node.range, target, stored);
@@ -354,7 +354,7 @@ class FunctionCompiler {
     } else {
       out_.emit(node.range, Opcode::Declare, variable, operand(node.children[1]));
     }
-    if (node.index == 0) bound_.add(variable);
+    if (!node.may_be_unset) bound_.add(variable);
   }
 
   void block(const Node& node, Target target) {

@@ -68,7 +68,7 @@ void Disk::replace(const Value& name, const std::string& path, const Value& text
     HtmlScanner start = HtmlScanner::for_file(path);
     escaped = bytes_for(text, is_markup_name(path) ? &start : nullptr, false, origin);
   }
-  const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.is_confined());
+  const Written result = replace_file(path, text.has_outside() ? escaped : text.text(), site_.has_concurrent_runs());
   if (result == Written::Failed) fail_writing(name);
   memory_.forget(path);
   journal_.wrote(name.text(), result == Written::Changed);
@@ -78,7 +78,7 @@ void Disk::write(const Value& name, const Value& text, SourceRef origin) {
   const std::string path = writable_path(name);
   // Among concurrent pages, this must not land in the middle of a rewrite.
   const std::optional<LockedFile> lock =
-      site_.is_confined() ? std::make_optional<LockedFile>(heap_.deadline(), path, false) : std::nullopt;
+      site_.has_concurrent_runs() ? std::make_optional<LockedFile>(heap_.deadline(), path, false) : std::nullopt;
   replace(name, path, text, origin);
 }
 
@@ -122,7 +122,7 @@ bool Disk::remove(const Value& name) {
   }
   // Among concurrent pages, a rewrite that is under way must not bring the file back.
   const std::optional<LockedFile> lock =
-      site_.is_confined() ? std::make_optional<LockedFile>(heap_.deadline(), path, false) : std::nullopt;
+      site_.has_concurrent_runs() ? std::make_optional<LockedFile>(heap_.deadline(), path, false) : std::nullopt;
   memory_.forget(path);
   cache_.distrust();  // a link may have led to a file that the cache would not look at again
   if (::unlink(path.c_str()) == 0) return true;

@@ -136,7 +136,7 @@ bool FileCache::make_room(std::size_t bytes, const FileEntry* wanted) {
   for (int spared = 0; !has_room(bytes) && !holding_.empty() && spared < kMostSpared;) {
     const FileEntry& last = holding_.back();
     // A script cannot be freed before the run ends, and a build could compile it again any number of times.
-    const bool in_use = wanted != nullptr && !site_.is_confined() && std::ranges::any_of(last.loaded, is_compiled);
+    const bool in_use = wanted != nullptr && !site_.shares_cache() && std::ranges::any_of(last.loaded, is_compiled);
     if (&last == wanted || in_use) {
       holding_.splice(holding_.begin(), holding_, last.place);
       ++spared;
@@ -159,7 +159,7 @@ void FileCache::note_use(FileEntry& entry, const LoadedFile& file) {
   } else if (!scanning) {
     holding_.splice(holding_.begin(), holding_, entry.place);
   }
-  last_was_lent_ = site_.is_confined() || entry.lent || file.program != nullptr ||
+  last_was_lent_ = site_.shares_cache() || entry.lent || file.program != nullptr ||
                    (++entry.uses >= kUsesBeforeLending && run_bytes_ < budget_bytes_);
   if (!last_was_lent_) return;
   entry.lent = true;
@@ -175,7 +175,7 @@ const LoadedFile* FileCache::load(FileEntry& entry, FileForm form, std::size_t m
     return kept.get();
   }
   ++counts_.misses;
-  const bool shares = site_.is_confined();
+  const bool shares = site_.shares_cache();
   std::string key = shares ? static_cast<char>('0' + static_cast<int>(form)) + entry.real_path : "";
   std::shared_ptr<const LoadedFile> file = shares ? site_.find_loaded(key) : nullptr;
   if (file == nullptr || file->identity != entry.identity || !std::ranges::all_of(file->included, is_unchanged)) {
@@ -290,7 +290,7 @@ void FileCache::convert(Heap* heap, LoadedFile& file, const FileEntry& entry, Fi
     file.text.emplace(std::move(text), fragment ? Form::Markup : Form::Plain);
   } else {
     // A script run reads most files once, and seldom has outside text: scanning them would not pay.
-    const bool neutral = site_.is_confined() && is_neutral_markup(text);
+    const bool neutral = site_.shares_cache() && is_neutral_markup(text);
     file.text.emplace(std::move(text), neutral);
   }
 }

@@ -104,7 +104,7 @@ class FileCache {
   std::shared_ptr<const LoadedFile> read(Heap* heap, const FileEntry& entry, FileForm form,
                                          std::size_t max_bytes) const;
   void convert(Heap* heap, LoadedFile& file, const FileEntry& entry, FileForm form, std::string text) const;
-  bool is_scanning() const { return site_.is_confined() && run_bytes_ > (budget_bytes_ - linked_bytes_) / 2; }
+  bool is_scanning() const { return site_.shares_cache() && run_bytes_ > (budget_bytes_ - linked_bytes_) / 2; }
   bool has_room(std::size_t bytes) const { return bytes_ + linked_bytes_ + bytes <= budget_bytes_; }
 
   const Site& site_;

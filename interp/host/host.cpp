@@ -64,7 +64,7 @@ void Host::warn_of_datastar(std::string_view page) {
   const auto found = std::ranges::find_if(doubts, [page](const std::string& name) { return has(page, name + '='); });
   const bool warns = found != doubts.end() && (request_.header("datastar-request") || shows_datastar(page));
   if (warns) journal_.record(datastar_warning({}, *found));
-  if (site().mode() == Mode::Production || (warns && !site().is_confined())) doubts.clear();
+  if (site().mode() == Mode::Production || (warns && !has_response())) doubts.clear();
 }
 
 int Host::run(const Value& name, HeldOutput* output) {

@@ -40,7 +40,7 @@ void check_include_path(Heap& heap, const Value& url) {
 // A served page's tag must suit both nginx and Apache: an absolute path, with nothing that either would expand.
 Value include_tag(Call& call, const Value& name) {
   const Value url = with_path_prefix(call, kLinkPath, name);
-  const bool served = call.host().site().is_confined();
+  const bool served = call.host().has_response();
   check_include_path(call.heap(), url);
   std::string target;
   each_part(

@@ -10,7 +10,7 @@ namespace {
 // The languages that have no decimals get reals.
 Value number_result(const Call& call, Decimal number) {
   Value result = Value::decimal(number);
-  return result.is_decimal() && call.dialect().family.empty() ? Value::real(result.as_number()) : result;
+  return result.is_decimal() && !call.dialect().has_decimals ? Value::real(result.as_number()) : result;
 }
 
 // The digits of a number that no decimal holds exactly.

@@ -45,7 +45,7 @@ Value send_file(Call& call) {
   // The page decides who may have the file, so a cache must ask it each time.
   if (!response.has_header("Cache-Control")) response.set_header("Cache-Control", "private, no-cache");
   respond_with_file(host.request(), std::move(file), ChosenBy::Page, response);
-  if (!host.site().is_confined()) {
+  if (!host.has_response()) {
     host.flush();
     if (!response.file.copy_to(STDOUT_FILENO))
       fail(Fault::File, "cannot copy the file to standard output: " + system_message());

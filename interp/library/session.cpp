@@ -64,7 +64,7 @@ void Session::set(Call& call, const Value& name, const Value& value) {
   // Through JSON, so that this request sees just what the next one will.
   const Value kept = parse_json(call.heap(), write_json(call.heap(), value).text);
   apply(name, kept);
-  if (!call.host().site().is_confined()) return;
+  if (!call.host().has_response()) return;
   if (unseen_changes_.is_null()) return save(call);
   unseen_changes_.as_map().set(name, kept);
   send_sealed(call, kPendingCookie, unseen_changes_);

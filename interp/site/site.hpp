@@ -29,7 +29,16 @@ class Site {
        std::vector<std::string> visitors_folders = {});
 
   Mode mode() const { return mode_; }
+
+  // Whether its runs are kept to the site's own files, and to the hosts and commands that its settings allow.
   bool is_confined() const { return mode_ != Mode::Script; }
+
+  // Whether its files are kept from run to run, and shared among threads.
+  bool shares_cache() const { return mode_ != Mode::Script; }
+
+  // Whether several of its runs go on at once, and so must lock what they write, and write it at once and durably.
+  bool has_concurrent_runs() const { return mode_ != Mode::Script; }
+
   const std::string& root() const { return root_; }
   const std::string& document_root() const { return document_root_; }
   const Settings& settings() const { return settings_; }

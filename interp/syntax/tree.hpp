@@ -29,8 +29,8 @@ enum class NodeKind : std::uint8_t {
   IsUnset,       // a Global
   OrNull,        // a variable, which gives null and not an error if it was never assigned
   Assign,        // a variable or an Index; the value
-  Previous,      // none; in the value of an Assign to an Index whose `index` is 1, what that element was
-  Declare,       // a Global, bound anew until the current scope ends; the value, which may be unset if `index` is 1
+  Previous,      // none; in the value of an Assign to an Index that `reads_previous`, what that element was
+  Declare,       // a Global, bound anew until the current scope ends; the value, which is set unless `may_be_unset`
   Own,           // a Global, declared unless the current call already has it
   Binary,        // left, right; `op`
   Not,           // operand
@@ -69,6 +69,8 @@ struct Node {
   NodeKind kind = NodeKind::Constant;
   Operator op = Operator::Add;
   bool assigns = false;  // evaluating it may change a variable
+  bool reads_previous : 1 = false;
+  bool may_be_unset : 1 = false;
   std::uint16_t height = 1;
   std::uint32_t index = 0;
   SourceRange range{};

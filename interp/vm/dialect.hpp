@@ -35,6 +35,7 @@ struct Dialect {
   bool unset_is_error = false;  // reading an unset global fails; otherwise it gives null
   bool pads_arguments = false;  // missing arguments are null and extra ones dropped; otherwise both fail
   bool strict = false;          // null is no text, fractions are exact, and text functions keep marks exactly
+  bool has_decimals = false;    // otherwise the library gives it reals
 
   // Files of dialects with the same family, or else of the very same dialect, may include and call one another.
   std::string_view family{};

@@ -67,7 +67,7 @@ Node adapted(Node argument, const Builtin& function, std::size_t index, const st
     return through(adapter_for(function.name, index), std::move(argument));
   Node list = through(kListToPushTo, is_element ? tree::make(NodeKind::Previous, range) : argument);
   Node assignment = tree::assign(std::move(argument), std::move(list));
-  assignment.index = is_element ? 1 : 0;
+  assignment.reads_previous = is_element;
   return assignment;
 }
 

@@ -139,6 +139,7 @@ constexpr Dialect dialect_with(bool (*is_true)(const Value&)) {
           .items = words,
           .builtin_names = library_names,
           .dynamic_scope = true,
+          .has_decimals = true,
           .family = "scl",
           .settings = kPathSettingNames};
 }

@@ -139,7 +139,7 @@ Node SclParser::assignment() {
     value.add(std::move(operand));
   }
   Node node = tree::assign(std::move(target), std::move(value));
-  node.index = of_element ? 1 : 0;
+  node.reads_previous = of_element;
   return node;
 }
 

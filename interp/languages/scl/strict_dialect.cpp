@@ -138,6 +138,7 @@ constexpr Dialect strict_dialect_with(bool dynamic_scope) {
           .dynamic_scope = dynamic_scope,
           .unset_is_error = true,
           .strict = true,
+          .has_decimals = true,
           .family = "scl",
           .settings = kPathSettingNames};
 }

@@ -68,7 +68,9 @@ class TemplateCompiler {
     Node whole = tree::make(NodeKind::Block, {});
     for (const std::string& name : variables_) {
       Node given = tree::call(kGivenVariable, {}, tree::local(0, {}), tree::text(name.substr(2), {}));
-      whole.add(tree::make(NodeKind::Declare, {}, tree::global(name, {}), std::move(given))).children.back().index = 1;
+      whole.add(tree::make(NodeKind::Declare, {}, tree::global(name, {}), std::move(given)))
+          .children.back()
+          .may_be_unset = true;
     }
     whole.add(std::move(body));
     module_.dialect = &template_dialect();

@@ -22,7 +22,7 @@ Value parse(Call& call) {
 }
 
 Value generate(Call& call) {
-  const GeneratedHtml generated = generate_html(call.heap(), call.dialect(), call[0], call.host().site().is_confined());
+  const GeneratedHtml generated = generate_html(call.heap(), call.dialect(), call[0], call.host().has_response());
   if (Advisor* advisor = call.host().advisor(); advisor != nullptr && !generated.left_out.empty()) {
     advisor->warn(call.location(),
                   "generateHTML left out what outside text may not add to a page: " + generated.left_out,
@@ -135,7 +135,7 @@ Value request_map(Heap& heap, const Request& request) {
 Value show(Call& call) {
   Host& host = call.host();
   if (!call[0].is_text()) call.wrong_type(0, "a string");
-  if (host.site().is_confined()) {
+  if (host.has_response()) {
     host.print(call[0], call.location());
     return request_map(call.heap(), host.request());
   }

@@ -63,7 +63,7 @@ class Files {
 
   // A script's later appends to a file that took its first are gathered, as other processes need not see each at once.
   bool append(Call& call) {
-    const bool gathers = !host_.site().is_confined();
+    const bool gathers = !host_.site().has_concurrent_runs();
     if (gathers && call[0].text() == output_name_ && !output_name_.empty()) {
       pending_ += call[1].text();
       origin_ = call.location();
@@ -94,7 +94,7 @@ class Files {
     const std::string_view name = call[0].text();
     if (name == "-") {
       const Request& request = host_.request();
-      if (!standard_ && host_.site().is_confined()) {
+      if (!standard_ && host_.has_response()) {
         bool has_warned = false;
         standard_.emplace(
             LineReader(host_.heap(), decoded(call, request.body.empty() ? request.query : request.body, has_warned)),
