@@ -1,4 +1,4 @@
-# The layers, lowest first. tests/test_layers.py holds each folder's includes to what it USES here.
+# The layers, lowest first. tests/project/test_layers.py holds each folder's includes to what it USES here.
 scl_layer(scl_base base USES ${CMAKE_DL_LIBS})
 scl_layer(scl_syntax syntax USES scl_base)
 scl_layer(scl_vm vm USES scl_base)

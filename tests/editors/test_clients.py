@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.processes import BIN, BUILD, REPOSITORY
 from tests.support.servers import write_files
-from tests.test_docs import blocks
+from tests.manual.test_docs import blocks
 
 SETTINGS = {language: code for language, _, code in blocks(REPOSITORY / "docs/editors.md")}
 HERE = Path(__file__).parent

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.gateways.test_stored_formats import SECRET, SESSION_1
+from tests.project.test_stored_formats import SECRET, SESSION_1
 from tests.support import fastcgi
 from tests.support.fronts import Front
 from tests.support.processes import connect

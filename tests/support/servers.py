@@ -160,6 +160,10 @@ class Stage(ExitStack):
         return (self.nginx(site, pool) if gateway == "nginx" else self.apache(site, "proxy-fcgi", pool)[0]), pool
 
 
+def psql(url: str, sql: str) -> str:
+    return subprocess.check_output(["psql", "-XAtqc", sql, url], text=True).strip()
+
+
 class Postgres:
     def __init__(self, stage: Stage) -> None:
         self._bin = max(Path("/usr/lib/postgresql").glob("*/bin"))

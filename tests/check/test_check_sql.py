@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.processes import scl
 from tests.support.servers import write_files
-from tests.test_warnings import warnings_in
+from tests.check.test_warnings import warnings_in
 
 SITE = {
     "scl.toml": 'migrations = "migrations"',

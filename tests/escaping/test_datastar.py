@@ -10,7 +10,7 @@ from urllib.parse import quote
 import pytest
 from selenium.webdriver.support.wait import WebDriverWait
 
-from tests.gateways.test_frameworks import ATTACKS, HEAD, MODULES
+from tests.escaping.test_frameworks import ATTACKS, HEAD, MODULES
 from tests.support.processes import scl
 
 # Datastar rewrites these wherever they stand in a script.

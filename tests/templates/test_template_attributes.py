@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.processes import scl
 from tests.support.servers import write_files
-from tests.test_templates import rendered
+from tests.templates.test_templates import rendered
 
 VALUES = """["v": as_text("a b"), "words": from_json('["x", "y"]'), "scheme": from_json('["ava", "script"]')]"""
 

@@ -3,7 +3,6 @@
 import os
 import signal
 import socket
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlencode
 
@@ -11,6 +10,7 @@ import pytest
 
 from tests.support.pgbouncer import behind_pgbouncer
 from tests.support.processes import children_of, eventually, free_port, scl
+from tests.support.servers import psql
 from tests.support.slow_names import slow_names
 
 FILES = {
@@ -21,10 +21,6 @@ FILES = {
         foreach $row in $rows foreach $cell in $row { print(raw($cell)); exit(); }""",
     "public/plain.scl": 'print("plain");',
 }
-
-
-def psql(url, sql):
-    return subprocess.check_output(["psql", "-XAtqc", sql, url], text=True).strip()
 
 
 class Pages:

@@ -1,20 +1,16 @@
 """Values on their way into a database and back: numbers, times, bytes, long lists and letter case."""
 
 import sqlite3
-import subprocess
 from urllib.parse import urlencode
 
 import pytest
 
 from tests.support.pgbouncer import behind_pgbouncer
+from tests.support.servers import psql
 from tests.support.sql_pages import ScriptRunner
 
 SQLITE = "sqlite:data/site.db"
 FIRST = "function #first($rows) { foreach $row in $rows foreach $cell in $row return $cell; return null; }"
-
-
-def psql(url, sql):
-    return subprocess.check_output(["psql", "-XAtqc", sql, url], text=True).strip()
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from random import Random
 
 import pytest
 
-from tests.gateways.generated_sql import SCHEMA, Generator, rows, take_values
+from tests.database.generated_sql import SCHEMA, Generator, rows, take_values
 from tests.support.sql_pages import ScriptRunner
 
 STATEMENTS = 400

@@ -17,7 +17,7 @@ import pytest
 
 from tests.support.processes import scl
 
-FOLDER = Path(__file__).parent / "scripts"
+FOLDER = Path(__file__).parents[1] / "scripts"
 SCRIPTS = sorted(path for path in FOLDER.glob("*/*.*") if path.suffix != ".out")
 COMMENT = re.compile(r"(//|/\*|#|<!--) (expect|expect error|expect runtime error|flags): ?(.*?)( \*/| -->)?$")
 

@@ -13,7 +13,7 @@ from tests.support.browsing import follow
 from tests.support.http import Client
 from tests.support.processes import BIN, REPOSITORY, scl
 from tests.support.servers import write_files
-from tests.test_docs import files_of
+from tests.manual.test_docs import files_of
 
 PICTURE = "data:image/gif;base64,R0lGODlhAQABAAAAACwAAAAAAQABAAACAkQBADs="
 COLOURS = (

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.processes import REPOSITORY, scl
 from tests.support.servers import write_files
-from tests.test_docs import EXAMPLES, EXTENSIONS, files_of
+from tests.manual.test_docs import EXAMPLES, EXTENSIONS, files_of
 
 
 def warnings_in(text):

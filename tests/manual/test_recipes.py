@@ -11,7 +11,7 @@ import pytest
 from tests.support.mail import outbox
 from tests.support.processes import REPOSITORY, scl
 from tests.support.servers import write_files
-from tests.test_docs import files_of
+from tests.manual.test_docs import files_of
 
 ADA = {"email": "ada@example.com", "password": "a long password"}
 
