@@ -30,7 +30,9 @@ class MarkTyper {
 
   MarkUses find() {
     for (std::size_t number = 0; number < read_.meetings.size(); ++number) {
-      const auto has_marks = [this](std::size_t term) { return carries_mark(read_.terms[term]); };
+      const auto has_marks = [this](std::size_t term) {
+        return carries_mark(read_.terms[term]) || !aliased_marks(read_.terms[term]).empty();
+      };
       if (std::ranges::any_of(read_.meetings[number].terms, has_marks)) visit(number);
     }
     return std::move(found_);
@@ -42,13 +44,25 @@ class MarkTyper {
            std::ranges::any_of(term.parts, [this](std::size_t part) { return carries_mark(read_.terms[part]); });
   }
 
+  // The terms with marks that a name stands for, as `most` does after `select ? as most`.
+  std::vector<std::size_t> aliased_marks(const SqlTerm& term) const {
+    const std::string name = term.shape == SqlTerm::Shape::Name && !aliases_.empty() ? tokens_[term.token].name() : "";
+    const auto found = aliases_.find(name);
+    std::vector<std::size_t> terms;
+    if (found == aliases_.end()) return terms;
+    std::ranges::copy_if(found->second, std::back_inserter(terms),
+                         [this](std::size_t one) { return carries_mark(read_.terms[one]); });
+    if (!terms.empty() && columns_(name) != SqlType::None) terms.clear();
+    return terms;
+  }
+
   Typing typing_of(const SqlTerm& term) {
     using enum SqlTerm::Shape;
     if (term.shape == Name) return {type_of_name(tokens_[term.token].name()), true};
     if (term.shape == Row) return {SqlType::Unknown, true};
     Typing typing{term.type, term.shape == Result};
     for (const std::size_t part : term.parts) typing.include(typing_of(read_.terms[part]));
-    if (term.shape == Trimmed && typing.type != SqlType::None) typing.type = SqlType::Text;
+    if (term.shape == Spelt && typing.type != SqlType::None) typing.type = SqlType::Text;
     if (term.shape == Choice && typing.type >= SqlType::Typed) typing.type = SqlType::Loose;
     return typing;
   }
@@ -105,23 +119,32 @@ class MarkTyper {
       if (at == 0 && has_list) other = meeting.list;
       const bool is_converted = faces_one && !(at == 0 && has_list) && is_column(term_at(*model)) &&
                                 term_at(at).shape == SqlTerm::Shape::Mark && side.type <= SqlType::Typed;
-      note(term_at(at),
-           {meeting.relation, number, 0, side.type, meeting.whole, term_at(at).range, other, at == 0, false,
-            is_converted, meeting.negated},
-           side.is_firm);
+      MarkUse use{.relation = meeting.relation,
+                  .meeting = number,
+                  .mark = 0,
+                  .side = side.type,
+                  .whole = meeting.whole,
+                  .value = term_at(at).range,
+                  .other = other,
+                  .is_first = at == 0,
+                  .is_converted = is_converted,
+                  .is_negated = meeting.negated};
+      note(term_at(at), use, side.is_firm);
+      use.is_indirect = true;
+      for (const std::size_t aliased : aliased_marks(term_at(at))) note(read_.terms[aliased], use, side.is_firm);
     }
   }
 
   // Notes the use for each mark whose value the term may have.
   void note(const SqlTerm& term, MarkUse use, bool is_firm) {
-    use.is_trimmed |= term.shape == SqlTerm::Shape::Trimmed;
-    if (term.shape == SqlTerm::Shape::Column) use.value = use.other = {};
+    use.is_indirect |= term.shape == SqlTerm::Shape::Spelt;
+    if (term.shape == SqlTerm::Shape::Column && !use.is_indirect) use.value = use.other = {};
     if (term.shape == SqlTerm::Shape::Row) return;
     for (const std::size_t part : term.parts) note(read_.terms[part], use, is_firm);
     if (term.shape != SqlTerm::Shape::Mark) return;
     use.mark = term.token;
     found_.uses.push_back(use);
-    if (firm_[use.mark] || use.is_trimmed) return;
+    if (firm_[use.mark] || use.is_indirect) return;
     SqlType& type = found_.types[use.mark];
     if (use.relation == Relation::Stored) type = SqlType::None;  // the column converts it, and keeps the zeros of 007
     if (use.relation > Relation::Alike || use.side == SqlType::None) return;

@@ -14,10 +14,10 @@ struct MarkUse {
   std::size_t mark;  // its token
   SqlType side;      // of what it meets; None if that is only marks
   TokenRange whole;
-  TokenRange value;       // the term
-  TokenRange other{};     // what it meets, or one of those. Empty if that cannot be written beside the mark
-  bool is_first = false;  // of the meeting's terms
-  bool is_trimmed = false;
+  TokenRange value;           // the term
+  TokenRange other{};         // what it meets, or one of those. Empty if that cannot be written beside the mark
+  bool is_first = false;      // of the meeting's terms
+  bool is_indirect = false;   // the term is a text that is made from it, or an alias of it
   bool is_converted = false;  // it is compared with a column, by whose type SQLite converts it
   bool is_negated = false;
 };

@@ -339,7 +339,8 @@ class ExpressionReader {
     if (function.is_any({"lag", "lead", "nth_value"}) && arguments.size() > 1) arguments.erase(arguments.begin() + 1);
     if (function.is_any({"coalesce", "ifnull", "iif", "lag", "lead", "first_value", "last_value", "nth_value"}))
       return add_choice(Relation::Alike, begin, arguments);
-    if (function.is("trim")) return add({.shape = Shape::Trimmed, .range = {begin, at_}, .parts = {arguments[0]}});
+    if (function.is("trim")) return add({.shape = Shape::Spelt, .range = {begin, at_}, .parts = {arguments[0]}});
+    if (function.is_any({"date", "datetime"})) return add({Shape::Spelt, {begin, at_}, SqlType::Text, 0, arguments});
     if (function.is_any({"concat", "concat_ws", "format", "json_build_array", "json_build_object", "jsonb_build_array",
                          "jsonb_build_object", "to_json", "to_jsonb"})) {
       for (const std::size_t argument : arguments) meet(Relation::Shown, begin, {argument});

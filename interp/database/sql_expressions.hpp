@@ -39,7 +39,7 @@ struct SqlTerm {
     Constant,  // of `type`
     Result,    // of an operator or a function that always gives `type`
     Choice,    // its value is that of one of its parts: coalesce, min, case
-    Trimmed,   // trim() of its part
+    Spelt,     // a text that is made from its parts, by trim or a function of dates
     Column,    // of a subquery, with a part for each SELECT or row of VALUES
     Row,
   };

@@ -83,7 +83,7 @@ std::vector<MarkRole> roles_of_marks(std::span<const SqlToken> tokens) {
   std::vector<MarkRole> roles(places.size());
   std::unordered_map<std::size_t, std::size_t> choices;  // for a mark, the choice among marks that it is in
   for (const MarkUse& use : find_mark_uses(tokens, [](const std::string&) { return SqlType::Unknown; }).uses) {
-    if (use.is_trimmed) continue;
+    if (use.is_indirect) continue;
     MarkRole& role = roles[static_cast<std::size_t>(std::ranges::lower_bound(places, use.mark) - places.begin())];
     role.is_compared |= use.relation <= Relation::Extreme;
     role.is_operand |= use.relation == Relation::Arithmetic;

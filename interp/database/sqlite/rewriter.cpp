@@ -46,13 +46,13 @@ Change change_by_row(const MarkUse& use, const Value& value) {
 Change change_to_compare(const MarkUse& use, const Value& value) {
   const bool is_numeric = !value.is_text() || spells_number(value.text());
   if (use.relation == Relation::Order && !is_numeric) return Change::Guard;
-  if (use.relation == Relation::Order && use.side == SqlType::Date && !use.is_trimmed) {
+  if (use.relation == Relation::Order && use.side == SqlType::Date && !use.is_indirect) {
     const bool is_zero = value.is_text() ? value.text() == "0" : value.as_number() == 0;
     return is_zero ? Change::None : Change::GuardNumber;
   }
   // A stored text is not taken for a number, but a view's column may be text by its nature.
   if (!value.is_text()) return use.side == SqlType::Unknown ? change_by_row(use, value) : Change::None;
-  const bool varies = is_numeric ? use.is_trimmed || (use.side >= SqlType::Typed && !use.is_converted)
+  const bool varies = is_numeric ? use.is_indirect || (use.side >= SqlType::Typed && !use.is_converted)
                                  : use.side == SqlType::Boolean && truth_of_word(value.text());
   return varies ? change_by_row(use, value) : Change::None;
 }
@@ -72,7 +72,7 @@ bool may_need_change(const MarkUse& use) {
   if (use.relation == Relation::Frame) return true;
   if (use.relation > Relation::Extreme || use.value.size() == 0 || use.side == SqlType::Text) return false;
   if (use.side == SqlType::None) return true;
-  return use.other.size() > 0 && (use.relation == Relation::Order || use.is_trimmed || use.side == SqlType::Boolean ||
+  return use.other.size() > 0 && (use.relation == Relation::Order || use.is_indirect || use.side == SqlType::Boolean ||
                                   (use.side >= SqlType::Typed && !use.is_converted));
 }
 
