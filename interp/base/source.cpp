@@ -51,6 +51,7 @@ FileLocation Source::place(SourceRange range) const {
 }
 
 void Diagnostics::error(SourceRange range, std::string message, std::string hint) {
+  if (is_muted) return;
   FileLocation place = source_.place(range);
   if (!has_one_at(found_, place)) found_.push_back({std::move(place), std::move(message), std::move(hint)});
   if (found_.size() >= kMaxErrors) raise_if_any();

@@ -70,6 +70,9 @@ class Diagnostics {
   // In source order.
   std::vector<Diagnostic> take_warnings();
 
+  // Errors are dropped, and none ends the reading. It is for a text that is read only for its outline or its tokens.
+  bool is_muted = false;
+
   bool lost_definitions = false;  // a statement that was skipped after an error may have defined a function
 
   // Unless it is Nobody, a front end may spend time on finding warnings. For a Run it may also add code that looks for

@@ -126,20 +126,22 @@ class Completer {
 
   void add_names_in_text(std::size_t index) {
     using enum Outline::Link::Kind;
-    const std::optional<Outline::Link::Kind> kind = link_kind_at(tokens_, index);
+    const std::vector<Outline::Link>& links = document_.outline.links;
+    const auto link =
+        std::ranges::find(links, tokens_[index].range.begin, [](const auto& one) { return one.range.begin; });
     const std::string_view text = document_.buffer.source().text();
     const std::size_t start = tokens_[index].range.begin + 1;
     const std::string_view typed = text.substr(start, offset_ - start);
-    if (!kind || std::ranges::any_of(typed, is_control)) return;
+    if (link == links.end() || std::ranges::any_of(typed, is_control)) return;
     const auto is_in_name = [](char c) { return is_word(c) || has(".-", c) || !is_ascii(c); };
-    if ((kind == Part || kind == Rendered) && !starts_at_root(typed)) {
+    if ((link->kind == Part || link->kind == Rendered) && !starts_at_root(typed)) {
       replaced_ =
           SourceRange::between(start, skip_while(text, offset_, [&](char c) { return is_in_name(c) || c == '/'; }));
       return add_templates();
     }
     const std::size_t step = typed.rfind('/') + 1;
     replaced_ = SourceRange::between(start + step, skip_while(text, offset_, is_in_name));
-    add_files(typed.substr(0, step), kind == Script);
+    add_files(typed.substr(0, step), link->kind == Script);
   }
 
   // A template has its whole name at once, as there are few of them.

@@ -3,8 +3,8 @@
 
 #include <span>
 
+#include "interp/languages/scl/outline.hpp"
 #include "interp/lsp/json.hpp"
-#include "interp/lsp/outline.hpp"
 
 namespace scl::lsp {
 

@@ -55,7 +55,8 @@ void list_files(const std::string& folder, const std::vector<std::string>& left_
 
 Document::Document(std::string its_uri, const std::string& its_path, Kind its_kind, std::string_view text)
     : uri(std::move(its_uri)), path(its_path), kind(its_kind), buffer(its_path, text) {
-  if (is_scl()) outline = outline_of(tokens());
+  if (!is_scl() || buffer.text().size() > kMaxSourceBytes) return;
+  outline = kind == Kind::Template ? outline_template(buffer.source()) : outline_script(buffer.source());
 }
 
 Json Document::range_json(SourceRange range) const {

@@ -6,9 +6,10 @@
 
 #include "interp/base/file_identity.hpp"
 #include "interp/check/source_files.hpp"
+#include "interp/languages/scl/outline.hpp"
 #include "interp/lsp/buffer.hpp"
 #include "interp/lsp/json.hpp"
-#include "interp/lsp/outline.hpp"
+#include "interp/lsp/tokens.hpp"
 
 namespace scl::lsp {
 
@@ -19,7 +20,7 @@ struct Document {
   Document(std::string its_uri, const std::string& its_path, Kind its_kind, std::string_view text);
 
   bool is_scl() const { return kind == Kind::Script || kind == Kind::Template; }
-  Tokens tokens() const { return {buffer.source(), kind == Kind::Template}; }
+  Tokens tokens() const { return {buffer.source(), outline.code, kind == Kind::Template}; }
 
   // The protocol's Range and Location.
   Json range_json(SourceRange range) const;

@@ -1,8 +1,7 @@
-// The tokens of a script, or of a template's tags, from SCL's own lexer.
-//
-// The parser drops a statement that is half typed, and that is just where an editor asks. So what the server knows of
-// names comes from these tokens, and only its diagnostics come from the parser.
+// The tokens of a script, or of a template's tags, from SCL's own lexer. They tell what the cursor is on.
 #pragma once
+
+#include <span>
 
 #include "interp/syntax/lexer.hpp"
 
@@ -16,7 +15,8 @@ namespace scl::lsp {
 // of a script, and of each tag. A tag's first token is the symbol `{{` or `{%`. The source must outlive the tokens.
 class Tokens {
  public:
-  Tokens(const Source& source, bool is_template);
+  // `code` is the Outline's.
+  Tokens(const Source& source, std::span<const SourceRange> code, bool is_template);
 
   std::size_t size() const { return tokens_.size(); }
 
@@ -37,13 +37,7 @@ class Tokens {
   // Whether the offset is in no comment and, in a template, within a tag.
   bool is_code(std::size_t offset) const;
 
-  // The white space and comments before a token.
-  std::string_view gap_before(std::size_t index) const;
-
  private:
-  void read_tags(Diagnostics& diagnostics);
-  void read(Diagnostics& diagnostics, SourceRange part);
-
   std::string_view text_;
   bool is_template_;
   std::vector<Token> tokens_;

@@ -14,6 +14,7 @@ Parser::Nested::Nested(Parser& parser) : parser_(parser) {
     parser.error(parser.peek().range, fmt::format("this is nested more than {} levels deep", kMaxNesting),
                  "move a part of it into a function or a variable");
     parser.diagnostics_.raise_if_any();
+    throw Abandon();  // if errors are muted
   }
   ++parser.depth_;
 }
@@ -50,6 +51,7 @@ const Token& Parser::expect(std::string_view spelling, std::string hint) {
 
 void Parser::expect_closing(std::string_view spelling, const Token& opener) {
   if (accept(spelling)) return;
+  if (diagnostics_.is_muted) throw Abandon();
   const FileLocation place = diagnostics_.source().place(opener.range);
   unexpected(quote(spelling),
              fmt::format("the {} at line {}, column {} is still open", quote(opener.text), place.line, place.column));
@@ -82,7 +84,8 @@ void Parser::abandon(SourceRange range, std::string message, std::string hint) {
 
 void Parser::unexpected(std::string_view wanted, std::string hint) {
   // The lexer has already said what is wrong with an invalid token.
-  if (peek().kind == TokenKind::Invalid || previous().kind == TokenKind::Invalid) throw Abandon();
+  if (diagnostics_.is_muted || peek().kind == TokenKind::Invalid || previous().kind == TokenKind::Invalid)
+    throw Abandon();
   explain_unexpected();
   abandon(peek().range, fmt::format("expected {}, found {}", wanted, at_end() ? "the end" : quote(peek().text)),
           std::move(hint));

@@ -57,3 +57,22 @@ def test_long_runs_of_one_thing(client, name):
         client.type(name, text := piece * 5000)
         ask_all(client, name, text, len(text))
         assert client.diagnostics(name) is not None
+
+
+def test_a_half_typed_statement_hides_nothing_round_it(client):
+    for text, labels in [
+        ("function #f($a $b) { $l = 1; $‸ } $top = 1;", "$a $b $l $Return $top"),
+        ("function #f($a) return uper($a, @) . $b . $‸; $top = 1;", "$a $b $Return $top"),
+        ("$top = \nfunction #f($a) { $l = ; } $‸", "$top"),
+        ("for ($i = 0; $i < $n; $i++) { $in = 1; } } $after = $‸", "$i $n $in $after"),
+        ("bind page { Title $t; Body : $b; } $‸", "$t $b"),
+        ("echo(1 2);" * 200 + "$late = $‸", "$late"),
+    ]:
+        found = [item["label"] for item in client.ask("completion", "public/a.scl", text)]
+        assert " ".join(found[:-4]) == labels, text  # the last four are the paths
+
+
+def test_a_half_typed_map_gives_its_template_every_key(client):
+    client.type("public/a.scl", 'render("a.html", ["a": $, "b": , "c": upp, "d": min(), "e": 1')
+    found = client.ask("completion", "templates/a.html", "{{ $‸ }}")
+    assert [item["label"] for item in found] == ["$a", "$b", "$c", "$d", "$e"]

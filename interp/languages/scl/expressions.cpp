@@ -166,6 +166,7 @@ Node SclParser::primary() {
     return tree::constant(advance().text == "null" ? Literal() : Literal(token.text == "true"), token.range);
   }
   if (token.kind == TokenKind::Word) return builtin_call(false);
+  if (outline_ != nullptr && !at("(")) return {};  // a value has yet to be typed
   if (!accept("(")) unexpected("a value");
   Node inner = expression();
   if (at("=")) unexpected("')'", "compare with ==; an assignment is a statement of its own");
@@ -174,6 +175,7 @@ Node SclParser::primary() {
 }
 
 std::string_view SclParser::name_after(std::string_view sigil, std::string_view what) {
+  if (outline_ != nullptr && at(sigil)) return outline_name();
   if (!at(sigil) || peek(1).kind != TokenKind::Word) {
     const std::string hint = fmt::format("the name of {} is {} and a word, such as {}{}", what, sigil, sigil,
                                          peek().kind == TokenKind::Word ? peek().text : "total");
@@ -206,7 +208,10 @@ Node SclParser::collection() {
   }
   Node node = tree::make(NodeKind::List, opener.range);
   const Finally leave([this, outer = std::exchange(in_collection_, true)] { in_collection_ = outer; });
+  const std::optional<std::size_t> link = link_with_values();
   separated(opener, "]", [&] {
+    if (link && at(":", 1) && consists_of(peek().value, is_word))
+      outline_->links[*link].variables.push_back("$" + peek().value);
     node.add(expression());
     if (node.children.size() == 1 && at(":")) node.kind = NodeKind::Map;
     if (node.kind == NodeKind::List) return;
@@ -234,18 +239,19 @@ Node SclParser::command() {
 
 // builtin call = word "(" [expression {"," expression}] ")", where a bare word may name a bind set
 Node SclParser::builtin_call(bool as_statement) {
-  if (!at("(", 1)) bare_word();
-  const Builtin* builtin = find_library_function(peek().text);
-  if (builtin == nullptr) unknown_function();
+  const Builtin* builtin = at("(", 1) ? find_library_function(peek().text) : nullptr;
+  if (builtin == nullptr && outline_ != nullptr) return outline_unknown_word();
+  if (builtin == nullptr) at("(", 1) ? unknown_function() : bare_word();
   const bool as_member = at_member();
   const Token& name = advance();
   Node node = tree::call(*builtin, name.range);
   node.assigns = runs_script_code(*builtin);
   separated(advance(), ")", [&] {
+    if (outline_ != nullptr && node.children.empty()) outline_call(*builtin);
     const bool set = takes_bind_set(*builtin, node.children.size()) && peek().kind == TokenKind::Word && !at("(", 1);
     node.add(set ? tree::text(advance().text, name.range) : expression());
   });
-  if (!builtin->accepts(node.children.size())) {
+  if (outline_ == nullptr && !builtin->accepts(node.children.size())) {
     wrong_count(name, *builtin, node.children.size(), as_member);
     node.kind = NodeKind::List;  // the checker still reads the tree, and counts on a call having its arguments
   }

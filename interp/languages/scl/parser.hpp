@@ -4,26 +4,40 @@
 // In the grammar above each function, [x] is optional, {x} repeats, and | separates choices.
 #pragma once
 
+#include <functional>
 #include <set>
 
+#include "interp/languages/scl/outline.hpp"
 #include "interp/languages/scl/written.hpp"
 #include "interp/syntax/parser.hpp"
 
 namespace scl {
 
+constexpr LexerRules kSclTokens = {.symbols = "$#(){}[];:,.=+-*/%<>!?|&@",
+                                   .symbol_pairs = "== != <= >= && || -> ?? += -= *= .=",
+                                   .slash_comments = true,
+                                   .block_comments = true,
+                                   .quotes = "\"`",
+                                   .doubled_quotes = true,
+                                   .single_quotes = true};
+
 class SclParser : protected Parser {
  public:
-  SclParser(Diagnostics& diagnostics, bool compat);
+  // With an outline, the parser fills that and makes no tree of any use. Its errors must be muted then.
+  SclParser(Diagnostics& diagnostics, bool compat, Outline* outline = nullptr);
 
   Module parse_file();
+  void outline_to_end();
 
  protected:
   // For the inside of one tag of a template. The variables that it names are added to `variables`.
-  SclParser(Diagnostics& diagnostics, SourceRange part, std::set<std::string>& variables);
+  SclParser(Diagnostics& diagnostics, SourceRange part, std::set<std::string>& variables, Outline* outline);
 
   Node expression();
   Node variable();
   Node assignment();
+  void outline_link(Outline::Link::Kind kind);
+  Outline* outline() const { return outline_; }
 
  private:
   // What the function being parsed has so far.
@@ -36,6 +50,7 @@ class SclParser : protected Parser {
   Node statements(SourceRange start, bool braced);
   Node block();
   Node statement();
+  Node any_statement();
   Node simple_statement();
   Node conditional();
   Node loop_body();
@@ -74,6 +89,15 @@ class SclParser : protected Parser {
   [[noreturn]] void wrong_count(const Token& name, const Builtin& builtin, std::size_t count, bool as_member);
   void skip_php_tag();
 
+  // In outline.cpp.
+  void outline_statement(const std::function<void()>& parse);
+  void outline_rest();
+  Node outline_unknown_word();
+  std::string_view outline_name();
+  void outline_function(const FunctionTree& function);
+  void outline_call(const Builtin& builtin);
+  std::optional<std::size_t> link_with_values() const;
+
   Module module_;
   std::vector<WrittenFunction> written_{1};  // as the module's functions, if warnings are wanted
   Context context_;
@@ -81,6 +105,9 @@ class SclParser : protected Parser {
   bool strict_ = false;
   bool in_collection_ = false;
   std::set<std::string>* template_variables_ = nullptr;
+  Outline* outline_;
+  std::size_t outlined_function_ = Outline::kTopLevel;
+  bool is_cut_short_ = false;  // the text ends inside a statement
 };
 
 }  // namespace scl

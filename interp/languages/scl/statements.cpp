@@ -13,14 +13,6 @@
 namespace scl {
 namespace {
 
-constexpr LexerRules kRules = {.symbols = "$#(){}[];:,.=+-*/%<>!?|&@",
-                               .symbol_pairs = "== != <= >= && || -> ?? += -= *= .=",
-                               .slash_comments = true,
-                               .block_comments = true,
-                               .quotes = "\"`",
-                               .doubled_quotes = true,
-                               .single_quotes = true};
-
 constexpr auto kUpdates = std::to_array<BinaryRule>({
     {"+=", 0, NodeKind::Binary, Operator::Add},
     {"-=", 0, NodeKind::Binary, Operator::Subtract},
@@ -35,11 +27,13 @@ constexpr const char* kBindForm = "write: bind NAME { Placeholder : \"file.html\
 
 Module lower_scl(Diagnostics& diagnostics, bool compat) { return SclParser(diagnostics, compat).parse_file(); }
 
-SclParser::SclParser(Diagnostics& diagnostics, bool compat)
-    : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kRules), compat_(compat) {}
+SclParser::SclParser(Diagnostics& diagnostics, bool compat, Outline* outline)
+    : Parser(diagnostics, SourceRange::between(0, diagnostics.source().text().size()), kSclTokens),
+      compat_(compat),
+      outline_(outline) {}
 
-SclParser::SclParser(Diagnostics& diagnostics, SourceRange part, std::set<std::string>& variables)
-    : Parser(diagnostics, part, kRules), strict_(true), template_variables_(&variables) {}
+SclParser::SclParser(Diagnostics& diagnostics, SourceRange part, std::set<std::string>& variables, Outline* outline)
+    : Parser(diagnostics, part, kSclTokens), strict_(true), template_variables_(&variables), outline_(outline) {}
 
 // file = ["strict" ";"] {statement}
 Module SclParser::parse_file() {
@@ -79,10 +73,15 @@ Node SclParser::block() {
   return node;
 }
 
-// statement = ";" | block | conditional | for each | "while" expression statement | attempt | function definition |
-// bind
-//           | (jump | simple statement) ";"
 Node SclParser::statement() {
+  if (outline_ == nullptr) return any_statement();
+  outline_statement([this] { any_statement(); });
+  return {};
+}
+
+// statement = ";" | block | conditional | for each | "while" expression statement | attempt | function definition
+//           | bind | (jump | simple statement) ";"
+Node SclParser::any_statement() {
   const Nested nested(*this);
   const Token& first = peek();
   if (accept(";")) return tree::make(NodeKind::Block, first.range);
@@ -203,6 +202,7 @@ Node SclParser::for_each() {
 std::string SclParser::parameter() {
   if (peek().kind == TokenKind::Word && at("$", 1)) abandon(peek().range, "a parameter has no type", "leave it out");
   std::string name = "$" + std::string(name_after("$", "a parameter"));
+  if (outline_ != nullptr) outline_->functions.back().parameters.push_back(name);
   if (at("=")) {
     abandon(peek().range, "a parameter has no default",
             fmt::format("pass null, and start the function with {0} = {0} ?? default;", name));
@@ -215,6 +215,7 @@ Node SclParser::function_definition() {
   advance();
   const SourceRange start = peek().range;
   FunctionTree function{.name = "#" + std::string(name_after("#", "a function")), .range = since(start)};
+  if (outline_ != nullptr) outline_function(function);
   std::vector<std::string> parameters;
   separated(expect("("), ")", [&] {
     parameters.push_back(parameter());
@@ -258,7 +259,10 @@ Node SclParser::bind() {
   const Node set = tree::text(name.text, name.range);
   const Token& opener = expect("{", kBindForm);
   Node all = tree::make(NodeKind::Block, start);
-  each_statement(true, [&] { all.add(binding(set)); });
+  each_statement(true, [&] {
+    if (outline_ != nullptr) return outline_statement([&] { binding(set); });
+    all.add(binding(set));
+  });
   expect_closing("}", opener);
   if (all.children.empty()) all.add(tree::call(bind_builtin(), start, set));
   return all;

@@ -10,30 +10,39 @@ using ItemKind = TemplateItem::Kind;
 
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
-// The first `{{` or `{%`.
+// In `a{{% if` and `${{{ $name }}}` the first brace is text.
+bool opens_tag(std::string_view text, std::size_t at) {
+  const std::string_view next = text.substr(at, 3);
+  return next.starts_with("{%") || (next.starts_with("{{") && next != "{{{" && next != "{{%");
+}
+
 std::size_t find_opener(std::string_view text, std::size_t at) {
-  while ((at = text.find('{', at)) != kNowhere && at + 1 < text.size() && !has("{%", text[at + 1])) ++at;
-  if (at == kNowhere || at + 1 == text.size()) return text.size();
-  while (text.substr(at, 3) == "{{{" || text.substr(at, 3) == "{{%") ++at;  // as in `a{{% if` and `${{{ $name }}}`
+  while ((at = text.find('{', at)) != kNowhere && !opens_tag(text, at)) ++at;
   return at;
 }
 
 // The first closer that is in no text and no comment. Failing that, any, so that the lexer can say what is open.
-std::size_t find_closer(std::string_view text, std::size_t from, std::string_view closer) {
+// If the tag may be `half_typed`, it ends at the latest where the next begins, and a quote counts only within its line.
+std::size_t find_closer(std::string_view text, std::size_t from, std::string_view closer, bool half_typed) {
   for (std::size_t at = from; at < text.size(); ++at) {
     const char c = text[at];
-    if (text.substr(at, 2) == closer) return at;
+    if (text.substr(at, 2) == closer || (half_typed && opens_tag(text, at))) return at;
     if (text.substr(at, 2) == "/*") at = std::min(text.find("*/", at + 2), text.size()) + 1;
     if (!has("\"'`", c)) continue;
-    for (++at; at < text.size() && text[at] != c;) at += c == '\'' && text[at] == '\\' ? 2U : 1U;
+    std::size_t end = at + 1;
+    while (end < text.size() && text[end] != c && !(half_typed && has("\r\n", text[end])))
+      end += c == '\'' && text[end] == '\\' ? 2U : 1U;
+    if (!half_typed || (end < text.size() && text[end] == c)) at = end;
   }
-  return text.find(closer, from);
+  return half_typed ? text.size() : text.find(closer, from);
 }
 
 class TemplateReader {
  public:
-  TemplateReader(TemplateFile& file, std::set<std::string>& variables)
-      : file_(file), text_(file.source->text()), diagnostics_(*file.source), variables_(variables) {}
+  TemplateReader(const Source& source, TemplateFile& file, std::set<std::string>& variables, Outline* outline = nullptr)
+      : file_(file), text_(source.text()), diagnostics_(source), variables_(variables), outline_(outline) {
+    diagnostics_.is_muted = outline != nullptr;
+  }
 
   // template = {text | value tag | command tag}, where `end` closes each `if`, `foreach`, `block` and `verbatim`
   void read() {
@@ -52,7 +61,7 @@ class TemplateReader {
     if (end <= at_) return;
     const SourceRange range = SourceRange::between(std::exchange(at_, end), end);
     if (!verbatim) look_for_foreign_tags(range);
-    items().push_back({.range = range, .text = std::string(file_.source->text(range))});
+    items().push_back({.range = range, .text = std::string(diagnostics_.source().text(range))});
   }
 
   // These would otherwise reach the visitor as text.
@@ -95,16 +104,19 @@ class TemplateReader {
 
   void read_tag(std::size_t opener) {
     const bool is_value = text_[opener + 1] == '{';
-    const std::size_t closer = find_closer(text_, opener + 2, is_value ? "}}" : "%}");
+    const std::size_t closer = find_closer(text_, opener + 2, is_value ? "}}" : "%}", outline_ != nullptr);
     if (closer == kNowhere) {
       diagnostics_.error(SourceRange::between(opener, opener + 2), "this tag never ends",
                          is_value ? "close it with }}" : "close it with %}");
       diagnostics_.raise_if_any();
     }
-    const SourceRange range = SourceRange::between(opener, closer + 2);
+    const bool is_closed = closer < text_.size() && text_[closer] != '{';
+    const SourceRange range = SourceRange::between(opener, is_closed ? closer + 2 : closer);
+    const SourceRange inside = SourceRange::between(opener + 2, closer);
+    if (outline_ != nullptr) outline_->code.push_back(inside);
     TemplateTag tag;
     try {
-      tag = TagParser(diagnostics_, SourceRange::between(opener + 2, closer), variables_).parse(is_value);
+      tag = TagParser(diagnostics_, inside, variables_, outline_).parse(is_value);
     } catch (const TooDeep& deep) {
       diagnostics_.error(deep.range, fmt::format("this expression is more than {} operations deep", kMaxTreeHeight),
                          "split it");
@@ -115,7 +127,7 @@ class TemplateReader {
     } else {
       pass_command(range);
     }
-    take(std::move(tag), range);
+    if (outline_ == nullptr || tag.kind == TemplateTag::Kind::Verbatim) take(std::move(tag), range);
   }
 
   void take(TemplateTag tag, SourceRange range) {
@@ -201,6 +213,7 @@ class TemplateReader {
   std::string_view text_;
   Diagnostics diagnostics_;
   std::set<std::string>& variables_;
+  Outline* outline_;
   std::size_t at_ = 0;
   std::vector<TemplateItem> open_;  // the tags that wait for their `end`
   std::vector<bool> has_else_;      // for each of those
@@ -211,8 +224,16 @@ class TemplateReader {
 
 TemplateFile parse_template(std::unique_ptr<const Source> source, std::set<std::string>& variables) {
   TemplateFile file{std::move(source)};
-  TemplateReader(file, variables).read();
+  TemplateReader(*file.source, file, variables).read();
   return file;
+}
+
+Outline outline_template(const Source& source) {
+  Outline outline;
+  TemplateFile file;
+  std::set<std::string> variables;
+  TemplateReader(source, file, variables, &outline).read();
+  return outline;
 }
 
 }  // namespace scl

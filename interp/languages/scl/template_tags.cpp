@@ -48,6 +48,7 @@ TemplateTag TagParser::parse(bool is_value) {
     if (!at_end()) unexpected("the end of the tag", "put an operator between the values; '.' joins texts");
   } catch (const Abandon&) {
     tag.nodes.clear();
+    if (outline() != nullptr) outline_to_end();
   }
   return tag;
 }
@@ -71,6 +72,7 @@ void TagParser::command(TemplateTag& tag) {
   } else if (accept("block")) {
     tag.kind = TagKind::Block;
     tag.name = expect(TokenKind::Word, "the block's name", "write {% block title %}").text;
+    if (outline() != nullptr) outline()->blocks.insert(tag.name);
   } else if (accept("verbatim")) {
     tag.kind = TagKind::Verbatim;
   } else if (accept("end")) {
@@ -98,6 +100,7 @@ std::string TagParser::template_name(std::string_view word) {
       word == "layout"
           ? R"(write {% layout "base.html" %})"
           : R"(write {% include "name.html" %}; for another name or other variables, write {{ render($name, ["key": $value]) }})";
+  if (outline() != nullptr) outline_link(Outline::Link::Kind::Part);
   const Token& name = expect(TokenKind::String, "the name of a template, in quotes", hint);
   if (!at_end() && !at(";")) unexpected("the end of the tag", hint);
   return name.value;

@@ -28,8 +28,8 @@ struct TemplateTag {
 
 class TagParser : SclParser {
  public:
-  TagParser(Diagnostics& diagnostics, SourceRange inside, std::set<std::string>& variables)
-      : SclParser(diagnostics, inside, variables) {}
+  TagParser(Diagnostics& diagnostics, SourceRange inside, std::set<std::string>& variables, Outline* outline)
+      : SclParser(diagnostics, inside, variables, outline) {}
 
   // After an error the tag still has its kind, if that could be told, so that its `end` does not become a second error.
   TemplateTag parse(bool is_value);

@@ -1,11 +1,11 @@
-// What one script or template defines and names, as far as its tokens tell.
+// What one script or template defines and names, as its parser notes it for an editor. The text may be half typed.
 #pragma once
 
 #include <set>
 
-#include "interp/lsp/tokens.hpp"
+#include "interp/base/source.hpp"
 
-namespace scl::lsp {
+namespace scl {
 
 struct Outline {
   struct Function {
@@ -23,7 +23,7 @@ struct Outline {
   };
   static constexpr std::size_t kTopLevel = std::string::npos;
 
-  // A constant name of another file.
+  // A text that stands where another file is named.
   struct Link {
     enum class Kind : std::uint8_t {
       Script,    // it is included
@@ -32,7 +32,7 @@ struct Outline {
       File,      // it is read
     };
     Kind kind;
-    std::string name;
+    std::string name;  // empty if the text is unfinished, or only a part of the name
     SourceRange range;
     std::vector<std::string> variables{};  // that `render` gives it
   };
@@ -41,14 +41,13 @@ struct Outline {
   std::vector<Variable> variables;  // every mention
   std::vector<Link> links;
   std::set<std::string> blocks;
+  std::vector<SourceRange> code;  // a whole script, or the inside of each tag
 
   // The index of the innermost function round the offset, or kTopLevel.
   std::size_t function_at(std::size_t offset) const;
 };
 
-Outline outline_of(const Tokens& tokens);
+Outline outline_script(const Source& source);
+Outline outline_template(const Source& source);
 
-// What a text at this token would name.
-std::optional<Outline::Link::Kind> link_kind_at(const Tokens& tokens, std::size_t index);
-
-}  // namespace scl::lsp
+}  // namespace scl
