@@ -58,8 +58,8 @@ std::vector<Diagnostic> check_templates(const SourceFiles& files, const std::str
         if (other != path) included.insert(other);
         return template_source(files, other);
       };
-      const auto program = compile_template(template_source(files, path), load, datastar);
-      std::ranges::move(template_warnings(*program), std::back_inserter(warnings));
+      const auto program = compile_template(template_source(files, path), load, datastar, WarningsFor::Checker);
+      std::ranges::move(program->warnings, std::back_inserter(warnings));
       doubts.add(*program);
     } catch (Error& error) {
       if (error.first().place.file.empty()) error.first().place.file = path;

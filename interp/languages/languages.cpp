@@ -36,16 +36,14 @@ Module lower_source(Diagnostics& diagnostics, std::string_view extension, bool c
 
 std::shared_ptr<const Program> compile_source(std::unique_ptr<const Source> source, std::string_view extension,
                                               bool compat, const TemplateLoader* loader, bool datastar) {
-  if (loader != nullptr) return compile_template(std::move(source), *loader, datastar);
+  if (loader != nullptr) return compile_template(std::move(source), *loader, datastar, WarningsFor::Nobody);
   return compile_script(std::move(source), extension, compat, WarningsFor::Nobody);
 }
 
 std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Source> source, std::string_view extension,
                                                      bool compat, const TemplateLoader* loader, bool datastar) {
   if (loader == nullptr) return compile_script(std::move(source), extension, compat, WarningsFor::Run);
-  const std::shared_ptr<Program> program = compile_template(std::move(source), *loader, datastar);
-  program->warnings = template_warnings(*program);
-  return program;
+  return compile_template(std::move(source), *loader, datastar, WarningsFor::Run);
 }
 
 }  // namespace scl

@@ -21,11 +21,9 @@ std::shared_ptr<const Program> compile_with_warnings(std::unique_ptr<const Sourc
                                                      bool compat, const TemplateLoader* loader = nullptr,
                                                      bool datastar = false);
 
+// The program's warnings are those of the template and of all that it includes.
 std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load,
-                                          bool datastar = false);
-
-// Those of a compiled template, and of all that it includes.
-std::vector<Diagnostic> template_warnings(const Program& program);
+                                          bool datastar, WarningsFor warnings_for);
 
 Module lower_scl(Diagnostics& diagnostics, bool compat);
 Module lower_eval_program(Diagnostics& diagnostics);

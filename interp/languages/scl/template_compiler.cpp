@@ -52,9 +52,10 @@ void gather_blocks(const TemplateFile& file, std::span<const TemplateItem> items
 
 class TemplateCompiler {
  public:
-  TemplateCompiler(std::unique_ptr<const Source> source, const TemplateLoader& load) : load_(load) {
+  TemplateCompiler(std::unique_ptr<const Source> source, const TemplateLoader& load, WarningsFor warnings_for)
+      : load_(load), warnings_for_(warnings_for) {
     plan_->rules = rules_for_template(source->name());
-    files_.push_back(parse_template(std::move(source), variables_));
+    files_.push_back(parse_template(std::move(source), variables_, warnings_for_));
   }
 
   std::shared_ptr<Program> run(bool datastar) {
@@ -78,6 +79,7 @@ class TemplateCompiler {
     std::shared_ptr<Program> program = compile(module_, std::move(files_.front().source));
     for (TemplateFile& other : files_) {
       if (other.source != nullptr) program->other_sources.push_back(std::move(other.source));
+      std::ranges::move(other.warnings, std::back_inserter(program->warnings));
     }
     program->plan = std::move(plan_);
     return program;
@@ -111,7 +113,7 @@ class TemplateCompiler {
   const TemplateFile& file_for(const Unit& unit, const TemplateItem& tag) {
     if (const auto found = by_name_.find(tag.text); found != by_name_.end()) return *found->second;
     try {
-      files_.push_back(parse_template(load_(tag.text), variables_));
+      files_.push_back(parse_template(load_(tag.text), variables_, warnings_for_));
     } catch (Error& error) {
       const FileLocation place = unit.at(tag.range).place();
       error.first().place.line == 0 ? static_cast<void>(error.first().place = place)
@@ -385,6 +387,7 @@ class TemplateCompiler {
   }
 
   const TemplateLoader& load_;
+  WarningsFor warnings_for_;
   std::set<std::string> variables_;
   std::deque<TemplateFile> files_;
   StringMap<const TemplateFile*> by_name_;
@@ -398,10 +401,10 @@ class TemplateCompiler {
 }  // namespace
 
 std::shared_ptr<Program> compile_template(std::unique_ptr<const Source> source, const TemplateLoader& load,
-                                          bool datastar) {
+                                          bool datastar, WarningsFor warnings_for) {
   const std::string name = source->name();
   try {
-    return TemplateCompiler(std::move(source), load).run(datastar);
+    return TemplateCompiler(std::move(source), load, warnings_for).run(datastar);
   } catch (const TooDeep&) {
     throw Error(
         {.place = {name}, .message = "this template is nested too deeply", .hint = "move a part into an include"});

@@ -1,6 +1,7 @@
 #include "interp/languages/scl/template_parser.hpp"
 
 #include "interp/base/text.hpp"
+#include "interp/languages/scl/slips.hpp"
 #include "interp/languages/scl/template_tags.hpp"
 
 namespace scl {
@@ -45,13 +46,18 @@ class TemplateReader {
   }
 
   // template = {text | value tag | command tag}, where `end` closes each `if`, `foreach`, `block` and `verbatim`
-  void read() {
+  void read(WarningsFor warnings_for) {
+    diagnostics_.warnings_for = warnings_for;
     for (std::size_t opener = 0; (opener = find_opener(text_, at_)) < text_.size();) read_tag(opener);
     add_text(text_.size());
     for (const TemplateItem& item : open_) {
       diagnostics_.error(item.range, "this tag is never closed", "add {% end %}");
     }
     diagnostics_.raise_if_any();
+    if (warnings_for == WarningsFor::Nobody) return;
+    for (const std::string& name : variables_) code_.parameters.push_back(name.substr(1));
+    warn_of_slips({&code_, 1}, diagnostics_);
+    file_.warnings = diagnostics_.take_warnings();
   }
 
  private:
@@ -132,6 +138,8 @@ class TemplateReader {
 
   void take(TemplateTag tag, SourceRange range) {
     using enum TemplateTag::Kind;
+    if (diagnostics_.warnings_for != WarningsFor::Nobody)
+      std::ranges::copy(tag.nodes, std::back_inserter(code_.body.children));
     switch (tag.kind) {
       case Nothing: return;
       case Value:
@@ -218,13 +226,17 @@ class TemplateReader {
   std::vector<TemplateItem> open_;  // the tags that wait for their `end`
   std::vector<bool> has_else_;      // for each of those
   std::set<std::string> blocks_;
+  WrittenFunction code_{.body = {.kind = NodeKind::List}};  // that of all tags, if warnings are wanted
 };
 
 }  // namespace
 
-TemplateFile parse_template(std::unique_ptr<const Source> source, std::set<std::string>& variables) {
+TemplateFile parse_template(std::unique_ptr<const Source> source, std::set<std::string>& variables,
+                            WarningsFor warnings_for) {
   TemplateFile file{std::move(source)};
-  TemplateReader(*file.source, file, variables).read();
+  std::set<std::string> own;  // a warning depends on no other file
+  TemplateReader(*file.source, file, warnings_for == WarningsFor::Nobody ? variables : own).read(warnings_for);
+  variables.merge(own);
   return file;
 }
 
@@ -232,7 +244,7 @@ Outline outline_template(const Source& source) {
   Outline outline;
   TemplateFile file;
   std::set<std::string> variables;
-  TemplateReader(source, file, variables, &outline).read();
+  TemplateReader(source, file, variables, &outline).read(WarningsFor::Nobody);
   return outline;
 }
 

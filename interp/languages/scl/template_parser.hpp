@@ -33,9 +33,11 @@ struct TemplateFile {
   std::unique_ptr<const Source> source;
   std::vector<TemplateItem> items{};
   std::optional<TemplateItem> layout{};  // an Include
+  std::vector<Diagnostic> warnings{};
 };
 
 // Throws an Error with all that is wrong in the file. The names of its variables are added to `variables`.
-TemplateFile parse_template(std::unique_ptr<const Source> source, std::set<std::string>& variables);
+TemplateFile parse_template(std::unique_ptr<const Source> source, std::set<std::string>& variables,
+                            WarningsFor warnings_for);
 
 }  // namespace scl
