@@ -122,7 +122,7 @@ class Gatherer {
     if (node.kind == NodeKind::Index) return is_from_request(node.children[0]);
     const Builtin* builtin = node.kind == NodeKind::Call ? fallback_of(node.children[0]) : node.builtin;
     if (builtin == nullptr) return !variable_key(node).empty() && from_request_.contains(variable_key(node));
-    return builtin->from_request || (builtin->passes_text && any(node.children));
+    return builtin->is(kFromRequest) || (builtin->is(kPassesText) && any(node.children));
   }
 
   void builtin_call(const Builtin& builtin, std::span<const Node> arguments, SourceRange range) {
@@ -135,9 +135,8 @@ class Gatherer {
     if (builtin.first == Use::Sql) sql_calls_.push_back({&first, key_in_file(first), arguments.size() - 1});
     if (builtin.first == Use::Template && builtin.accepts(arguments.size()))
       filling(arguments, range, builtin.procedure);
-    if (is_one_of(builtin.name, {"replace", "regex_replace"})) facts_.may_fill_again = true;
-    if (is_one_of(builtin.name, {"print", "echo", "write", "append"}))
-      std::ranges::for_each(arguments, [this](const Node& argument) { note_shown(argument); });
+    if (builtin.is(kReplaces)) facts_.may_fill_again = true;
+    if (builtin.is(kShows)) std::ranges::for_each(arguments, [this](const Node& argument) { note_shown(argument); });
     if (builtin.first == Use::Script && !first.is_text()) facts_.has_unknown_include = true;
     if (builtin.last == Use::FileToWrite) note_made(arguments.back());
     if (builtin.first == Use::FileToWrite || builtin.first == Use::MayBeMissing) note_made(first);
@@ -228,9 +227,7 @@ class Gatherer {
   // A number, what a visitor typed, or texts that end in no extension and have a space or a tag.
   static bool is_no_file_name(const Node& value) {
     if (value.kind == NodeKind::Constant || value.kind == NodeKind::Binary) return true;
-    if (value.kind == NodeKind::CallBuiltin)
-      return is_one_of(value.builtin->name, {"param", "cookie", "header", "session", "format_date", "format_number",
-                                             "length", "markdown", "makepage", "render", "read"});
+    if (value.kind == NodeKind::CallBuiltin) return value.builtin->is(kGivesContent);
     if (value.kind != NodeKind::Concat) return false;
     const auto has_prose = [](const Node& part) {
       return part.is_text() && part.text().find_first_of(" <") != kNowhere && !part.text().ends_with('/');

@@ -235,11 +235,13 @@ constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
      .summary =
          "A new list in rising order: numbers, and texts that spell one, by size; then other texts by code point, with "
          "null as an empty one. With `key`, maps are ordered by that entry, which is null where it is missing. Equal "
-         "items keep their order."},
+         "items keep their order.",
+     .traits = kLeavesArgument},
     {.name = "reverse",
      .parameters = "list",
      .run = reverse,
-     .summary = "A new list, or a text, in the opposite order."},
+     .summary = "A new list, or a text, in the opposite order.",
+     .traits = kLeavesArgument},
     {.name = "range",
      .parameters = "first, last, [step]",
      .run = range,
@@ -260,7 +262,8 @@ constexpr auto kCollectionsBuiltins = std::to_array<Builtin>({
      .run = slice,
      .summary = "A new list of the items from position `from` up to, not including, `to`. A negative position counts "
                 "from the end.",
-     .quick = true},
+     .quick = true,
+     .traits = kLeavesArgument},
     {.name = "group_by",
      .parameters = "list, key",
      .run = group_by,

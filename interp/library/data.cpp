@@ -222,7 +222,8 @@ constexpr auto kDataBuiltins = std::to_array<Builtin>({
      .parameters = "text, [options]",
      .run = markdown,
      .summary = "[Markdown](formats.md#markdown) as HTML, without its front matter. The options are `ids`, `highlight` "
-                "and `encoding`."},
+                "and `encoding`.",
+     .traits = kGivesContent},
     {.name = "front_matter",
      .parameters = "text, [options]",
      .run = front_matter,

@@ -113,7 +113,8 @@ constexpr auto kDateBuiltins = std::to_array<Builtin>({
      .run = format_time,
      .summary = "Seconds since 1970 or a [date](formats.md#dates), written with `strftime` codes. The defaults are "
                 "`%Y-%m-%d` and the `timezone` setting.",
-     .quick = true},
+     .quick = true,
+     .traits = kGivesContent},
     {.name = "parse_date",
      .parameters = "text, [zone]",
      .run = parse_date,

@@ -42,14 +42,14 @@ constexpr auto kLetterCaseBuiltins = std::to_array<Builtin>({
      .parameters = "text",
      .run = upper_case,
      .summary = "The text in upper case, by Unicode's rules: `ß` becomes `SS`.",
-     .passes_text = true,
-     .quick = true},
+     .quick = true,
+     .traits = kPassesText | kLeavesArgument},
     {.name = "lower",
      .parameters = "text",
      .run = lower_case,
      .summary = "The text in lower case, by Unicode's rules: a `Σ` that ends a word becomes `ς`.",
-     .passes_text = true,
-     .quick = true},
+     .quick = true,
+     .traits = kPassesText | kLeavesArgument},
 });
 
 }  // namespace

@@ -139,7 +139,8 @@ constexpr auto kValueBuiltins = std::to_array<Builtin>({
      .parameters = "n, places, [point], [thousands]",
      .run = format_number,
      .summary = "The number rounded and written as `1,234.50`, or with the separators that you give.",
-     .quick = true},
+     .quick = true,
+     .traits = kGivesContent},
 });
 
 }  // namespace

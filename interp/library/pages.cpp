@@ -131,7 +131,8 @@ constexpr auto kPagesBuiltins = std::to_array<Builtin>({
      .run = makepage,
      .summary =
          "The template, a file's name or a text, filled from a bind set, from a map, or once for each map of a list.",
-     .first = Use::Template},
+     .first = Use::Template,
+     .traits = kGivesContent},
     {.name = "writepage",
      .parameters = "template, values, file",
      .run = writepage,
@@ -143,7 +144,8 @@ constexpr auto kPagesBuiltins = std::to_array<Builtin>({
      .parameters = "set, placeholder",
      .run = unbind,
      .summary = "Removes a binding from a bind set.",
-     .procedure = true},
+     .procedure = true,
+     .first = Use::BindSet},
 });
 
 }  // namespace

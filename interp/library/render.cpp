@@ -42,7 +42,8 @@ constexpr auto kRenderBuiltins = std::to_array<Builtin>({
      .parameters = "name, [values]",
      .run = render,
      .summary = "The text of the [template](templates.md) `templates/NAME`, with the map's entries as its variables.",
-     .first = Use::Rendered},
+     .first = Use::Rendered,
+     .traits = kGivesContent},
 });
 
 }  // namespace

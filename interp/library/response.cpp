@@ -147,7 +147,8 @@ constexpr auto kResponseBuiltins = std::to_array<Builtin>({
      .parameters = "url, [status]",
      .run = redirect,
      .summary = "Ends the page and sends the visitor on: with 302 after a GET, else 303.",
-     .procedure = true},
+     .procedure = true,
+     .traits = kEndsPage},
 });
 
 }  // namespace

@@ -104,14 +104,14 @@ constexpr auto kWebBuiltins = std::to_array<Builtin>({
      .summary =
          "The body at a URL, whatever its status. In place of the URL, a map may give `url`, `method`, `headers`, "
          "`params` and `body`. A served page reaches only `allow_hosts`.",
-     .from_request = true},
+     .traits = kFromRequest},
     {.name = "fetch_response",
      .parameters = "request",
      .run = fetch_response,
      .summary =
          "Like `fetch`, but gives a map of `status`, `headers`, `body` and the `url` where redirects ended. Header "
          "names are in lower case, and repeated ones are joined by commas.",
-     .from_request = true},
+     .traits = kFromRequest},
     {.name = "parse_html",
      .parameters = "text",
      .run = parse,

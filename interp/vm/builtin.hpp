@@ -26,9 +26,23 @@ enum class Use : std::uint8_t {
   MayBeMissing,  // it names a file, or holds names of files, that the script does not count on being there
   Template,      // of makepage
   Rendered,      // the name of a template with logic
+  BindSet,       // its name, which may be a bare word
   Script,
   Sql,
   Failure,  // the message of a call that always fails
+};
+
+// What the checker and the warnings know of a function. A row joins these with `|`.
+enum Trait : std::uint16_t {
+  kShows = 1U << 0U,           // it prints its arguments, or writes them to a file
+  kReplaces = 1U << 1U,        // it looks for one text in another, so it could fill a placeholder
+  kTakesPattern = 1U << 2U,    // its second argument is a regular expression
+  kLeavesArgument = 1U << 3U,  // it gives a changed copy, though its name may suggest a change in place
+  kGivesContent = 1U << 4U,    // its result is for showing, and is hardly the name of a file
+  kGivesProse = 1U << 5U,      // its result is what someone typed, and may have white space round it
+  kFromRequest = 1U << 6U,     // its result is the visitor's text
+  kPassesText = 1U << 7U,      // its result is made of its arguments' text
+  kEndsPage = 1U << 8U,
 };
 
 struct Builtin {
@@ -37,17 +51,16 @@ struct Builtin {
   Value (*run)(Call& call);
   std::string_view summary{};
   bool procedure = false;  // it gives no value
-
-  bool from_request = false;  // its result is the visitor's text
-  bool passes_text = false;   // its result is made of its arguments' text
-  bool quick = false;         // it waits for nothing, and its time grows only with its arguments and its result
+  bool quick = false;      // it waits for nothing, and its time grows only with its arguments and its result
   Use first = Use::Other;
   Use last = Use::Other;
+  std::uint16_t traits = 0;
 
   // Optional, for a function of one or two arguments that loops call: a way to its result in constant time, on the
   // arguments where they are. If it returns false, it has changed nothing and `run` is called. It writes `result` last.
   bool (*direct)(Value& result, const Value& first, const Value& last) = nullptr;
 
+  bool is(Trait trait) const { return (traits & trait) != 0; }
   bool accepts(std::size_t count) const;
   std::string signature() const;
   std::string_view parameter_name(std::size_t index) const;

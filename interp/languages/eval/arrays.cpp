@@ -130,7 +130,7 @@ constexpr Builtin kAdapter = {
         [](Call& call) {
           return call.size() > 1 && !call[1].as_bool() ? call[0] : kConvert(call.heap(), whole(call[0]));
         },
-    .passes_text = true};
+    .traits = kPassesText};
 
 // Takes the last item off a list that serves as a stack, in constant time. False if the call is not for that.
 bool pop_last(Map& map, const Value& position) {

@@ -90,9 +90,9 @@ Value append_column(Call& call) {
 }
 
 constexpr auto kFunctions = std::to_array<Builtin>({
-    {.name = "print", .parameters = "texts...", .run = print},
+    {.name = "print", .parameters = "texts...", .run = print, .traits = kShows},
     {.name = "flush", .parameters = "", .run = flush},
-    {.name = "length", .parameters = "value", .run = length},
+    {.name = "length", .parameters = "value", .run = length, .traits = kGivesContent},
     {.name = "nextKey", .parameters = "array, [key]", .run = next_key},
     {.name = "dtEpoc", .parameters = "date", .run = date_to_seconds},
     {.name = "dtStrFromNow", .parameters = "format, [seconds]", .run = date_from_now},

@@ -39,7 +39,7 @@ void allow_missing(Node& node) {
 }
 
 bool takes_bind_set(const Builtin& builtin, std::size_t position) {
-  return builtin.first == Use::Template ? position == 1 : builtin.name == "unbind" && position == 0;
+  return builtin.first == Use::Template ? position == 1 : builtin.first == Use::BindSet && position == 0;
 }
 
 }  // namespace

@@ -70,8 +70,7 @@ class FunctionNoter {
     }
     if (node.kind == NodeKind::Call)
       sequence.parts.push_back({StepKind::Call, *notes_.calls.insert(children[0].text()).first, node.range});
-    if (node.kind == NodeKind::Return ||
-        (node.kind == NodeKind::CallBuiltin && is_one_of(node.builtin->name, {"exit", "redirect"})))
+    if (node.kind == NodeKind::Return || (node.kind == NodeKind::CallBuiltin && node.builtin->is(kEndsPage)))
       sequence.parts.push_back({StepKind::Leave});
   }
 

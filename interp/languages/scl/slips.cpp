@@ -15,6 +15,8 @@ bool is_call_of(const Node& node, std::initializer_list<std::string_view> names)
   return node.kind == NodeKind::CallBuiltin && is_one_of(node.builtin->name, names);
 }
 
+bool is_call_of(const Node& node, Trait trait) { return node.kind == NodeKind::CallBuiltin && node.builtin->is(trait); }
+
 // A `$name` or a `${name}` in a text.
 struct Mention {
   std::size_t begin;
@@ -77,7 +79,7 @@ class SlipFinder {
   void statement(const Node& node) {
     if (is_call_of(node, {"render"})) {
       warn(node, "the text that render gives is not used", "write print(render(...));");
-    } else if (is_call_of(node, {"sort", "reverse", "slice", "strip", "upper", "lower", "replace", "regex_replace"})) {
+    } else if (is_call_of(node, kLeavesArgument)) {
       warn(node, fmt::format("{} changes nothing, and its result is not used", node.builtin->name),
            fmt::format("assign it: $x = {}($x{});", node.builtin->name, node.children.size() > 1 ? ", ..." : ""));
     } else if (is_call_of(node, {"header"})) {
@@ -106,8 +108,7 @@ class SlipFinder {
     const std::string_view written = spelling(node);
     if (!written.starts_with('"') && !written.starts_with('`')) return;
     if (call != nullptr && is_call_of(*call, {"system"})) return command(node);
-    const bool is_output =
-        call != nullptr && is_call_of(*call, {"print", "echo", "write", "append", "join", "explode"});
+    const bool is_output = call != nullptr && (is_call_of(*call, kShows) || is_call_of(*call, {"join", "explode"}));
     const std::string_view value = node.text();
     if (is_output && (value.ends_with("\\n") || value == "\\t")) {
       const std::string_view escape = value.substr(value.size() - 2);
@@ -116,9 +117,10 @@ class SlipFinder {
                            fmt::format("escapes work in single quotes: '{}'", escape));
     }
     // There the name is what is looked for, or stands for a group of the pattern.
-    if (call != nullptr && (call->builtin == &bind_builtin()
-                                ? &node == &call->children[1]
-                                : is_call_of(*call, {"replace", "regex_replace", "makepage", "writepage", "unbind"})))
+    if (call != nullptr &&
+        (call->builtin == &bind_builtin() ? &node == &call->children[1]
+                                          : is_call_of(*call, kReplaces) || call->builtin->first == Use::Template ||
+                                                call->builtin->first == Use::BindSet))
       return;
     for (auto found = next_mention(written, 0); found; found = next_mention(written, found->end)) {
       if (!values_.contains("$" + std::string(found->name))) continue;
@@ -163,7 +165,7 @@ class SlipFinder {
     if (node.kind == NodeKind::Coalesce || node.kind == NodeKind::OrNull || is_call_of(node, {"lower", "upper"}))
       return is_prose(node.children[0], follows_variables);
     if (node.kind == NodeKind::Index) return is_call_of(node.children[0], {"params"});
-    if (!is_global_variable(node)) return is_call_of(node, {"param", "cookie", "header", "body", "read"});
+    if (!is_global_variable(node)) return is_call_of(node, kGivesProse);
     const auto found = values_.find(node.text());
     if (!follows_variables || found == values_.end()) return false;
     const auto is_typed = [this](const Node* value) { return value != nullptr && is_prose(*value, false); };
@@ -182,7 +184,7 @@ class SlipFinder {
            "call it as " + call.builtin->signature());
     }
     if (second == nullptr || !second->is_text()) return;
-    if (is_call_of(call, {"matches", "captures", "regex_replace"}) && is_between_slashes(second->text()))
+    if (is_call_of(call, kTakesPattern) && is_between_slashes(second->text()))
       warn(*second, "the slashes are a part of this pattern", R"x(leave them out; for the flag i, start with "(?i)")x");
     if (name == "format_date" && !has(second->text(), '%') && !second->text().empty())
       warn(*second, "this format has no % code, so every date gives the same text", R"(write "%Y-%m-%d" for "Y-m-d")");

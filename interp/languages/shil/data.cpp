@@ -119,12 +119,12 @@ Value length(Call& call) {
 }
 
 constexpr auto kDataFunctions = std::to_array<Builtin>({
-    {.name = "print", .parameters = "value", .run = print},
+    {.name = "print", .parameters = "value", .run = print, .traits = kShows},
     {.name = "inprint", .parameters = "value", .run = inprint},
     {.name = "getarg", .parameters = "n", .run = getarg},
     {.name = "numargs", .parameters = "", .run = numargs},
     {.name = "substring", .parameters = "s, from, to", .run = substring},
-    {.name = "toString", .parameters = "value", .run = as_string, .passes_text = true},
+    {.name = "toString", .parameters = "value", .run = as_string, .traits = kPassesText},
     {.name = "stringLength", .parameters = "s", .run = string_length},
     {.name = "stringFind", .parameters = "s, search", .run = string_find},
     {.name = "stringFindAll", .parameters = "s, search", .run = string_find_all},
@@ -136,7 +136,7 @@ constexpr auto kDataFunctions = std::to_array<Builtin>({
     {.name = "randomize", .parameters = "values", .run = randomize},
     {.name = "getKeys", .parameters = "map", .run = get_keys},
     {.name = "getValues", .parameters = "map", .run = get_values},
-    {.name = "length", .parameters = "values", .run = length},
+    {.name = "length", .parameters = "values", .run = length, .traits = kGivesContent},
 });
 
 }  // namespace

@@ -172,7 +172,8 @@ std::int64_t integer_argument(const Call& call, std::size_t index) {
   return call[index].as_integer();
 }
 
-const Builtin kCheckType = {.name = "check", .parameters = "value, type, what", .run = check_type, .passes_text = true};
+const Builtin kCheckType = {
+    .name = "check", .parameters = "value, type, what", .run = check_type, .traits = kPassesText};
 const Builtin kDefault = {.name = "default", .parameters = "type, sizes...", .run = make_default};
 const Builtin kUse = {.name = "use", .parameters = "file", .run = use, .first = Use::Script};
 
