@@ -9,15 +9,11 @@
 namespace scl {
 namespace {
 
-// For `if unset(name) then builtin else name`, the builtin.
+// The builtin that a name means unless something defines it.
 const Builtin* fallback_of(const Node& node) {
-  const bool pattern =
-      node.kind == NodeKind::If && node.children.size() == 3 && node.children[0].kind == NodeKind::IsUnset;
-  return pattern ? node.children[1].builtin : nullptr;
+  return node.kind == NodeKind::Late && node.children[1].kind == NodeKind::BuiltinValue ? node.children[1].builtin
+                                                                                        : nullptr;
 }
-
-// See languages/late_names.hpp.
-bool is_late_name(const Node& node) { return fallback_of(node) != nullptr && fallback_of(node)->first == Use::Failure; }
 
 bool is_named(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::TopLevel; }
 
@@ -50,12 +46,12 @@ class Gatherer {
 
  private:
   void visit(const Node& node) {
-    if (is_late_name(node)) {
+    if (fallback_of(node) != nullptr) return;
+    if (node.kind == NodeKind::Late) {
       const std::vector<Node>& words = node.children[1].children;
       return facts_.uses.push_back(
-          {node.children[2].text(), node.range, {}, nullptr, words[0].text(), words[1].text()});
+          {node.children[0].text(), node.range, {}, nullptr, words[0].text(), words[1].text()});
     }
-    if (fallback_of(node) != nullptr) return;
     if (node.is_text()) facts_.own_tables.note(node.text());
     if (node.kind == NodeKind::OrNull)
       return define(node.children[0], Facts::kNotAFunction, is_from_request(node.children[0]));
@@ -69,9 +65,9 @@ class Gatherer {
         define(variable, Facts::kNotAFunction, is_from_request(children[0]));
       children = children.first(2);
     }
-    if (node.kind == NodeKind::Call && !is_late_name(children[0])) {
+    if (node.kind == NodeKind::Call) {
       const Builtin* fallback = fallback_of(children[0]);
-      const Node& callee = fallback != nullptr ? children[0].children[2] : children[0];
+      const Node& callee = fallback != nullptr ? children[0].children[0] : children[0];
       if (callee.kind == NodeKind::Global) {
         children = children.subspan(1);
         facts_.uses.push_back({callee.text(), callee.range, children.size(), fallback});

@@ -133,7 +133,8 @@ class FunctionCompiler {
 
   // Computes the node into the next register. Frames stay small, as its own operands may use that register first.
   Slot push(const Node& node) {
-    if (node.kind == NodeKind::Scope || node.kind == NodeKind::Block || node.kind == NodeKind::If) {
+    if (node.kind == NodeKind::Scope || node.kind == NodeKind::Block || node.kind == NodeKind::If ||
+        node.kind == NodeKind::Late) {
       const Slot target = out_.temporary();
       generate(node, target);
       return target;
@@ -162,6 +163,7 @@ class FunctionCompiler {
       case NodeKind::Block: return block(node, target);
       case NodeKind::Scope: return scope(node, target);
       case NodeKind::If: return conditional(node, target);
+      case NodeKind::Late: return late(node, target);
       case NodeKind::Declare:
       case NodeKind::Own: declare(node); break;
       case NodeKind::While: while_loop(node); break;
@@ -204,6 +206,12 @@ class FunctionCompiler {
     const std::vector<Slot> slots = operands(node.children);
     const Opcode code = node.kind == NodeKind::Index ? Opcode::Get : arithmetic_opcode(node.op);
     out_.emit(node.range, {.code = code, .op = node.op, .a = target, .b = slots[0], .c = slots[1]});
+  }
+
+  void late(const Node& node, Target target) {
+    const Node& global = node.children[0];
+    Node is_unset = tree::make(NodeKind::IsUnset, node.range, global);
+    conditional(tree::make(NodeKind::If, node.range, std::move(is_unset), node.children[1], global), target);
   }
 
   void or_null(const Node& variable, Slot target) {

@@ -27,6 +27,7 @@ enum class NodeKind : std::uint8_t {
   Function,      // none; the module's function `index`, as a value
   BuiltinValue,  // none; `builtin`, as a value
   IsUnset,       // a Global
+  Late,          // a Global; what stands for it while it is unset, which is a BuiltinValue or a call that fails
   OrNull,        // a variable, which gives null and not an error if it was never assigned
   Assign,        // a variable or an Index; the value
   Previous,      // none; in the value of an Assign to an Index that `reads_previous`, what that element was

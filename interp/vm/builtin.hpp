@@ -29,7 +29,6 @@ enum class Use : std::uint8_t {
   BindSet,       // its name, which may be a bare word
   Script,
   Sql,
-  Failure,  // the message of a call that always fails
 };
 
 // What the checker and the warnings know of a function. A row joins these with `|`.

@@ -183,8 +183,7 @@ void Definitions::call_builtin(Node& call, const Builtin& builtin, bool of_libra
   for (std::size_t at = 0; of_library && at < count; ++at)
     call.children[at + 1] = adapted(std::move(call.children[at + 1]), builtin, at, wanted);
   if (may_be_hidden) {
-    call.children[0] =
-        tree::make(NodeKind::If, call.range, is_unset(shared), builtin_value(builtin, call.range), shared);
+    call.children[0] = tree::make(NodeKind::Late, call.range, shared, builtin_value(builtin, call.range));
     return;
   }
   if (of_library && !builtin.accepts(count)) {

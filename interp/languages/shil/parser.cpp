@@ -265,7 +265,7 @@ class ShilParser : HabitParser {
     const Nested nested(*this);
     Node left = operation(0);
     if (!at("<-")) return left;
-    if (left.kind == NodeKind::If) left = Node(std::move(left.children[2]));  // a name with another meaning so far
+    if (left.kind == NodeKind::Late) left = Node(std::move(left.children[0]));  // a name with another meaning so far
     if (left.kind != NodeKind::Global && left.kind != NodeKind::Index) {
       abandon(peek().range, "only a variable or an element can be assigned to",
               "to compare with a negative number, write a < -1");
@@ -373,8 +373,8 @@ class ShilParser : HabitParser {
       return late_name(variable, fmt::format("unknown {} {}", at("(") ? "function" : "name", quote(token.text)),
                        std::string(form));
     }
-    return tree::make(NodeKind::If, token.range, tree::make(NodeKind::IsUnset, token.range, variable),
-                      Node{.kind = NodeKind::BuiltinValue, .range = token.range, .builtin = builtin}, variable);
+    return tree::make(NodeKind::Late, token.range, variable,
+                      Node{.kind = NodeKind::BuiltinValue, .range = token.range, .builtin = builtin});
   }
 
   Module module_;
