@@ -23,8 +23,8 @@ std::optional<std::string_view> target_of(std::string_view directive) {
 std::string resolve_includes(std::string_view page, std::string_view page_path, IncludeReport& report,
                              const std::function<std::string(const std::string&)>& fetch) {
   constexpr std::string_view kOpener = "<!--#";
-  const auto advise = [&](std::string message, std::string hint) {
-    report.advice.push_back({{std::string(page_path)}, std::move(message), std::move(hint), Severity::Warning});
+  const auto warn = [&](std::string message, std::string hint) {
+    report.warnings.push_back({{std::string(page_path)}, std::move(message), std::move(hint), Severity::Warning});
   };
   std::string out;
   for (std::size_t at = page.find(kOpener); at != kNowhere; at = page.find(kOpener)) {
@@ -36,15 +36,15 @@ std::string resolve_includes(std::string_view page, std::string_view page_path, 
     page.remove_prefix(end + 3);
     const std::optional<std::string_view> target = target_of(strip(directive));
     if (!target) {
-      advise(quote(tag) + " is left as it is here, but nginx or Apache will act on it",
-             "only includes work alike everywhere");
+      warn(quote(tag) + " is left as it is here, but nginx or Apache will act on it",
+           "only includes work alike everywhere");
       out += tag;
       continue;
     }
     const std::string_view path = target->substr(0, target->find('?'));
-    if (is_space(directive[0])) advise("Apache refuses the space after # in " + quote(tag), "remove it");
-    if (has(path, "..")) advise("nginx refuses the .. in " + quote(tag), "use a path that starts with /");
-    if (has(*target, '$')) advise("nginx and Apache expand the $ in " + quote(tag), "write it as %24");
+    if (is_space(directive[0])) warn("Apache refuses the space after # in " + quote(tag), "remove it");
+    if (has(path, "..")) warn("nginx refuses the .. in " + quote(tag), "use a path that starts with /");
+    if (has(*target, '$')) warn("nginx and Apache expand the $ in " + quote(tag), "write it as %24");
     out += fetch(
         normalise_path(join_path(percent_encode(folder_of(page_path), "/"), path)).append(target->substr(path.size())));
   }

@@ -19,8 +19,8 @@ struct IncludeReport {
   };
 
   std::vector<Missing> missing{};
-  std::vector<Diagnostic> advice{};  // on what nginx or Apache would refuse, or treat differently
-  std::optional<Error> error{};      // the first; the journal has them all
+  std::vector<Diagnostic> warnings{};  // on what nginx or Apache would refuse, or treat differently
+  std::optional<Error> error{};        // the first; the journal has them all
 };
 
 // Replaces each include tag with what `fetch` gives for its absolute, still encoded target.

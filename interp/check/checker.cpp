@@ -8,7 +8,7 @@
 #include "interp/files/file_cache.hpp"
 #include "interp/formats/saved_text.hpp"
 #include "interp/languages/languages.hpp"
-#include "interp/library/warnings.hpp"
+#include "interp/warnings/run/makepage.hpp"
 
 namespace scl {
 namespace {

@@ -2,8 +2,8 @@
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
 #include "interp/check/checker.hpp"
-#include "interp/library/warnings.hpp"
 #include "interp/templates/template.hpp"
+#include "interp/warnings/run/makepage.hpp"
 
 namespace scl {
 namespace {
@@ -54,8 +54,8 @@ std::vector<NotedFile> Checker::noted_files(std::span<Script* const> scripts) {
   std::vector<NotedFile> files;
   std::set<const Script*> seen;
   for (const Script* script : scripts) {
-    if (script->facts.scope_notes != nullptr && seen.insert(script).second)
-      files.push_back({script->source.get(), script->facts.scope_notes.get()});
+    if (script->facts.variable_uses != nullptr && seen.insert(script).second)
+      files.push_back({script->source.get(), script->facts.variable_uses.get()});
   }
   return files;
 }
@@ -66,7 +66,7 @@ void Checker::check_loops(const Group& group) {
   const auto script_of = [&group](const Source* source) {
     return *std::ranges::find_if(group.scripts, [source](const Script* one) { return one->source.get() == source; });
   };
-  for (ScopeWarning& found : find_overwriting_loops(noted_files(group.scripts))) {
+  for (VariableWarning& found : find_overwriting_loops(noted_files(group.scripts))) {
     if (Script* helper = script_of(found.at.source); helper->wanted) {
       helper->diagnostics->warning(found.at.range, std::move(found.message), std::move(found.hint));
     } else if (script_of(found.caller)->wanted) {
@@ -77,9 +77,9 @@ void Checker::check_loops(const Group& group) {
 }
 
 void Checker::check_variables(Script& script, const std::string& real_path, const Group& group) {
-  const ScopeNotes* notes = script.facts.scope_notes.get();
-  if (notes == nullptr || !group.complete || std::ranges::any_of(group.scripts, &Script::has_errors)) return;
-  if (std::ranges::all_of(notes->functions, [](const auto& function) { return function.free_reads.empty(); })) return;
+  const VariableUses* uses = script.facts.variable_uses.get();
+  if (uses == nullptr || !group.complete || std::ranges::any_of(group.scripts, &Script::has_errors)) return;
+  if (std::ranges::all_of(uses->functions, [](const auto& function) { return function.free_reads.empty(); })) return;
   // An include whose name is computed could bring any two scripts together.
   std::vector<Script*> neighbours;
   for (auto& [path, other] : scripts_) {
@@ -89,11 +89,11 @@ void Checker::check_variables(Script& script, const std::string& real_path, cons
       std::ranges::any_of(neighbours, [](const Script* one) { return one->facts.has_unknown_include; });
   const std::vector<NotedFile> files = noted_files(is_open ? neighbours : group.scripts);
   const bool is_page = script.site != nullptr && is_within(real_path, script.site->document_root());
-  const bool is_lone_library = !script.is_included && !is_page && notes->functions[0].calls.empty();
-  for (const ScopeNotes::Function& function :
-       std::span(notes->functions).first(is_lone_library ? 1 : notes->functions.size())) {
+  const bool is_lone_library = !script.is_included && !is_page && uses->functions[0].calls.empty();
+  for (const VariableUses::Function& function :
+       std::span(uses->functions).first(is_lone_library ? 1 : uses->functions.size())) {
     const bool at_top_level = function.name.empty() && !script.is_included && !is_open;
-    for (const ScopeNotes::Variable& read : function.free_reads) {
+    for (const VariableUses::Variable& read : function.free_reads) {
       if (auto found = judge_free_read(files, {script.source.get(), read.range}, read.name, at_top_level))
         script.diagnostics->warning(read.range, std::move(found->message), std::move(found->hint));
     }

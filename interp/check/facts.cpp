@@ -3,8 +3,8 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/library/library.hpp"
-#include "interp/library/warnings.hpp"
 #include "interp/templates/bind_sets.hpp"
+#include "interp/warnings/run/makepage.hpp"
 
 namespace scl {
 namespace {
@@ -37,7 +37,7 @@ class Gatherer {
       visit(function.body);
     }
     note_sql();
-    facts_.scope_notes = module_.scope_notes;
+    facts_.variable_uses = module_.variable_uses;
     for (const std::string_view name : module_.dialect->settings)
       facts_.definitions[std::string(name)].insert(Facts::kNotAFunction);
     if (module_.dialect->builtin_names != nullptr) facts_.builtin_names = module_.dialect->builtin_names();

@@ -6,9 +6,9 @@
 #include <set>
 
 #include "interp/check/sql_schema.hpp"
-#include "interp/host/scope_notes.hpp"
 #include "interp/syntax/tree.hpp"
 #include "interp/vm/builtin.hpp"
+#include "interp/warnings/run/variable_uses.hpp"
 
 namespace scl {
 
@@ -61,7 +61,7 @@ struct Facts {
   std::map<std::string, std::set<std::string>> bindings;  // the placeholders of each bind set
   std::vector<Sql> sql;
   OwnTables own_tables;
-  std::shared_ptr<const ScopeNotes> scope_notes;
+  std::shared_ptr<const VariableUses> variable_uses;
   bool may_fill_again = false;  // it has a call that could fill a placeholder which makepage left
   bool has_unknown_include = false;
   bool has_unknown_read_path = false;

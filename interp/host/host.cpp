@@ -5,9 +5,9 @@
 #include "interp/base/paths.hpp"
 #include "interp/escaping/datastar.hpp"
 #include "interp/escaping/landmarks.hpp"
-#include "interp/host/advisor.hpp"
 #include "interp/http/charsets.hpp"
 #include "interp/outbound/command.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl {
 
@@ -19,7 +19,7 @@ Host::Host(Workspace& workspace, Journal& journal, const Request& request, Respo
       response_(response),
       disk_(workspace.heap_, workspace.site(), workspace.files_, workspace.append_memory_, journal),
       http_(workspace.heap_, workspace.site()),
-      advisor_(site().mode() == Mode::Production ? nullptr : std::make_unique<Advisor>(journal)) {}
+      warnings_(site().mode() == Mode::Production ? nullptr : std::make_unique<RunWarnings>(journal)) {}
 
 Host::~Host() = default;
 
@@ -73,15 +73,15 @@ int Host::run(const Value& name, HeldOutput* output) {
   page.name = disk_.script(name, program, page.real_path).source->name();
   if (!program->free_names.empty()) throw Error(program->free_names);
   check_cycle(page);
-  if (advisor_ != nullptr) advisor_->begin_page();
+  if (warnings_ != nullptr) warnings_->begin_page();
   const Finally leave([this, &page, folder = disk_.folder()] {
     page_ = page.outer;
     disk_.set_folder(folder);
-    if (advisor_ != nullptr) advisor_->end_page();
+    if (warnings_ != nullptr) warnings_->end_page();
   });
   page_ = &page;
   if (site().is_confined()) disk_.set_folder(folder_of(page.real_path));
-  if (advisor_ != nullptr) advisor_->begin_file(program);
+  if (warnings_ != nullptr) warnings_->begin_file(program);
   int status = 0;
   try {
     const ImageCache::Loan loan(workspace_.images_, program);
@@ -111,9 +111,10 @@ void Host::warn_of_unmatched(Page& page) {
   for (BindSet& set : page.bind_sets.all()) {
     for (std::size_t at = 0; set.filled && at < set.values().size(); ++at) {
       if (set.detail(at).matched) continue;
-      advisor_->warn(set.detail(at).origin,
-                     fmt::format("the binding {} matched no placeholder", quote(set.values().entries()[at].key.text())),
-                     "compare its spelling with the template's");
+      warnings_->warn(
+          set.detail(at).origin,
+          fmt::format("the binding {} matched no placeholder", quote(set.values().entries()[at].key.text())),
+          "compare its spelling with the template's");
     }
   }
 }
@@ -133,7 +134,7 @@ void Host::include(Machine& machine, const Value& name, bool once) {
   check_include_depth();
   ++page_->include_depth;
   const Finally leave([this] { --page_->include_depth; });
-  if (advisor_ != nullptr) advisor_->begin_file(program);
+  if (warnings_ != nullptr) warnings_->begin_file(program);
   machine.run(program);
 }
 
@@ -142,7 +143,7 @@ void Host::render(Machine& machine, const std::shared_ptr<const Program>& progra
   check_include_depth();
   ++page_->include_depth;
   const Finally leave([this] { --page_->include_depth; });
-  if (advisor_ != nullptr) advisor_->begin_file(program);
+  if (warnings_ != nullptr) warnings_->begin_file(program);
   machine.render(program, values, writer);
 }
 
@@ -176,7 +177,7 @@ std::int64_t Host::now() { return std::time(nullptr); }
 
 void Host::print(const Value& text, SourceRef origin) {
   // What an inserted page prints may yet be filled by the page that it is inserted in.
-  if (advisor_ != nullptr && page_->outer == nullptr) advisor_->see_output(text.text());
+  if (warnings_ != nullptr && page_->outer == nullptr) warnings_->see_output(text.text());
   if (holds_output()) {
     page_->output->add(text, origin);
   } else {

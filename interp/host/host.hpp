@@ -12,7 +12,7 @@
 
 namespace scl {
 
-class Advisor;
+class RunWarnings;
 
 constexpr std::size_t kMaxIncludeDepth = 64;
 
@@ -53,8 +53,8 @@ class Host {
   BindSets& bind_sets() { return page_->bind_sets; }
   static std::int64_t now();
 
-  // Takes warnings about likely mistakes, as in `advisor->warn(call.location(), message, hint)`. Null in production.
-  Advisor* advisor() const { return advisor_.get(); }
+  // Takes warnings about likely mistakes, as in `warnings->warn(call.location(), message, hint)`. Null in production.
+  RunWarnings* warnings() const { return warnings_.get(); }
 
   // Whether the run answers a request. A script does not, and writes to the console.
   bool has_response() const { return site().mode() != Mode::Script; }
@@ -129,7 +129,7 @@ class Host {
   Disk disk_;
   HttpClient http_;
   Console console_;
-  std::unique_ptr<Advisor> advisor_;
+  std::unique_ptr<RunWarnings> warnings_;
   std::vector<std::string> arguments_;
   Page* page_ = nullptr;
   bool hashed_password_ = false;

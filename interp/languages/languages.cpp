@@ -13,7 +13,7 @@ std::shared_ptr<const Program> compile_script(std::unique_ptr<const Source> sour
   diagnostics.raise_if_any();
   const std::shared_ptr<Program> program = compile(module, std::move(source));
   program->warnings = diagnostics.take_warnings();
-  program->scope_notes = module.scope_notes;
+  program->variable_uses = module.variable_uses;
   return program;
 }
 

@@ -2,10 +2,10 @@
 #include <cmath>
 
 #include "interp/base/encoding.hpp"
-#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 #include "interp/vm/long_decimal.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl {
 namespace {
@@ -58,8 +58,8 @@ void check_key(Call& call, std::string_view function) {
   const Value key = call.to_text(call[1]);
   const std::string message = fmt::format("{} found no item with the key {}", function, quote(key.text()));
   if (const std::string hint = spelling_hint(key.text(), known); !hint.empty()) fail(message, hint);
-  if (Advisor* advisor = call.host().advisor())
-    advisor->warn(call.location(), message, "it counts as null in every item; compare its spelling with theirs");
+  if (RunWarnings* warnings = call.host().warnings())
+    warnings->warn(call.location(), message, "it counts as null in every item; compare its spelling with theirs");
 }
 
 struct SortRow {

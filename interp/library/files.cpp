@@ -1,9 +1,9 @@
 // Reading under $ReadPath and writing under $WritePath.
 #include "interp/escaping/escaper.hpp"
-#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/decoding.hpp"
 #include "interp/library/support.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl {
 namespace {
@@ -40,7 +40,7 @@ Value delete_file(Call& call) {
 }
 
 Value append(Call& call) {
-  if (Advisor* advisor = call.host().advisor()) advisor->see_output(call.marked(0).text());
+  if (RunWarnings* warnings = call.host().warnings()) warnings->see_output(call.marked(0).text());
   call.host().disk().append(with_path_prefix(call, kWritePath, call.marked(1)), call.marked(0), call.location());
   return Value::null();
 }

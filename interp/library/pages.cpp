@@ -2,9 +2,8 @@
 #include "interp/escaping/marked_text.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/insertion.hpp"
-#include "interp/library/page_warnings.hpp"
 #include "interp/library/support.hpp"
-#include "interp/library/warnings.hpp"
+#include "interp/warnings/run/makepage.hpp"
 
 namespace scl {
 namespace {
@@ -48,7 +47,7 @@ Value fill_from_set(Call& call, const Value& text, std::string_view name) {
   const auto compiled = call.host().templates().get(call.heap(), text, &set.values());
   std::pmr::vector<Value> values(set.values().size(), &call.heap());
   set.filled = true;
-  if (Advisor* advisor = call.host().advisor()) note_unbound_keys(call, *advisor, text.text(), set.values());
+  if (RunWarnings* warnings = call.host().warnings()) note_unbound_keys(call, *warnings, text.text(), set.values());
   for (std::size_t key = 0; key < values.size(); ++key) {
     if (!compiled->uses(key)) continue;
     set.detail(key).matched = true;
@@ -77,7 +76,7 @@ Value fill_from_maps(Call& call, const Value& text, std::span<const Value> maps)
     }
   };
   if (maps.empty()) return empty_text();
-  if (Advisor* advisor = call.host().advisor()) note_unfilled_keys(call, *advisor, text.text(), *compiled, maps);
+  if (RunWarnings* warnings = call.host().warnings()) note_unfilled_keys(call, *warnings, text.text(), *compiled, maps);
   take_values(maps.front());
   // The first row shows roughly how much all will take, unless that would be a rash amount to ask for.
   const std::size_t first_bytes = compiled->size_with(text, values).bytes;
@@ -97,12 +96,30 @@ Value fill_template(Call& call, const Value& text) {
   return fill_from_set(call, text, call[1].text());
 }
 
+// The call's first argument names no file, and was used as the template of `page`.
+void warn_of_missing_template(Call& call, RunWarnings& warnings, std::string_view page) {
+  const bool had_placeholder = !page.empty() && !page.starts_with(call[0].text());
+  if (warnings.has_warned(call.location()) || had_placeholder || call[0].has_outside() ||
+      !looks_like_file_name(call[0].text()))
+    return;
+  std::string hint;
+  try {
+    const Value name = with_path_prefix(call, kReadPath, call[0]);
+    if (!call.host().disk().exists(name)) call.host().disk().read(name);  // a pipe of that name is left unread
+  } catch (Error& error) {                                                // it has looked for a file of a similar name
+    if (is_limit(error.fault())) throw;
+    hint = error.first().hint;
+  }
+  Diagnostic warning = missing_template_warning(call[0].text(), hint);
+  warnings.warn(call.location(), std::move(warning.message), std::move(warning.hint));
+}
+
 Value makepage(Call& call) {
   bool lacks_file = false;
   const Value text = without_own_marks(call.heap(), template_text(call, lacks_file));
   Value page = fill_template(call, text);
-  if (Advisor* advisor = call.host().advisor(); advisor != nullptr && lacks_file)
-    warn_of_missing_template(call, *advisor, page.text());
+  if (RunWarnings* warnings = call.host().warnings(); warnings != nullptr && lacks_file)
+    warn_of_missing_template(call, *warnings, page.text());
   return page;
 }
 

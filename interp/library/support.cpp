@@ -5,9 +5,9 @@
 #include "interp/base/paths.hpp"
 #include "interp/escaping/escaper.hpp"
 #include "interp/formats/json.hpp"
-#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/vm/long_decimal.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl {
 namespace {
@@ -48,7 +48,7 @@ Value with_path_prefix(Call& call, PathSetting setting, const Value& name) {
 
 void write_page(Call& call, const Value& name, const Value& text) {
   const Value path = with_path_prefix(call, kWritePath, name);
-  if (Advisor* advisor = call.host().advisor()) advisor->see_output(text.text());
+  if (RunWarnings* warnings = call.host().warnings()) warnings->see_output(text.text());
   call.host().disk().write(path, text, call.location());
   if (Value* last = call.machine().setting(kLastPageLink)) *last = with_path_prefix(call, kLinkPath, path);
 }

@@ -1,11 +1,10 @@
 // Text. Positions count characters, from 0.
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
-#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
-#include "interp/library/warnings.hpp"
 #include "interp/vm/text_notes.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl {
 namespace {
@@ -94,8 +93,8 @@ Value strip_spaces(Call& call) {
 
 Value trim(Call& call) {
   std::string_view path = text_of(call, 0);
-  if (Advisor* advisor = call.host().advisor(); advisor != nullptr && strip(path) != path)
-    advisor->warn(call.location(), std::string(kTrimWarning), std::string(kTrimHint));
+  if (RunWarnings* warnings = call.host().warnings(); warnings != nullptr && strip(path) != path)
+    warnings->warn(call.location(), std::string(kTrimWarning), std::string(kTrimHint));
   while (path.ends_with('/')) path.remove_suffix(1);
   const std::string_view name = base_name(path);
   const std::size_t dot = name.rfind('.');

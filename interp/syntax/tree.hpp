@@ -16,7 +16,7 @@ namespace scl {
 
 struct Builtin;
 struct Dialect;
-struct ScopeNotes;
+struct VariableUses;
 
 // The comments give each node's children.
 enum class NodeKind : std::uint8_t {
@@ -115,7 +115,7 @@ struct Module {
 
   // Under dynamic scope, what the file's functions could do to the variables of other files. Only if warnings are
   // shown.
-  std::shared_ptr<const ScopeNotes> scope_notes{};
+  std::shared_ptr<const VariableUses> variable_uses{};
 };
 
 namespace tree {

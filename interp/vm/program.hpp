@@ -15,7 +15,7 @@
 namespace scl {
 
 struct PagePlan;
-struct ScopeNotes;
+struct VariableUses;
 
 // A `try`. It has no instruction: the machine looks here only once an error has been thrown.
 struct Catcher {
@@ -54,7 +54,7 @@ struct Program {
 
   // Both are empty in production.
   std::vector<Diagnostic> warnings;
-  std::shared_ptr<const ScopeNotes> scope_notes;  // see Module
+  std::shared_ptr<const VariableUses> variable_uses;  // see Module
 
   // Of a template: the others that it includes, and what is known of its holes.
   std::vector<std::unique_ptr<const Source>> other_sources;

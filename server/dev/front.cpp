@@ -146,7 +146,7 @@ Response Front::run_page(Visit& visit, std::string_view path, std::string_view q
   lock.lock();
   idle_handlers_.push_back(std::move(handler));
 
-  for (const Diagnostic& advice : outcome.includes.advice) visit.journal.record(advice);
+  for (const Diagnostic& warning : outcome.includes.warnings) visit.journal.record(warning);
   for (const auto& [parent, missing] : outcome.includes.missing) {
     visit.journal.warn({parent}, fmt::format("the include {} is missing", quote(missing)),
                        "in production too, the page gets this error's text and stays 200");

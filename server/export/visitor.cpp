@@ -51,7 +51,7 @@ Answer Visitor::visit(const std::string& path) {
                                                    {"HTTPS", origin_.secure ? "on" : "off"}});
   const Outcome outcome = handler_.handle(variables, {}, answer.response, journal);
   answer.own_error_page = outcome.own_error_page;
-  for (const Diagnostic& advice : outcome.includes.advice) journal.record(advice);
+  for (const Diagnostic& warning : outcome.includes.warnings) journal.record(warning);
   for (const IncludeReport::Missing& missing : outcome.includes.missing)
     answer.missing_includes.push_back(missing.path);
   return answer;

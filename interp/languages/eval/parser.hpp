@@ -1,9 +1,9 @@
 // Parses one stretch of Eval code: a whole program, or the code in a page's tag.
 #pragma once
 
-#include "interp/languages/eval/advice.hpp"
 #include "interp/languages/eval/unit.hpp"
 #include "interp/languages/habits.hpp"
+#include "interp/warnings/code/eval.hpp"
 
 namespace scl::eval {
 

@@ -1,7 +1,7 @@
 #include "interp/languages/eval/unit.hpp"
 
-#include "interp/languages/eval/advice.hpp"
 #include "interp/languages/eval/runtime.hpp"
+#include "interp/warnings/code/eval.hpp"
 
 namespace scl::eval {
 namespace {

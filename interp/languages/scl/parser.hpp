@@ -8,8 +8,8 @@
 #include <set>
 
 #include "interp/languages/scl/outline.hpp"
-#include "interp/languages/scl/written.hpp"
 #include "interp/syntax/parser.hpp"
+#include "interp/warnings/code/written.hpp"
 
 namespace scl {
 

@@ -4,11 +4,10 @@
 #include "interp/languages/scl/dialect.hpp"
 #include "interp/languages/scl/functions.hpp"
 #include "interp/languages/scl/parser.hpp"
-#include "interp/languages/scl/scope_noting.hpp"
-#include "interp/languages/scl/slips.hpp"
 #include "interp/languages/scl/strict_scope.hpp"
 #include "interp/library/library.hpp"
 #include "interp/templates/bind_sets.hpp"
+#include "interp/warnings/code/scl.hpp"
 
 namespace scl {
 namespace {
@@ -52,11 +51,11 @@ Module SclParser::parse_file() {
 void SclParser::find_warnings() {
   Node& top_level = module_.functions[0].body;
   std::swap(written_[0].body, top_level);
-  warn_of_slips(written_, diagnostics());
-  if (diagnostics().count() == 0) module_.scope_notes = take_scope_notes(written_, strict_);
+  find_code_warnings(written_, diagnostics());
+  if (diagnostics().count() == 0) module_.variable_uses = find_variable_uses(written_, strict_);
   std::swap(written_[0].body, top_level);
-  if (module_.scope_notes != nullptr && diagnostics().warnings_for == WarningsFor::Run)
-    watch_free_reads(module_, *module_.scope_notes);
+  if (module_.variable_uses != nullptr && diagnostics().warnings_for == WarningsFor::Run)
+    watch_free_reads(module_, *module_.variable_uses);
 }
 
 Node SclParser::statements(SourceRange start, bool braced) {

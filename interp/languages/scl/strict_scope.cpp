@@ -3,10 +3,10 @@
 #include <set>
 
 #include "interp/base/text.hpp"
-#include "interp/host/scope_notes.hpp"
 #include "interp/languages/scl/functions.hpp"
-#include "interp/languages/scl/written.hpp"
 #include "interp/library/library.hpp"
+#include "interp/warnings/code/written.hpp"
+#include "interp/warnings/run/variable_uses.hpp"
 
 namespace scl {
 namespace {

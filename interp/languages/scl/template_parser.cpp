@@ -1,8 +1,8 @@
 #include "interp/languages/scl/template_parser.hpp"
 
 #include "interp/base/text.hpp"
-#include "interp/languages/scl/slips.hpp"
 #include "interp/languages/scl/template_tags.hpp"
+#include "interp/warnings/code/scl.hpp"
 
 namespace scl {
 namespace {
@@ -56,7 +56,7 @@ class TemplateReader {
     diagnostics_.raise_if_any();
     if (warnings_for == WarningsFor::Nobody) return;
     for (const std::string& name : variables_) code_.parameters.push_back(name.substr(1));
-    warn_of_slips({&code_, 1}, diagnostics_);
+    find_code_warnings({&code_, 1}, diagnostics_);
     file_.warnings = diagnostics_.take_warnings();
   }
 

@@ -3,10 +3,10 @@
 #include "interp/base/text.hpp"
 #include "interp/languages/languages.hpp"
 #include "interp/languages/late_names.hpp"
-#include "interp/languages/shil/advice.hpp"
 #include "interp/languages/shil/habits.hpp"
 #include "interp/languages/shil/runtime.hpp"
 #include "interp/library/library.hpp"
+#include "interp/warnings/code/shil.hpp"
 
 namespace scl::shil {
 namespace {

@@ -1,12 +1,12 @@
 // SHIL's HTML and HTTP functions.
 #include "interp/formats/html_tree.hpp"
 #include "interp/formats/html_writer.hpp"
-#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/languages/shil/browser_dialog.hpp"
 #include "interp/languages/shil/links.hpp"
 #include "interp/languages/shil/runtime.hpp"
 #include "interp/library/support.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl::shil {
 namespace {
@@ -23,10 +23,10 @@ Value parse(Call& call) {
 
 Value generate(Call& call) {
   const GeneratedHtml generated = generate_html(call.heap(), call.dialect(), call[0], call.host().has_response());
-  if (Advisor* advisor = call.host().advisor(); advisor != nullptr && !generated.left_out.empty()) {
-    advisor->warn(call.location(),
-                  "generateHTML left out what outside text may not add to a page: " + generated.left_out,
-                  "to keep all of a page that you trust, parse it with parseHTML(raw(body))");
+  if (RunWarnings* warnings = call.host().warnings(); warnings != nullptr && !generated.left_out.empty()) {
+    warnings->warn(call.location(),
+                   "generateHTML left out what outside text may not add to a page: " + generated.left_out,
+                   "to keep all of a page that you trust, parse it with parseHTML(raw(body))");
   }
   return generated.html;
 }

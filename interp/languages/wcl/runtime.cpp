@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl::wcl {
 namespace {
@@ -159,16 +159,16 @@ struct LastSave {
 Value warn_if_unsaved(Call& call) {
   Host& host = call.host();
   const bool saved = std::exchange(host.state<LastSave>().by, nullptr) == call.location().source;
-  if (!saved && host.holds_output() && host.advisor() != nullptr) {
-    host.advisor()->warn(call.location(), "this page ended without a save, so its output is empty",
-                         "let every path through it end with page.save(\"-\");");
+  if (!saved && host.holds_output() && host.warnings() != nullptr) {
+    host.warnings()->warn(call.location(), "this page ended without a save, so its output is empty",
+                          "let every path through it end with page.save(\"-\");");
   }
   return Value::null();
 }
 
 Value save(Call& call) {
   Host& host = call.host();
-  if (host.advisor() != nullptr) host.state<LastSave>().by = call.location().source;
+  if (host.warnings() != nullptr) host.state<LastSave>().by = call.location().source;
   const Value page = host.is_inserted() ? render_body_content(call.heap(), call[0]) : render(call.heap(), call[0]);
   if (host.holds_output()) host.clear_output();
   if (host.holds_output() || call[1].text() == "-") {

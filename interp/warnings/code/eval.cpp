@@ -1,4 +1,4 @@
-#include "interp/languages/eval/advice.hpp"
+#include "interp/warnings/code/eval.hpp"
 
 #include "interp/base/text.hpp"
 

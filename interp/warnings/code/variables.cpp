@@ -1,15 +1,15 @@
-#include "interp/languages/scl/scope_noting.hpp"
-
+// Finds a file's VariableUses, and adds the code with which a run finds a variable that was never assigned.
 #include <map>
 
-#include "interp/host/advisor.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/library.hpp"
+#include "interp/warnings/code/scl.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl {
 namespace {
 
-using NotedStep = ScopeNotes::Step;
+using NotedStep = VariableUses::Step;
 using StepKind = NotedStep::Kind;
 
 bool reads_variable(const Node& node, std::string_view name) {
@@ -40,13 +40,13 @@ const Node* optional_variable(const Node& node) {
 class FunctionNoter {
  public:
   FunctionNoter(const WrittenFunction& written, bool has_variables) : has_variables_(has_variables) {
-    notes_.name = written.name;
-    if (has_variables) notes_.parameters.insert(written.parameters.begin(), written.parameters.end());
-    notes_.assigned = notes_.parameters;
-    add(written.body, notes_.body);
+    uses_.name = written.name;
+    if (has_variables) uses_.parameters.insert(written.parameters.begin(), written.parameters.end());
+    uses_.assigned = uses_.parameters;
+    add(written.body, uses_.body);
   }
 
-  ScopeNotes::Function take() { return std::move(notes_); }
+  VariableUses::Function take() { return std::move(uses_); }
 
  private:
   bool is_noted(const Node& node) const { return has_variables_ && is_global_variable(node); }
@@ -69,13 +69,13 @@ class FunctionNoter {
       default: add_all(children, sequence);
     }
     if (node.kind == NodeKind::Call)
-      sequence.parts.push_back({StepKind::Call, *notes_.calls.insert(children[0].text()).first, node.range});
+      sequence.parts.push_back({StepKind::Call, *uses_.calls.insert(children[0].text()).first, node.range});
     if (node.kind == NodeKind::Return || (node.kind == NodeKind::CallBuiltin && node.builtin->is(kEndsPage)))
       sequence.parts.push_back({StepKind::Leave});
   }
 
   void write(const Node& place, NotedStep& sequence, bool gives_first_value = true) {
-    if (gives_first_value && is_noted(root_of(place))) notes_.assigned.insert(root_of(place).text());
+    if (gives_first_value && is_noted(root_of(place))) uses_.assigned.insert(root_of(place).text());
     is_noted(place) ? sequence.parts.push_back({StepKind::Write, place.text()}) : add(place, sequence);
   }
 
@@ -112,7 +112,7 @@ class FunctionNoter {
     for (const Node* test : tests) {
       each_node(*test, [&](const Node& inner) {
         if (is_noted(inner) && updated.erase(inner.text()) > 0)
-          notes_.loop_variables.push_back({inner.text(), inner.range});
+          uses_.loop_variables.push_back({inner.text(), inner.range});
       });
     }
   }
@@ -133,33 +133,33 @@ class FunctionNoter {
     for (const Node& variable : targets_of(node)) {
       write(variable, sequence);
       write(variable, loop);
-      if (is_noted(variable)) notes_.loop_variables.push_back({variable.text(), variable.range});
+      if (is_noted(variable)) uses_.loop_variables.push_back({variable.text(), variable.range});
     }
     add(node.children[1], loop);
     sequence.parts.push_back(std::move(loop));
   }
 
   bool has_variables_;
-  ScopeNotes::Function notes_;
+  VariableUses::Function uses_;
 };
 
 // `known` has the variables whose reads are not free.
-void note_free_reads(const Node& body, const std::set<std::string>& known, ScopeNotes::Function& notes) {
+void note_free_reads(const Node& body, const std::set<std::string>& known, VariableUses::Function& uses) {
   constexpr std::size_t kMostFreeReads = 100;
   std::set<std::string_view> seen;
   std::set<const Node*> targets;
   each_node(body, [&](const Node& node) {
-    if (notes.free_reads.size() == kMostFreeReads) return;
+    if (uses.free_reads.size() == kMostFreeReads) return;
     for (const Node& target : targets_of(node)) targets.insert(&target);
     if (is_global_variable(node) && !known.contains(node.text()) && !targets.contains(&node) &&
         seen.insert(node.text()).second)
-      notes.free_reads.push_back({node.text(), node.range});
+      uses.free_reads.push_back({node.text(), node.range});
   });
 }
 
 Value report_unset(Call& call) {
-  if (Advisor* advisor = call.host().advisor())
-    advisor->read_unset(call.location(), call[0].text(), call[1].as_bool(), call[2].as_bool());
+  if (RunWarnings* warnings = call.host().warnings())
+    warnings->read_unset(call.location(), call[0].text(), call[1].as_bool(), call[2].as_bool());
   return Value::null();
 }
 
@@ -169,8 +169,8 @@ constexpr Builtin kReportUnset = {
 class ReadWatcher {
  public:
   // Every read of a variable is reported at the first, so that it gets one warning, and the same as from `scl check`.
-  explicit ReadWatcher(const ScopeNotes::Function& notes) : at_top_level_(notes.name.empty()) {
-    for (const ScopeNotes::Variable& read : notes.free_reads) first_reads_.emplace(read.name, read.range);
+  explicit ReadWatcher(const VariableUses::Function& uses) : at_top_level_(uses.name.empty()) {
+    for (const VariableUses::Variable& read : uses.free_reads) first_reads_.emplace(read.name, read.range);
   }
 
   void watch(Node& node, bool is_test = false) {
@@ -208,34 +208,33 @@ class ReadWatcher {
 
 }  // namespace
 
-std::shared_ptr<const ScopeNotes> take_scope_notes(std::span<const WrittenFunction> functions, bool strict) {
-  auto notes = std::make_shared<ScopeNotes>();
+std::shared_ptr<const VariableUses> find_variable_uses(std::span<const WrittenFunction> functions, bool strict) {
+  auto uses = std::make_shared<VariableUses>();
   std::set<std::string> known(kPathSettingNames.begin(), kPathSettingNames.end());
   for (const WrittenFunction& function : functions) {
-    notes->functions.push_back(FunctionNoter(function, !strict || function.name.empty()).take());
+    uses->functions.push_back(FunctionNoter(function, !strict || function.name.empty()).take());
     each_node(function.body, [&](const Node& node) {
       if (const Node* variable = optional_variable(node); variable != nullptr && is_global_variable(*variable))
         known.insert(variable->text());
       // With `global`, a strict function assigns the top level's variable.
       for (const Node& target : strict ? targets_of(node) : std::span<const Node>()) {
         if (is_global_variable(target) && std::ranges::count(function.globals, target.text()) > 0)
-          notes->functions[0].assigned.insert(target.text());
+          uses->functions[0].assigned.insert(target.text());
       }
     });
   }
-  if (strict) return notes;
-  known.insert(notes->functions[0].assigned.begin(), notes->functions[0].assigned.end());
-  note_free_reads(functions[0].body, known, notes->functions[0]);
-  for (const ScopeNotes::Function& function : notes->functions)
+  if (strict) return uses;
+  known.insert(uses->functions[0].assigned.begin(), uses->functions[0].assigned.end());
+  note_free_reads(functions[0].body, known, uses->functions[0]);
+  for (const VariableUses::Function& function : uses->functions)
     known.insert(function.assigned.begin(), function.assigned.end());
-  for (std::size_t at = 1; at < functions.size(); ++at)
-    note_free_reads(functions[at].body, known, notes->functions[at]);
-  return notes;
+  for (std::size_t at = 1; at < functions.size(); ++at) note_free_reads(functions[at].body, known, uses->functions[at]);
+  return uses;
 }
 
-void watch_free_reads(Module& module, const ScopeNotes& notes) {
+void watch_free_reads(Module& module, const VariableUses& uses) {
   for (std::size_t at = 0; at < module.functions.size(); ++at)
-    ReadWatcher(notes.functions[at]).watch(module.functions[at].body);
+    ReadWatcher(uses.functions[at]).watch(module.functions[at].body);
 }
 
 }  // namespace scl

@@ -1,4 +1,4 @@
-#include "interp/languages/shil/advice.hpp"
+#include "interp/warnings/code/shil.hpp"
 
 namespace scl::shil {
 namespace {

@@ -1,4 +1,4 @@
-#include "interp/languages/scl/slips.hpp"
+#include "interp/warnings/code/scl.hpp"
 
 #include <map>
 #include <set>
@@ -6,7 +6,7 @@
 #include "interp/base/paths.hpp"
 #include "interp/base/text.hpp"
 #include "interp/library/library.hpp"
-#include "interp/library/warnings.hpp"
+#include "interp/warnings/run/run_warnings.hpp"
 
 namespace scl {
 namespace {
@@ -50,9 +50,9 @@ bool shell_assigns(std::string_view command, std::string_view name) {
   return false;
 }
 
-class SlipFinder {
+class CodeWarnings {
  public:
-  explicit SlipFinder(Diagnostics& diagnostics) : diagnostics_(diagnostics) {}
+  explicit CodeWarnings(Diagnostics& diagnostics) : diagnostics_(diagnostics) {}
 
   void note_variables(const WrittenFunction& function) {
     for (const std::string& name : function.parameters) values_[name].push_back(nullptr);
@@ -222,8 +222,8 @@ class SlipFinder {
 
 }  // namespace
 
-void warn_of_slips(std::span<const WrittenFunction> functions, Diagnostics& diagnostics) {
-  SlipFinder finder(diagnostics);
+void find_code_warnings(std::span<const WrittenFunction> functions, Diagnostics& diagnostics) {
+  CodeWarnings finder(diagnostics);
   for (const WrittenFunction& function : functions) finder.note_variables(function);
   for (const WrittenFunction& function : functions) {
     finder.statement(function.body);

@@ -1,4 +1,4 @@
-#include "interp/host/scope_notes.hpp"
+#include "interp/warnings/run/variable_uses.hpp"
 
 #include <map>
 
@@ -7,7 +7,7 @@
 namespace scl {
 namespace {
 
-using Step = ScopeNotes::Step;
+using Step = VariableUses::Step;
 
 // Goes through code from its end to its start, to tell at each point whether one variable's value may still be read.
 class Liveness {
@@ -65,31 +65,31 @@ class Liveness {
 
 struct NotedFunction {
   const Source* source;
-  const ScopeNotes::Function* notes;
+  const VariableUses::Function* uses;
 };
 
 class LoopFinder {
  public:
   explicit LoopFinder(std::span<const NotedFile> files) {
     for (const NotedFile& file : files) {
-      for (const ScopeNotes::Function& function : file.notes->functions) {
+      for (const VariableUses::Function& function : file.uses->functions) {
         functions_.emplace(function.name, NotedFunction{file.source, &function});
         if (function.name.empty()) continue;
-        for (const ScopeNotes::Variable& variable : function.loop_variables) owners_.try_emplace(variable.name);
+        for (const VariableUses::Variable& variable : function.loop_variables) owners_.try_emplace(variable.name);
       }
     }
     for (const auto& [name, function] : functions_) {
-      for (const std::string& variable : function.notes->assigned) {
+      for (const std::string& variable : function.uses->assigned) {
         if (const auto found = owners_.find(variable); found != owners_.end()) found->second.push_back(function);
       }
     }
   }
 
-  std::vector<ScopeWarning> run() {
+  std::vector<VariableWarning> run() {
     for (const auto& [variable, owners] : owners_) {
       std::set<std::string_view> seen;
       for (const NotedFunction& owner : owners) {
-        for (const Step* call : Liveness(variable).calls_that_it_must_survive(owner.notes->body))
+        for (const Step* call : Liveness(variable).calls_that_it_must_survive(owner.uses->body))
           follow(std::string(variable), *call, *owner.source, seen);
       }
     }
@@ -104,23 +104,23 @@ class LoopFinder {
       waiting.pop_back();
       if (!seen.insert(name).second) continue;
       for (auto [next, end] = functions_.equal_range(name); next != end; ++next) {
-        const ScopeNotes::Function& notes = *next->second.notes;
-        if (notes.parameters.contains(variable)) continue;
+        const VariableUses::Function& uses = *next->second.uses;
+        if (uses.parameters.contains(variable)) continue;
         judge(variable, next->second, {&source, call.range});
-        waiting.insert(waiting.end(), notes.calls.begin(), notes.calls.end());
+        waiting.insert(waiting.end(), uses.calls.begin(), uses.calls.end());
       }
     }
   }
 
   // A function that reads the variable before it assigns it means its caller's: to share it, or to restore it.
   void judge(const std::string& variable, NotedFunction helper, SourceRef call) {
-    const ScopeNotes::Function& notes = *helper.notes;
-    const auto loop = std::ranges::find(notes.loop_variables, variable, &ScopeNotes::Variable::name);
-    if (loop == notes.loop_variables.end() || Liveness(variable).at_start(notes.body)) return;
+    const VariableUses::Function& uses = *helper.uses;
+    const auto loop = std::ranges::find(uses.loop_variables, variable, &VariableUses::Variable::name);
+    if (loop == uses.loop_variables.end() || Liveness(variable).at_start(uses.body)) return;
     warnings_.push_back(
         {{helper.source, loop->range},
          call.source,
-         fmt::format("this loop in {} overwrites its caller's {}, which is read again after the call at {}", notes.name,
+         fmt::format("this loop in {} overwrites its caller's {}, which is read again after the call at {}", uses.name,
                      variable, to_string(call.place())),
          fmt::format("start this file with strict; so that a function's variables are its own, or make {} a parameter",
                      variable)});
@@ -128,7 +128,7 @@ class LoopFinder {
 
   std::multimap<std::string_view, NotedFunction> functions_;
   std::map<std::string_view, std::vector<NotedFunction>> owners_;  // for each variable that some function loops with
-  std::vector<ScopeWarning> warnings_;
+  std::vector<VariableWarning> warnings_;
 };
 
 std::string_view hint_for_php_variable(std::string_view name) {
@@ -144,31 +144,33 @@ std::string_view hint_for_php_variable(std::string_view name) {
 
 }  // namespace
 
-std::vector<ScopeWarning> find_overwriting_loops(std::span<const NotedFile> files) { return LoopFinder(files).run(); }
+std::vector<VariableWarning> find_overwriting_loops(std::span<const NotedFile> files) {
+  return LoopFinder(files).run();
+}
 
-std::optional<ScopeWarning> judge_free_read(std::span<const NotedFile> files, SourceRef at, const std::string& name,
-                                            bool at_top_level) {
+std::optional<VariableWarning> judge_free_read(std::span<const NotedFile> files, SourceRef at, const std::string& name,
+                                               bool at_top_level) {
   std::string_view owner;
   for (const NotedFile& file : files) {
-    for (const ScopeNotes::Function& function : file.notes->functions) {
+    for (const VariableUses::Function& function : file.uses->functions) {
       if (!function.assigned.contains(name)) continue;
       if (!at_top_level || function.name.empty()) return std::nullopt;
       owner = function.name;
     }
   }
   if (!owner.empty()) {
-    return ScopeWarning{at, at.source,
-                        fmt::format("{} is null here: the one that {} has ends with its call", name, owner),
-                        fmt::format("assign {} before the call, or return the value", name)};
+    return VariableWarning{at, at.source,
+                           fmt::format("{} is null here: the one that {} has ends with its call", name, owner),
+                           fmt::format("assign {} before the call, or return the value", name)};
   }
   std::vector<std::string_view> known = {"$ReadPath", "$WritePath", "$LinkPath", "$LastPageLink"};
   for (const NotedFile& file : files) {
-    for (const ScopeNotes::Function& function : file.notes->functions)
+    for (const VariableUses::Function& function : file.uses->functions)
       known.insert(known.end(), function.assigned.begin(), function.assigned.end());
   }
   std::string hint =
       unknown_name_hint(name, known, fmt::format(R"(assign it first, or write {} ?? "" if it may be missing)", name));
-  return ScopeWarning{at, at.source, name + " is never assigned, so it is null", std::move(hint)};
+  return VariableWarning{at, at.source, name + " is never assigned, so it is null", std::move(hint)};
 }
 
 std::string unknown_name_hint(std::string_view name, const std::vector<std::string_view>& known,

@@ -1,19 +1,24 @@
 // The warnings about an author's likely mistakes, for one run under `scl run` or scl-serve. Each place gets one,
-// however often it runs. A run in production has no advisor, and so does none of this work.
+// however often it runs. A run in production has no such object, and so does none of this work.
 #pragma once
 
 #include <map>
 #include <set>
 
 #include "interp/base/journal.hpp"
-#include "interp/host/scope_notes.hpp"
 #include "interp/vm/program.hpp"
+#include "interp/warnings/run/variable_uses.hpp"
 
 namespace scl {
 
-class Advisor {
+// `scl check` gives this one too.
+constexpr std::string_view kTrimWarning =
+    "trim is for a file's name: it drops a folder and an extension, not white space";
+constexpr std::string_view kTrimHint = "write strip($text) to take white space off both ends";
+
+class RunWarnings {
  public:
-  explicit Advisor(Journal& journal) : journal_(journal) {}
+  explicit RunWarnings(Journal& journal) : journal_(journal) {}
 
   // Lets a caller in a loop skip the making of a message that would be dropped.
   bool has_warned(SourceRef at) const { return places_.contains({at.source, at.range.begin}); }
@@ -26,7 +31,7 @@ class Advisor {
   // A script or a template is about to run. The first time, this shows the warnings from its compilation.
   void begin_file(const std::shared_ptr<const Program>& program);
 
-  // One of the free reads of ScopeNotes has found its variable unset. `is_test` says that it was in a condition.
+  // One of the free reads of VariableUses has found its variable unset. `is_test` says that it was in a condition.
   void read_unset(SourceRef at, std::string_view name, bool at_top_level, bool is_test);
 
   // A call of makepage has left a placeholder, spelled as in its template. Another call may yet fill it, so the warning

@@ -10,7 +10,7 @@
 
 namespace scl {
 
-struct ScopeNotes {
+struct VariableUses {
   // A function's code, with all left out that does not concern variables.
   struct Step {
     enum class Kind : std::uint8_t {
@@ -51,10 +51,10 @@ struct ScopeNotes {
 
 struct NotedFile {
   const Source* source;
-  const ScopeNotes* notes;
+  const VariableUses* uses;
 };
 
-struct ScopeWarning {
+struct VariableWarning {
   SourceRef at;
   const Source* caller;  // the other file that it concerns, or the same
   std::string message;
@@ -62,12 +62,12 @@ struct ScopeWarning {
 };
 
 // The loops that overwrite a variable which a caller of their function has, and reads again afterwards.
-std::vector<ScopeWarning> find_overwriting_loops(std::span<const NotedFile> files);
+std::vector<VariableWarning> find_overwriting_loops(std::span<const NotedFile> files);
 
 // The warning for a read of this variable, unless one of the files may have assigned it. What a function assigns ends
 // with its call, so it does not count for a read `at_top_level` of the page.
-std::optional<ScopeWarning> judge_free_read(std::span<const NotedFile> files, SourceRef at, const std::string& name,
-                                            bool at_top_level);
+std::optional<VariableWarning> judge_free_read(std::span<const NotedFile> files, SourceRef at, const std::string& name,
+                                               bool at_top_level);
 
 // As spelling_hint, but for one of PHP's own variables, such as $_GET, it gives what SCL has.
 std::string unknown_name_hint(std::string_view name, const std::vector<std::string_view>& known,
