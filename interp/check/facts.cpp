@@ -4,6 +4,7 @@
 #include "interp/base/text.hpp"
 #include "interp/library/library.hpp"
 #include "interp/templates/bind_sets.hpp"
+#include "interp/warnings/code/written.hpp"
 #include "interp/warnings/run/makepage.hpp"
 
 namespace scl {
@@ -14,8 +15,6 @@ const Builtin* fallback_of(const Node& node) {
   return node.kind == NodeKind::Late && node.children[1].kind == NodeKind::BuiltinValue ? node.children[1].builtin
                                                                                         : nullptr;
 }
-
-bool is_named(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::TopLevel; }
 
 std::string variable_key(const Node& node) {
   if (node.kind == NodeKind::Local) return std::to_string(node.index);
@@ -91,10 +90,8 @@ class Gatherer {
   void assignment(const Node& place, const Node& value) {
     visit(value);
     if (place.kind == NodeKind::Index) {
-      const Node* root = &place;
-      while (root->kind == NodeKind::Index) root = root->children.data();
-      if (module_.dialect->becomes_map != nullptr && is_named(*root))
-        facts_.definitions[root->text()].insert(Facts::kNotAFunction);
+      if (module_.dialect->becomes_map != nullptr && is_named(root_of(place)))
+        facts_.definitions[root_of(place).text()].insert(Facts::kNotAFunction);
       return visit(place);
     }
     define(place,

@@ -251,10 +251,8 @@ Node SclParser::builtin_call(bool as_statement) {
     const bool set = takes_bind_set(*builtin, node.children.size()) && peek().kind == TokenKind::Word && !at("(", 1);
     node.add(set ? tree::text(advance().text, name.range) : expression());
   });
-  if (outline_ == nullptr && !builtin->accepts(node.children.size())) {
+  if (outline_ == nullptr && !builtin->accepts(node.children.size()))
     wrong_count(name, *builtin, node.children.size(), as_member);
-    node.kind = NodeKind::List;  // the checker still reads the tree, and counts on a call having its arguments
-  }
   if (builtin->procedure && !as_statement) {
     error(name.range, fmt::format("{} gives no value", name.text), "call it as a statement of its own");
   }

@@ -13,8 +13,6 @@ namespace {
 
 constexpr std::size_t kMostFreeNames = 20;
 
-bool is_named(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::TopLevel; }
-
 bool is_variable_name(const Node& node) { return is_named(node) && node.text().starts_with('$'); }
 
 bool is_among(std::span<const std::string> names, std::string_view name) { return std::ranges::count(names, name) > 0; }

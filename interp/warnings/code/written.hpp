@@ -34,6 +34,8 @@ inline const Node& root_of(const Node& place) {
   return place.kind == NodeKind::Index ? root_of(place.children[0]) : place;
 }
 
+inline bool is_named(const Node& node) { return node.kind == NodeKind::Global || node.kind == NodeKind::TopLevel; }
+
 inline bool is_global_variable(const Node& node) {
   return node.kind == NodeKind::Global && node.text().starts_with('$');
 }
