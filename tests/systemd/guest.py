@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from tests.support.http import Client
-from tests.support.processes import REPOSITORY, free_port
+from tests.support.processes import REPOSITORY, eventually, free_port
 from tests.support.servers import Stage
 
 CACHE = Path(os.environ.get("SCL_SYSTEMD_CACHE", REPOSITORY / "build-systemd"))
@@ -25,9 +25,18 @@ class Visitor(Client):
 
     def _connect(self) -> http.client.HTTPConnection:
         connection = http.client.HTTPConnection(self._host)
-        plain = socket.create_connection(("127.0.0.1", self.port), timeout=90)
-        connection.sock = self._tls.wrap_socket(plain, server_hostname=self._host) if self._tls else plain
+        connection.sock = eventually(self._open, 120)
         return connection
+
+    def _open(self) -> socket.socket | None:
+        """None if the server has no certificate just now, as Caddy at first and during a reload. Nothing was sent."""
+        plain = socket.create_connection(("127.0.0.1", self.port), timeout=90)
+        try:
+            return self._tls.wrap_socket(plain, server_hostname=self._host) if self._tls else plain
+        except ssl.SSLError as error:
+            if error.reason != "TLSV1_ALERT_INTERNAL_ERROR":
+                raise
+            return None
 
 
 class Guest:

@@ -1,29 +1,16 @@
 """A server with Caddy, first from the package and then from the archive."""
 
-import ssl
-
 from tests.support.processes import BUILD, eventually
 from tests.systemd.tutorial import entries, follow, sign, under_load
 
 ROOT_CERTIFICATE = "/var/lib/caddy/.local/share/caddy/pki/authorities/local/root.crt"
 
 
-def once_certified(guest, host):
-    def answers():
-        try:
-            return guest.visitor(host).get("/").status == 200
-        except ssl.SSLError:
-            return False
-
-    eventually(answers, 120)
-    return guest.visitor(host)
-
-
 def test_the_tutorial_ends_at_https_in_four_commands(guest):
     guest.run("grep -q local_certs /etc/caddy/Caddyfile")  # so it asks no public authority
     assert len(follow(guest, "Caddy", "caddy")) == 4
     guest.authority = guest.run(f"sudo cat {ROOT_CERTIFICATE}")
-    sign(once_certified(guest, "example.com"), "first")
+    sign(guest.visitor(), "first")
     assert "; Secure" in guest.visitor().get("/enter").headers["Set-Cookie"]
     assert guest.visitor(tls=False).get("/guestbook").headers["Location"] == "https://example.com/guestbook"
 
@@ -37,7 +24,7 @@ def test_a_check_that_fails_leaves_caddy_serving(guest):
     assert failed.returncode == 1 and "/absent.crt" in failed.stderr
     assert guest.run("ls /etc/caddy/scl") == "site.caddy\n" and entries(guest.visitor()) == ["first"]
     guest.run("sudo cp Caddyfile /etc/caddy/Caddyfile; sudo scl setup app app.example.com")
-    sign(once_certified(guest, "app.example.com"), "second")
+    sign(guest.visitor("app.example.com"), "second")
 
 
 def test_the_archive_sets_sites_up_from_a_closed_home_folder(guest):
