@@ -73,6 +73,6 @@ def test_a_half_typed_statement_hides_nothing_round_it(client):
 
 
 def test_a_half_typed_map_gives_its_template_every_key(client):
-    client.type("public/a.scl", 'render("a.html", ["a": $, "b": , "c": upp, "d": min(), "e": 1')
+    client.type("public/a.scl", 'render("a.html", ["a": $, "b": , "c": upp, "d": min(), "e": $row->, "f": 1')
     found = client.ask("completion", "templates/a.html", "{{ $‸ }}")
-    assert [item["label"] for item in found] == ["$a", "$b", "$c", "$d", "$e"]
+    assert [item["label"] for item in found] == ["$a", "$b", "$c", "$d", "$e", "$f"]

@@ -107,6 +107,7 @@ Node SclParser::element(Node container) {
   const Token& opener = advance();
   Node key;
   if (opener.text == "->") {
+    if (outline_ != nullptr && peek().kind != TokenKind::Word) return container;
     const Token& name = expect(TokenKind::Word, "a name", "for any other key, write it in brackets: $row[$key]");
     key = tree::text(name.text, name.range);
   } else {

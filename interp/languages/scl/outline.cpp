@@ -35,8 +35,7 @@ std::size_t Outline::function_at(std::size_t offset) const {
 }
 
 Outline outline_script(const Source& source) {
-  Outline outline;
-  outline.code = {SourceRange::between(0, source.text().size())};
+  Outline outline{.code = {SourceRange::between(0, source.text().size())}};
   Diagnostics diagnostics(source);
   diagnostics.is_muted = true;
   SclParser(diagnostics, false, &outline).outline_to_end();

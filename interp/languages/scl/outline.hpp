@@ -37,11 +37,11 @@ struct Outline {
     std::vector<std::string> variables{};  // that `render` gives it
   };
 
-  std::vector<Function> functions;
-  std::vector<Variable> variables;  // every mention
-  std::vector<Link> links;
-  std::set<std::string> blocks;
-  std::vector<SourceRange> code;  // a whole script, or the inside of each tag
+  std::vector<Function> functions{};
+  std::vector<Variable> variables{};  // every mention
+  std::vector<Link> links{};
+  std::set<std::string> blocks{};
+  std::vector<SourceRange> code{};  // a whole script, or the inside of each tag
 
   // The index of the innermost function round the offset, or kTopLevel.
   std::size_t function_at(std::size_t offset) const;
