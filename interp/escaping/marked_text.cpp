@@ -19,7 +19,7 @@ bool announces_xml(const Value& page) {
 bool is_own(const OutsideSpan& span) { return span.form == Form::OwnJson; }
 
 bool has_own_marks(const Value& text) {
-  return text.has_outside() && text.buffer().paged && std::ranges::any_of(text.spans(), is_own);
+  return text.has_outside() && may_be_unsettled(text) && std::ranges::any_of(text.spans(), is_own);
 }
 
 Value settle(Heap& heap, const Value& text) {

@@ -62,10 +62,10 @@ class JsonWriter {
 
   // Most keys and many values are short, and have nothing to escape.
   [[gnu::always_inline]] void write_text(const Value& text) {
-    json_.has_outside |= text.has_outside() && !text.buffer().paged;
+    json_.has_outside |= text.has_outside() && !may_be_unsettled(text);
     const ByteBlock block = text.blocks().block_at(0);
     const std::size_t size = text.size();
-    if (first_of(special_in_json(block)) < size || text.buffer().paged) return write_any_text(text);
+    if (first_of(special_in_json(block)) < size || may_be_unsettled(text)) return write_any_text(text);
     char* const target = out_.room(kBlockBytes + 2);
     out_.advance(size + 2);
     store_block(target + 1, block);
@@ -73,7 +73,7 @@ class JsonWriter {
   }
 
   [[gnu::noinline]] void write_any_text(const Value& text) {
-    if (!text.buffer().paged) return append_json_string(out_, text.blocks());
+    if (!may_be_unsettled(text)) return append_json_string(out_, text.blocks());
     const Value settled = escape_pages(heap_, text);
     json_.has_outside |= settled.has_outside();
     append_json_string(out_, settled.blocks());

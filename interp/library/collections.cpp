@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "interp/base/encoding.hpp"
+#include "interp/escaping/marked_text.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 #include "interp/vm/long_decimal.hpp"
@@ -170,7 +171,7 @@ Value contains(Call& call) {
 
 bool contains_directly(Value& result, const Value& map, const Value& key) {
   constexpr std::size_t kLongestKey = 256;
-  if (!map.is_map() || !key.is_text() || key.size() > kLongestKey || key.buffer().paged) return false;
+  if (!map.is_map() || !key.is_text() || key.size() > kLongestKey || may_be_unsettled(key)) return false;
   result = Value::boolean(map.as_map().find(key) != nullptr);
   return true;
 }

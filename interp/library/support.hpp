@@ -11,7 +11,7 @@ void escape_pages_in_argument(Call& call, std::size_t index);
 
 // The argument as text. A page from makepage arrives escaped, as it does anywhere but in another page.
 [[gnu::always_inline]] inline const Value& escaped_argument(Call& call, std::size_t index) {
-  if (!call[index].is_text() || call[index].buffer().paged) [[unlikely]]
+  if (!call[index].is_text() || may_be_unsettled(call[index])) [[unlikely]]
     escape_pages_in_argument(call, index);
   return call[index];
 }

@@ -1,6 +1,7 @@
 // Text. Positions count characters, from 0.
 #include "interp/base/encoding.hpp"
 #include "interp/base/paths.hpp"
+#include "interp/escaping/marked_text.hpp"
 #include "interp/host/host.hpp"
 #include "interp/library/support.hpp"
 #include "interp/vm/text_notes.hpp"
@@ -35,7 +36,7 @@ bool length_directly(Value& result, const Value& value, const Value& /*the same*
     length = value.as_list().items.size();
   } else if (value.is_map()) {
     length = value.as_map().size();
-  } else if (!value.is_text() || value.buffer().paged || first_of(value.blocks().block_at(0)) < length) {
+  } else if (!value.is_text() || may_be_unsettled(value) || first_of(value.blocks().block_at(0)) < length) {
     return false;
   }
   result = Value::count(length);

@@ -85,7 +85,7 @@ void TextBuilder::copy_spans(const Value& text) {
     return span;
   });
   buffer.span_count += text.span_count();
-  buffer.paged = buffer.paged || text.buffer().paged;
+  buffer.unsettled = buffer.unsettled || text.buffer().unsettled;
 }
 
 void TextBuilder::add_outside(std::string_view text, Form form, LandmarkId landmark) {
@@ -115,7 +115,7 @@ void TextBuilder::add_part(const Value& text, std::size_t begin, std::size_t end
 
 void TextBuilder::mark_paged() {
   for (OutsideSpan& span : std::span(buffer_->spans, buffer_->span_count)) span.paged = true;
-  buffer_->paged = true;
+  buffer_->unsettled = true;
 }
 
 Value make_text(Heap& heap, std::string_view text) {

@@ -61,7 +61,7 @@ class TextCursor {
       span.end += offset;
       *span_++ = span;
     }
-    paged_ |= text.buffer().paged;
+    unsettled_ |= text.buffer().unsettled;
     add(text.blocks());
     return {first, span_};
   }
@@ -75,7 +75,7 @@ class TextCursor {
   const char* start_;
   char* at_;
   OutsideSpan* span_;
-  bool paged_ = false;
+  bool unsettled_ = false;
 };
 
 // Builds one string by appending. Growth is charged to the heap, so any append may throw.
@@ -185,7 +185,7 @@ class TextBuilder {
   [[gnu::always_inline]] void close(TextCursor cursor, bool neutral) {
     buffer_->size = static_cast<std::uint32_t>(cursor.at_ - cursor.start_);
     buffer_->span_count = static_cast<std::uint32_t>(cursor.span_ - buffer_->spans);
-    buffer_->paged |= cursor.paged_;
+    buffer_->unsettled |= cursor.unsettled_;
     neutral_ = neutral_ && neutral;
   }
 
@@ -222,7 +222,7 @@ class TextBuilder {
       reserve_spans(1);
     span.begin += buffer_->size;
     span.end += buffer_->size;
-    buffer_->paged |= span.paged || span.form == Form::OwnJson;  // either must be settled before a function reads it
+    buffer_->unsettled |= span.paged || span.form == Form::OwnJson;
     buffer_->spans[buffer_->span_count++] = span;
   }
 
@@ -256,9 +256,8 @@ inline bool is_all_outside(const Value& text) {
   return text.span_count() == 1 && text.spans()[0].end - text.spans()[0].begin == text.size();
 }
 
-inline bool has_paged(const Value& text) {
-  return text.has_outside() && text.buffer().paged && std::ranges::any_of(text.spans(), &OutsideSpan::paged);
-}
+// If this is false, a function may read the text's bytes as they are. Otherwise see escaping/marked_text.hpp.
+[[gnu::always_inline]] inline bool may_be_unsettled(const Value& text) { return text.buffer().unsettled; }
 
 // Two texts joined, in place where that is possible.
 Value concatenate(Heap& heap, const Value& left, const Value& right);

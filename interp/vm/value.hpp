@@ -63,8 +63,8 @@ struct OutsideSpan {
 struct Cell {
   std::uint32_t references = 1;
   Kind kind = Kind::Text;
-  bool paged = false;  // of a buffer: one of its spans may be
-  bool noted = false;  // of a buffer: the heap's TextNotes have an entry for it
+  bool unsettled = false;  // of a buffer: one of its spans may be paged, or be OwnJson
+  bool noted = false;      // of a buffer: the heap's TextNotes have an entry for it
   Heap* heap = nullptr;
 };
 
