@@ -24,17 +24,11 @@ Value render(Call& call) {
   const Map* map = is_empty ? nullptr : &call.map(1);
   Host& host = call.host();
   const auto program = on_behalf_of_template(call, [&] { return host.disk().compiled_template(call.marked(0)); });
-  std::shared_ptr<RenderingNotes> notes = host.templates().notes_for(call.heap(), *program->plan);
+  const std::shared_ptr<RenderingNotes> notes = host.templates().notes_for(call.heap(), *program->plan);
   const bool for_events = !host.response().type.empty() && is_event_stream(host.response().type);
-  if (for_events) {
-    notes = std::make_shared<RenderingNotes>(*notes);
-    notes->has_moved = true;
-  }
-  Rendering rendering(call.heap(), *program->dialect, *program->plan, *notes, map);
+  Rendering rendering(call.heap(), *program->dialect, *program->plan, *notes, map, for_events);
   host.render(call.machine(), program, values, rendering);
-  return on_behalf_of_template(call, [&] {
-    return for_events ? rendering.finish_for_event_stream(host.journal()) : rendering.finish(host.journal());
-  });
+  return on_behalf_of_template(call, [&] { return rendering.finish(host.journal()); });
 }
 
 constexpr auto kRenderBuiltins = std::to_array<Builtin>({

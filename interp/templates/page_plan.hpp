@@ -5,6 +5,7 @@
 
 #include "interp/base/source.hpp"
 #include "interp/escaping/html_scanner.hpp"
+#include "interp/escaping/verbatim.hpp"
 
 namespace scl {
 
@@ -27,13 +28,20 @@ enum class HoleKind : std::uint8_t {
 
 struct Hole {
   HoleKind kind = HoleKind::Free;
-  HtmlScanner state{false};  // before the value
-  bool certain = false;      // it is that state whatever branches ran and whatever the values before it were
-  bool at_rest = false;
-  std::string kept_in_url{};  // the punctuation that cannot end a URL here
+  Verbatim verbatim = Verbatim::Never;  // which values go in as they are
+  bool certain = false;                 // `state` holds whatever branches ran and whatever the values before it were
+  HtmlScanner state{false};             // before the value
+  std::string kept_in_url{};            // the punctuation that cannot end a URL here
   SourceRef origin{};
   std::size_t inclusion = 0;  // in PagePlan::inclusions
 };
+
+// In or between the names of a tag.
+bool is_among_names(const HtmlScanner& scanner);
+
+// The one step that decides, from its state, how a hole escapes its values. Throws an Error if no value can go there.
+// `previous` is the hole that always runs before it, if only the author's text `between` parts the two.
+void fix_escaper(Hole& hole, const Hole* previous, std::string_view between);
 
 // How a file or block came to be a part of the page.
 struct Inclusion {

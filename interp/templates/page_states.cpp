@@ -3,21 +3,12 @@
 #include <utility>
 
 #include "interp/base/text.hpp"
-#include "interp/base/url.hpp"
 
 namespace scl {
 namespace {
 
 constexpr std::size_t kMaxStates = 64;
 constexpr std::size_t kManyStates = 8;
-
-// In or between the names of a tag.
-bool is_among_names(const HtmlScanner& scanner) {
-  if (scanner.position().spot != PositionKind::Forbidden || scanner.in_content()) return false;
-  HtmlScanner after = scanner;
-  after.feed("x");
-  return after.in_tag() && !after.in_value();
-}
 
 // Whether the scanner is keeping the last word of a URL: at its start, where that may be a scheme, or after a `&` in
 // its query, where it may be a character reference.
@@ -76,31 +67,6 @@ std::string line_of(SourceRef branch, SourceRef seen_from) {
                                            : fmt::format("line {} of {}", place.line, place.file);
 }
 
-HoleKind kind_of_hole(const HtmlScanner& scanner, SourceRef origin) {
-  const PagePosition position = scanner.position();
-  switch (position.spot) {
-    case PositionKind::Text: return HoleKind::Markup;
-    case PositionKind::Url:
-    case PositionKind::Directive: return HoleKind::Url;
-    case PositionKind::ScriptValue: return HoleKind::Script;
-    case PositionKind::Forbidden: break;
-    default: return HoleKind::Enclosed;
-  }
-  if (is_among_names(scanner)) return HoleKind::InTag;
-  throw Error({.place = origin.place(),
-               .message = fmt::format("a value cannot go in {}", position.description),
-               .hint = "no escaping is safe there; choose among your own texts with {% if %}, or put {% verbatim %} "
-                       "round a {{ }} that is not ours"});
-}
-
-// In a srcset, the author's commas and spaces separate the URLs.
-std::string kept_in_url(const PagePosition& position) {
-  std::string kept(kUrlPunctuation);
-  if (position.url_delimiters == ",") return position.unquoted ? kept : kept + ' ';
-  std::erase_if(kept, [&](char c) { return has(position.url_delimiters, c); });
-  return kept;
-}
-
 }  // namespace
 
 PageStates::PageStates(PageRules rules, bool expects_datastar) {
@@ -136,15 +102,13 @@ void PageStates::feed(std::string_view text) {
   }
 }
 
-void PageStates::pass_hole(SourceRef origin, PagePlan& plan) {
+void PageStates::pass_hole(SourceRef origin, PagePlan& plan, std::string_view since_hole) {
   Hole& hole = plan.holes.emplace_back(Hole{.origin = origin});
   if (states_.empty()) return;
   check_agreement(origin, true);
   hole.state = states_[0].scanner;
-  hole.kind = kind_of_hole(hole.state, origin);
   hole.certain = states_.size() == 1 && !states_[0].moved;
-  hole.at_rest = hole.state.at_rest();
-  if (hole.kind == HoleKind::Url) hole.kept_in_url = kept_in_url(hole.state.position());
+  fix_escaper(hole, since_hole.empty() ? nullptr : &hole - 1, since_hole);
   for (State& state : std::exchange(states_, {})) {
     const PagePosition position = state.scanner.position();
     if (position.delicate || position.decides_role || state.scanner.is_on_edge()) plan.stays_put = false;

@@ -17,8 +17,8 @@ class PageStates {
 
   void feed(std::string_view text);
 
-  // Passes a {{ }}, and adds its hole to the plan.
-  void pass_hole(SourceRef origin, PagePlan& plan);
+  // Passes a {{ }}, and adds its hole to the plan. `since_hole` is the text since the last, if no command lies between.
+  void pass_hole(SourceRef origin, PagePlan& plan, std::string_view since_hole);
 
   // Notes that an {% if %}, a loop, an include or a block has ended, which may have written nothing.
   void end_command();

@@ -5,7 +5,6 @@
 #include "interp/escaping/escaper.hpp"
 #include "interp/escaping/escapes.hpp"
 #include "interp/escaping/event_stream.hpp"
-#include "interp/escaping/verbatim.hpp"
 #include "interp/formats/json.hpp"
 
 namespace scl {
@@ -27,23 +26,16 @@ void reword_for_template(Diagnostic& refusal) {
 }  // namespace
 
 RenderingNotes::RenderingNotes(Heap& heap, const PagePlan& plan) {
-  Landmarks& landmarks = Landmarks::of(heap);
-  // Values that touch at the start of a URL are judged together, so the first needs its mark if a second may follow.
-  const bool urls_have_one_value =
-      std::ranges::none_of(plan.holes, [](const Hole& hole) { return hole.kind == HoleKind::Url && !hole.certain; });
-  places.reserve(plan.holes.size());
+  Landmarks& known = Landmarks::of(heap);
+  landmarks.reserve(plan.holes.size());
   for (const Hole& hole : plan.holes) {
     HtmlScanner state = hole.state;
-    const LandmarkId landmark = hole.certain ? landmarks.find(state) : kNoLandmark;
-    const bool known =
-        landmark != kNoLandmark && plan.rules == PageRules::Html && plan.stays_put && hole.kind != HoleKind::InTag;
-    Shortcut shortcut = known ? landmarks.shortcut(landmark) : Shortcut::None;
-    if (shortcut == Shortcut::WholeUrl && !urls_have_one_value) shortcut = Shortcut::None;
-    places.push_back({hole.kind, shortcut, landmark});
+    landmarks.push_back(hole.certain || hole.verbatim != Verbatim::Never ? known.find(state) : kNoLandmark);
   }
 }
 
-Rendering::Rendering(Heap& heap, const Dialect& dialect, const PagePlan& plan, RenderingNotes& notes, const Map* values)
+Rendering::Rendering(Heap& heap, const Dialect& dialect, const PagePlan& plan, RenderingNotes& notes, const Map* values,
+                     bool for_events)
     : heap_(heap),
       dialect_(dialect),
       plan_(plan),
@@ -51,7 +43,9 @@ Rendering::Rendering(Heap& heap, const Dialect& dialect, const PagePlan& plan, R
       values_(values),
       page_(heap, notes.last_size.bytes + 256),
       filled_(HeapAllocator<Filled>(heap)),
-      placed_(plan.stays_put) {
+      for_events_(for_events),
+      placed_(plan.rules == PageRules::Html && plan.stays_put),
+      takes_verbatim_(placed_ && !for_events) {
   page_.open({.spans = notes.last_size.spans});
   filled_.reserve(notes.last_size.spans);
 }
@@ -60,7 +54,7 @@ void Rendering::write(const Value& own) { page_.add_bytes(own.blocks()); }
 
 // Nearly every value is a number, or is all outside text, and most such texts need no escape.
 void Rendering::write(const Value& own, const Value& value, std::uint32_t hole) {
-  RenderingNotes::Place& place = notes_.places[hole];
+  const Hole& place = plan_.holes[hole];
   if (value.is_integer() && value.as_integer() >= 0 && place.kind != HoleKind::Script &&
       place.kind != HoleKind::InTag) {
     TextCursor cursor = page_.open({own.size() + kMaxDigits});
@@ -68,40 +62,55 @@ void Rendering::write(const Value& own, const Value& value, std::uint32_t hole) 
     cursor.add(value.as_integer());
     return page_.close(cursor, false);
   }
-  if (notes_.has_moved || !is_plain(value) || !stays_verbatim(value.blocks(), place.shortcut))
+  if (!(place.certain ? takes_verbatim_ : after_verbatim_) || !is_plain(value) || value.spans()[0].paged ||
+      !stays_verbatim(value.blocks(), place.verbatim))
     return add_marked(own, value, hole);
-  TextCursor cursor = page_.open({std::size_t{own.size()} + value.size()});
-  cursor.add(own.blocks());
-  cursor.add(value.blocks());
-  page_.close(cursor, false);
+  const BlockText text = value.blocks();
+  page_.add_bytes(own.blocks());
+  last_verbatim_ = {static_cast<std::uint32_t>(page_.size()), hole};
+  page_.add_bytes(text);
+  last_verbatim_end_ = static_cast<std::uint32_t>(page_.size());
+  after_verbatim_ = text.size() > 0;
   has_outside_ = true;
-  unmarked_ = &place;
 }
 
-// The escaper finds a value that has no landmark, or a part of one, by recognising the text since the last mark. That
-// text must be the same from run to run, so the value before such a one is marked from now on.
 void Rendering::add_marked(const Value& own, const Value& value, std::uint32_t hole) {
-  const RenderingNotes::Place& place = notes_.places[hole];
-  if (unmarked_ != nullptr && (place.landmark == kNoLandmark || (value.has_outside() && !is_all_outside(value))))
-    unmarked_->shortcut = Shortcut::None;
+  const Hole& place = plan_.holes[hole];
+  const LandmarkId landmark = place.certain && placed_ ? notes_.landmarks[hole] : kNoLandmark;
+  if (last_verbatim_end_ != kNoValue && (landmark == kNoLandmark || (value.has_outside() && !is_all_outside(value))))
+    mark_last_verbatim();
+  after_verbatim_ = false;
   filled_.push_back({static_cast<std::uint32_t>(page_.size() + own.size()), hole});
   if (!is_plain(value) || place.kind == HoleKind::InTag) [[unlikely]] {
+    const std::size_t marks = page_.span_count();
     write(own);
-    return fill(value, plan_.holes[hole], place.landmark);
+    fill(value, place, landmark);
+    if (page_.span_count() > marks) last_verbatim_end_ = kNoValue;
+    return;
   }
   TextCursor cursor = page_.open({std::size_t{own.size()} + value.size(), 1});
   cursor.add(own.blocks());
-  cursor.add(value)[0].landmark = place.landmark;
+  cursor.add(value)[0].landmark = landmark;
   page_.close(cursor, false);
   has_outside_ = true;
-  unmarked_ = nullptr;
+  last_verbatim_end_ = kNoValue;
+}
+
+// The escaper finds a value that has no landmark by following the text since the last mark, and judges values that
+// touch as one. For both, the verbatim value before it needs a mark after all.
+void Rendering::mark_last_verbatim() {
+  const auto [begin, hole] = last_verbatim_;
+  page_.mark_part(begin, std::exchange(last_verbatim_end_, kNoValue), notes_.landmarks[hole]);
+  auto after = filled_.end();
+  while (after != filled_.begin() && (after - 1)->offset > begin) --after;
+  filled_.insert(after, last_verbatim_);
 }
 
 void Rendering::fill(const Value& value, const Hole& hole, LandmarkId landmark) {
   if (hole.kind == HoleKind::Script && !value.is_text()) {
     const JsonText json = write_json(heap_, value);
     has_outside_ = has_outside_ || json.has_outside;
-    return add_enclosed({json.text}, Form::Json, landmark);
+    return page_.add_outside(json.text, Form::Json, landmark);
   }
   const Value given = to_text(heap_, dialect_, value);
   const bool is_json =
@@ -118,7 +127,7 @@ void Rendering::fill(const Value& value, const Hole& hole, LandmarkId landmark) 
     case HoleKind::Script:
     case HoleKind::Enclosed: break;
   }
-  add_enclosed(text.blocks(), is_json ? Form::Json : Form::Plain, landmark);
+  page_.add_outside(text.text(), is_json ? Form::Json : Form::Plain, landmark);
 }
 
 // The value is empty if nothing has been written or filled since its start.
@@ -129,21 +138,18 @@ void Rendering::end_unquoted_value() {
     page_.add_bytes(std::string_view(R"("")"));
 }
 
-void Rendering::add_enclosed(BlockText text, Form form, LandmarkId landmark) {
-  page_.add_outside(text.view(), form, landmark);
-}
-
 // Unless a value is known to leave every later hole where it was, the escaper finds their positions for itself.
 void Rendering::add_markup(const Value& text, const Hole& hole, LandmarkId landmark) {
   if (hole.kind == HoleKind::Markup && is_all_outside(text))
-    return add_enclosed(text.blocks(), text.spans()[0].form, landmark);
+    return page_.add_outside(text.text(), text.spans()[0].form, landmark);
   const bool is_prose = hole.kind == HoleKind::Markup && !text.has_outside() && !has(text.text(), '<');
-  if (!is_prose && !(hole.at_rest && text.is_neutral())) {
+  if (!is_prose && !(hole.state.at_rest() && text.is_neutral())) {
     check_markup(text, hole);
-    placed_ = false;
-    notes_.has_moved = true;
+    placed_ = takes_verbatim_ = false;
   }
-  page_.add(text);
+  TextCursor cursor = page_.open({text.size(), text.span_count()});
+  for (OutsideSpan& span : cursor.add(text)) span.landmark = placed_ ? span.landmark : kNoLandmark;
+  page_.close(cursor, false);
 }
 
 // The author's markup must end in the position in which it began.
@@ -181,7 +187,7 @@ void Rendering::check_markup(const Value& text, const Hole& hole) {
 
 void Rendering::add_url(const Value& text, const Hole& hole, LandmarkId landmark) {
   if (text.size() == 0)
-    return add_enclosed(text.blocks(), Form::Plain, landmark);  // an unquoted value then gets quotes
+    return page_.add_outside(text.text(), Form::Plain, landmark);  // an unquoted value then gets quotes
   each_part(
       text,
       [&](std::string_view own) {
@@ -191,7 +197,7 @@ void Rendering::add_url(const Value& text, const Hole& hole, LandmarkId landmark
         landmark = kNoLandmark;
       },
       [&](std::string_view outside, const OutsideSpan& span) {
-        add_enclosed({outside, true}, span.form, std::exchange(landmark, kNoLandmark));
+        page_.add_outside(outside, span.form, std::exchange(landmark, kNoLandmark));
       });
 }
 
@@ -204,24 +210,22 @@ std::vector<std::string> Rendering::variable_names() const {
 }
 
 Value Rendering::finish(Journal& journal) {
-  return escape_page(page_.finish(plan_.rules == PageRules::Html && placed_), journal);
-}
-
-Value Rendering::finish_for_event_stream(Journal& journal) {
-  Value page = page_.finish(plan_.rules == PageRules::Html && placed_);
-  if (plan_.rules == PageRules::None || !starts_with_event_field(page)) return escape_page(std::move(page), journal);
-  TextBuilder events(heap_, page.size());
-  events.add(page);
-  events.mark_paged();
-  return events.finish(false);
-}
-
-Value Rendering::escape_page(Value page, Journal& journal) {
-  const bool html = plan_.rules == PageRules::Html;
+  // The escaper heeds landmarks only in a neutral text, and the marks have none from where markup may have moved them.
+  Value page = page_.finish(page_.span_count() == 0 ? placed_ : plan_.rules == PageRules::Html && plan_.stays_put);
+  if (for_events_ && plan_.rules != PageRules::None && starts_with_event_field(page)) {
+    TextBuilder events(heap_, page.size());
+    events.add(page);
+    events.mark_paged();
+    return events.finish(false);
+  }
   if (page.size() <= kMostGuessedBytes)
     notes_.last_size = {page.size() + kMaxDigits, page.span_count() + std::size_t{1}};
   if (plan_.rules == PageRules::None || (!page.has_outside() && !has_outside_)) return page;
-  if (!page.has_outside()) return make_outside(heap_, page.text(), Form::Markup);
+  return page.has_outside() ? escape_page(page, journal) : make_outside(heap_, page.text(), Form::Markup);
+}
+
+Value Rendering::escape_page(const Value& page, Journal& journal) {
+  const bool html = plan_.rules == PageRules::Html;
   std::string escaped;
   escaped.reserve(page.size() + page.size() / 8);
   Escaper escaper(heap_, escaped, HtmlScanner(!html));
@@ -235,7 +239,7 @@ Value Rendering::escape_page(Value page, Journal& journal) {
   if (escaper.has_warnings()) find_blame(page, journal);
   TextBuilder result(heap_, escaped.size());
   result.add_bytes({escaped});
-  if (!has_outside_) return result.finish(html && placed_);
+  if (!has_outside_) return result.finish(placed_);
   result.mark_outside(html ? Form::Markup : Form::Xml);
   return result.finish();
 }

@@ -173,6 +173,12 @@ class TextBuilder {
     neutral_ = true;
   }
 
+  // Marks bytes that were added after the last mark.
+  void mark_part(std::uint32_t begin, std::uint32_t end, LandmarkId landmark) {
+    reserve_spans(1);
+    buffer_->spans[buffer_->span_count++] = {begin, end, Form::Plain, false, landmark};
+  }
+
   // Marks all outside text so far as part of a page.
   void mark_paged();
 
@@ -190,6 +196,7 @@ class TextBuilder {
   }
 
   std::size_t size() const { return buffer_->size; }
+  std::size_t span_count() const { return buffer_->span_count; }
   Value finish() { return finish(neutral_); }
   Value finish(bool neutral) { return Value::adopt(*std::exchange(buffer_, nullptr), neutral); }
 

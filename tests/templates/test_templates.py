@@ -282,10 +282,12 @@ HARMLESS = ["tea", "/", "/img/7.jpg", "a-b_c.d", "~", "é", ":", "..", "A long l
 PLACES = """<p>@|<pre>@@</pre>|<p title='@'>|<a href="@">|<a href="@:">|<a href="/@">|<a href="/@/@">|<a href="@@">|\
 <a href="/a/@?b=@#@">|<a href="https://a.example/@">|<img src="@.png">|<script src="/js/@"></script>|<p id=@>|\
 <textarea>@</textarea>|<script>a = @</script>|<img srcset="@ 1x">|<a href="@/x">|<a href="/@/x">|\
-<a href="?b=@">|<a href="/a#@">|<a href="/a/@">|<a onclick="f('@')">|{{ $markup }}"""
+<a href="?b=@">|<a href="/a#@">|<a href="/a/@">|<a onclick="f('@')">|{{ $markup }}|<!-- @ by @ -->|\
+<p id=@-@ class=a>|<a href=/@?b=@>|<img srcset="/@.png 1x, @ 2x">|<img srcset="/a.png @w, /@ 2x">|<p {{ $names }}>|\
+<p style="top: @px; color: @">|<style>a { top: @; background: url(/@) }</style>|<p style="top: @@">"""
 BOTH_WAYS = """strict;
 foreach $case in from_json(read("cases.json")) {
-  $values = ["v": $case->v, "w": $case->w, "markup": "<b title=a>b</b>"];
+  $values = ["v": $case->v, "w": $case->w, "markup": "<b title=a>b</b>", "names": "hidden"];
   $pages = [];
   foreach $way in ["render", "makepage"] {
     try {
@@ -303,11 +305,11 @@ def test_a_value_that_seems_to_need_no_escape_comes_out_as_it_does_from_makepage
     pick = random.Random(14)
     places = [place.replace("@", "{{ $v }}", 1).replace("@", "{{ $w }}") for place in PLACES.split("|")]
     files = {}
-    for n in range(150):
+    for n in range(300):
         text = "".join(pick.choices(places, k=1 + n % 4))
         files |= {f"templates/{n}.html": text, f"old/{n}.html": text.replace("{{ $", "{{").replace(" }}", "}}")}
     values = ["".join(pick.choices(HARMLESS * 6 + ATTACKS, k=pick.randint(0, 3))) for _ in range(3000)]
-    cases = [{"name": f"{n % 150}.html", "v": v, "w": pick.choice(values)} for n, v in enumerate(values)]
+    cases = [{"name": f"{n % 300}.html", "v": v, "w": pick.choice(values)} for n, v in enumerate(values)]
     result = scl("a.scl", cwd=write_files(tmp_path, {**files, "cases.json": json.dumps(cases), "a.scl": BOTH_WAYS}))
     assert result.stdout.splitlines() == ["same"] * len(cases), result.stderr[-1000:]
 
@@ -316,3 +318,17 @@ def test_values_that_touch_at_the_start_of_a_url_are_one_url_from_the_first_run(
     script = 'strict; foreach $run in [1, 2] print(render("a.html", ["a": as_text("/find"), "b": as_text("?q=1")]));'
     files = {"a.scl": script, "templates/a.html": '<a href="{{ $a }}{% if $b %}{{ $b }}{% end %}">'}
     assert scl("a.scl", cwd=write_files(tmp_path, files)).stdout == '<a href="/find?q=1">' * 2
+
+
+@pytest.mark.parametrize(
+    "style, second, page",
+    [
+        ("{{ $a }}{{ $b }}(/x)", "l", None),
+        ("{{ $a }}l({{ $b }})", "javascript:a", "url(about:invalid)"),
+        ("{{ $a }}l({{ $b }})", "a b", "url(a%20b)"),
+    ],
+)
+def test_a_word_that_needs_no_escape_can_still_begin_the_name_of_a_function(tmp_path, style, second, page):
+    result = run(tmp_path, f'<p style="top: {style}">', f'["a": as_text("ur"), "b": as_text("{second}")]')
+    assert result.stdout == (f'<p style="top: {page}">' if page else "")
+    assert ("cannot go in a style" in result.stderr) == (page is None)

@@ -196,9 +196,11 @@ class TemplateCompiler {
   // The code for some items, as far as it has come.
   struct Lowered {
     Node block = tree::make(NodeKind::Block, {});
-    std::string text{};  // it waits for the next value, with which it makes one instruction
+    std::string text{};        // it waits for the next value, with which it makes one instruction
+    bool after_value = false;  // nothing but `text` has come since the last hole
 
     void write_text(SourceRange range) {
+      after_value = false;
       if (!text.empty()) block.add(tree::make(NodeKind::Write, range, tree::text(std::exchange(text, {}), range)));
     }
     void write_value(Node value, std::size_t hole) {
@@ -206,6 +208,7 @@ class TemplateCompiler {
       Node node = tree::make(NodeKind::Write, range, tree::text(std::exchange(text, {}), range), std::move(value));
       node.index = static_cast<std::uint32_t>(hole);
       block.add(std::move(node));
+      after_value = true;
     }
   };
 
@@ -246,8 +249,8 @@ class TemplateCompiler {
   }
 
   void add_value(const Unit& unit, SourceRange tag, Node value, PageStates& states, Lowered& out) {
-    out.write_value(std::move(value), plan_->holes.size());
-    states.pass_hole(unit.at(tag), *plan_);
+    states.pass_hole(unit.at(tag), *plan_, out.after_value ? std::string_view(out.text) : "");
+    out.write_value(std::move(value), plan_->holes.size() - 1);
     plan_->holes.back().inclusion = unit.inclusion;
   }
 
