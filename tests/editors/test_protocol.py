@@ -129,7 +129,7 @@ def test_what_a_client_can_show(site):
             hover = client.ask("hover", "a.scl", "ren‸der")["contents"]
             (item,) = [one for one in client.ask("completion", "a.scl", "ren‸") if one["label"] == "render"]
             (signature,) = client.ask("signatureHelp", "a.scl", "render(‸")["signatures"]
-            assert "insertTextFormat" not in item and item["textEdit"]["newText"] == "render"
+            assert (item["insertTextFormat"], item["textEdit"]["newText"]) == (1, "render")  # plain text, no snippet
             return hover, item["documentation"], signature["documentation"], signature["parameters"][1]["label"]
 
     summary = "The text of the template `templates/NAME`, with the map's entries as its variables."
