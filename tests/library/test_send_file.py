@@ -1,5 +1,6 @@
 """send_file, through each gateway."""
 
+import contextlib
 import http.client
 import io
 import os
@@ -143,16 +144,24 @@ def family(pid):
     return [pid, *(one for child in children_of(pid) for one in family(child))]
 
 
+def peak_megabytes(server):
+    peaks = []
+    for pid in family(server.process.pid):
+        with contextlib.suppress(OSError, StopIteration):  # the CGI process of the request before may just be ending
+            peaks.append(pools.megabytes(pid, "VmHWM"))
+    return max(peaks)
+
+
 def test_a_gigabyte_takes_little_memory(served):
     site, client, server = served
     sparse_file(site / "files/large.bin", 1 << 30)
     client.get("/get")
-    before = max(pools.megabytes(pid, "VmHWM") for pid in family(server.process.pid))
+    before = peak_megabytes(server)
     connection = http.client.HTTPConnection("127.0.0.1", client.port, timeout=60)
     connection.request("GET", "/get?f=large.bin")
     response, piece = connection.getresponse(), bytearray(1 << 20)
     size = sum(response.readinto(piece) for _ in range(1000))
-    during = max(pools.megabytes(pid, "VmHWM") for pid in family(server.process.pid))
+    during = peak_megabytes(server)
     rest = response.read()
     connection.close()
     assert (size + len(rest), rest[-3:]) == (1 << 30, b"end")
