@@ -7,6 +7,7 @@ from tests.support.pgbouncer import behind_pgbouncer
 from tests.support.servers import Postgres, Stage
 
 
+@pytest.hookimpl(tryfirst=True)  # xdist reads the groups in the same hook
 def pytest_collection_modifyitems(items):
     """Tests that share a module's servers run in one process."""
     for item in items:
