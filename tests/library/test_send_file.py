@@ -141,7 +141,10 @@ def test_what_may_not_be_sent(served):
 
 
 def family(pid):
-    return [pid, *(one for child in children_of(pid) for one in family(child))]
+    try:
+        return [pid, *(one for child in children_of(pid) for one in family(child))]
+    except OSError:  # it has just ended
+        return []
 
 
 def peak_megabytes(server):
