@@ -117,7 +117,7 @@ class MarkTyper {
       if (compares && model != typed.end() && (at == 0 || *model == 0)) side = at == 0 ? rest : first;
       TokenRange other = model == typed.end() ? TokenRange{} : term_at(*model).range;
       if (at == 0 && has_list) other = meeting.list;
-      const bool is_converted = faces_one && !(at == 0 && has_list) && is_column(term_at(*model)) &&
+      const bool is_converted = faces_one && (at > 0 || !has_list) && is_column(term_at(*model)) &&
                                 term_at(at).shape == SqlTerm::Shape::Mark && side.type <= SqlType::Typed;
       MarkUse use{.relation = meeting.relation,
                   .meeting = number,

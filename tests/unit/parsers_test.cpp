@@ -116,7 +116,7 @@ TEST_CASE("SQL is cut where PostgreSQL cuts it") {
   CHECK(number_marks("select /* /* ? */ ? */ é$a$, $é$?$é$ -- ?\r from t limit?").text ==
         "select /* /* ? */ ? */ é$a$, $é$?$é$ -- ?\r from t limit $1 ");
   CHECK(number_marks("select e'a'\n'\\'?', '\\', ?").marks.size() == 1);
-  CHECK(number_marks(R"(select '\'?')", SqlDialect::PostgresWithBackslashes).marks.size() == 0);
+  CHECK(number_marks(R"(select '\'?')", SqlDialect::PostgresWithBackslashes).marks.empty());
   CHECK(!number_marks("; select ';';;").several);
 }
 

@@ -63,14 +63,16 @@ void PostgresParameters::type_by_values() {
   };
   std::map<std::size_t, Company> companies;
   for (std::size_t at = 0; at < values_.size(); ++at) {
-    if (!sql_.marks[at].typeless_meeting) continue;
-    Company& company = companies[*sql_.marks[at].typeless_meeting];
+    const std::optional<std::size_t> meeting = sql_.marks[at].typeless_meeting;
+    if (!meeting) continue;
+    Company& company = companies[*meeting];
     company.has_number |= sql_.marks[at].is_operand || (!values_[at].is_text() && !values_[at].is_null());
     company.has_word |= values_[at].is_text() && type_of_spelling(text(at)) == pg_type::kUndecided;
   }
   for (std::size_t at = 0; at < values_.size(); ++at) {
-    if (!sql_.marks[at].typeless_meeting) continue;
-    const Company company = companies[*sql_.marks[at].typeless_meeting];
+    const std::optional<std::size_t> meeting = sql_.marks[at].typeless_meeting;
+    if (!meeting) continue;
+    const Company company = companies[*meeting];
     if (company.has_number && !company.has_word) {
       const Oid spelt = values_[at].is_null() ? pg_type::kInt4 : type_of_spelling(text(at));
       set_type(at, values_[at].is_real() ? pg_type::kFloat8 : spelt);
