@@ -11,6 +11,7 @@ namespace scl {
 namespace {
 
 constexpr int kBusyTimeoutMs = 5000;
+constexpr std::size_t kManyValues = 500;
 constexpr int kStepsBetweenClockReads = 2000;
 
 // Without an argument a pragma only reports, as FTS5 has it do, or acts on the file.
@@ -185,6 +186,8 @@ void SqliteConnection::prepare_and_run(std::string_view sql, std::span<const Val
   SqliteQuery query(std::move(statement), reads);
   step_through(query.form_for(values), values, rows);
   if (queries_.size() == kMaxPreparedStatements) queries_.clear();
+  // Each length of a visitor's list makes another statement, and a long one takes megabytes.
+  if (values.size() > kManyValues) queries_.erase(std::exchange(long_query_, sql));
   queries_.emplace(sql, std::move(query));
 }
 

@@ -53,6 +53,7 @@ class SqliteConnection {
   std::unique_ptr<sqlite3, decltype(&sqlite3_close_v2)> connection_{nullptr, sqlite3_close_v2};
   SqliteStatement schema_probe_;
   StringMap<SqliteQuery> queries_;
+  std::string long_query_;  // the one among them that has many values
 };
 
 }  // namespace scl
