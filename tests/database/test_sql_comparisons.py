@@ -117,6 +117,8 @@ SQLITE_ONLY = [
     ("select id from (select id, code from s union select 9, 7) where code in (?)", ["007"], [1, 9]),
     ("select id from d where at < ?", ["2020-01-01"], [2]),
     ("select id from d where at between ? and ?", ["2000-01-01", "2030-01-01"], [2, 3]),
+    ("select id from d where at not between ? and ?", ["2000-01-01", "2020-01-01"], [3]),
+    ("select id from d where not (at >= ?)", ["2020-01-01"], [2]),
     ("select id from d where at < date(?)", ["2020-01-01"], [2]),
     ("select id from d where at < datetime('2024-06-01', ?)", ["-1 year"], [2]),
     ("select id from d where at < date(?, 'unixepoch') and id > 1", ["1600000000"], [2]),

@@ -181,6 +181,10 @@ void SqliteRewriter::add_insertions(std::size_t which, std::string_view plan,
     }
     case Change::Guard:
     case Change::GuardNumber: {
+      // Ranges of dates are common, so they get a test that calls no function. Every number is less than every text.
+      if (change == Change::Guard && use.side == SqlType::Date && use.value.size() == 1 && !use.is_indirect &&
+          !use.is_negated)
+        return insertions.push_back({use.whole, " (", fmt::format(" and +({}) >= '')", other())});
       const std::string test =
           fmt::format("scl_comparable({}, {})",
                       change == Change::Guard ? value() : fmt::format("scl_like({}, 0)", value()), other());
