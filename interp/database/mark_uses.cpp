@@ -128,7 +128,8 @@ class MarkTyper {
                   .other = other,
                   .is_first = at == 0,
                   .is_converted = is_converted,
-                  .is_negated = meeting.negated};
+                  .is_negated = meeting.negated,
+                  .is_lower_bound = meeting.lower_bound == meeting.terms[at]};
       note(term_at(at), use, side.is_firm);
       use.is_indirect = true;
       for (const std::size_t aliased : aliased_marks(term_at(at))) note(read_.terms[aliased], use, side.is_firm);

@@ -20,6 +20,7 @@ struct MarkUse {
   bool is_indirect = false;   // the term is a text that is made from it, or an alias of it
   bool is_converted = false;  // it is compared with a column, by whose type SQLite converts it
   bool is_negated = false;
+  bool is_lower_bound = false;
 };
 
 struct MarkUses {

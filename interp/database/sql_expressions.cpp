@@ -112,6 +112,11 @@ class ExpressionReader {
     }
   }
 
+  void meet_in_order(std::size_t begin, const Terms& terms, std::optional<std::size_t> lower_bound) {
+    meet(Relation::Order, begin, terms);
+    if (found_.terms[terms[0]].shape != Shape::Row) found_.meetings.back().lower_bound = lower_bound;
+  }
+
   // Reads up to a closing parenthesis.
   Clauses clauses() {
     Clauses found;
@@ -235,9 +240,9 @@ class ExpressionReader {
       if (binding == Equality) {
         equality(begin, left);
       } else {
-        ++at_;
+        const bool rises = tokens_[at_++].text[0] == '<';
         const Terms both = {left, expression(binding + 1)};
-        if (binding == Ordering) meet(Relation::Order, begin, both);
+        if (binding == Ordering) meet_in_order(begin, both, both[rises ? 0 : 1]);
         if (binding == Sum || binding == Product) meet(Relation::Arithmetic, begin, both);
       }
       left = add_result(begin, type);
@@ -254,7 +259,8 @@ class ExpressionReader {
     if (takes({"between"})) {
       const std::size_t low = expression(Equality);
       // ROWS BETWEEN begins a window's frame, where no AND follows at once.
-      if (takes({"and"})) meet(Relation::Order, begin, {left, low, expression(Ordering)});
+      if (takes({"and"}))
+        meet_in_order(begin, {left, low, expression(Ordering)}, negated ? std::nullopt : std::optional(low));
       return;
     }
     const SqlToken& sign = tokens_[at_++];

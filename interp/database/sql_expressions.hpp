@@ -3,6 +3,7 @@
 // words, so it takes any tokens.
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "interp/database/sql_tokens.hpp"
@@ -71,8 +72,9 @@ struct SqlMeeting {
   Relation relation;
   TokenRange whole;
   std::vector<std::size_t> terms;
-  bool negated = false;  // it is inside a NOT
-  TokenRange list{};     // the parentheses of IN
+  bool negated = false;                      // it is inside a NOT
+  TokenRange list{};                         // the parentheses of IN
+  std::optional<std::size_t> lower_bound{};  // of an Order, the term that must be the lesser for it to hold
 };
 
 // A name that the statement gives to a result, with AS or in a common table's list of columns.

@@ -45,7 +45,10 @@ Change change_by_row(const MarkUse& use, const Value& value) {
 // A number is neither before nor after a word or a date, though 0 may stand for a time before every date.
 Change change_to_compare(const MarkUse& use, const Value& value) {
   const bool is_numeric = !value.is_text() || spells_number(value.text());
-  if (use.relation == Relation::Order && !is_numeric) return Change::Guard;
+  if (use.relation == Relation::Order && !is_numeric) {
+    // SQLite itself finds no number after a text. A guard costs as much as the rest of counting a row.
+    return use.side == SqlType::Date && use.is_lower_bound && !use.is_negated ? Change::None : Change::Guard;
+  }
   if (use.relation == Relation::Order && use.side == SqlType::Date && !use.is_indirect) {
     const bool is_zero = value.is_text() ? value.text() == "0" : value.as_number() == 0;
     return is_zero ? Change::None : Change::GuardNumber;
@@ -181,10 +184,6 @@ void SqliteRewriter::add_insertions(std::size_t which, std::string_view plan,
     }
     case Change::Guard:
     case Change::GuardNumber: {
-      // Ranges of dates are common, so they get a test that calls no function. Every number is less than every text.
-      if (change == Change::Guard && use.side == SqlType::Date && use.value.size() == 1 && !use.is_indirect &&
-          !use.is_negated)
-        return insertions.push_back({use.whole, " (", fmt::format(" and +({}) >= '')", other())});
       const std::string test =
           fmt::format("scl_comparable({}, {})",
                       change == Change::Guard ? value() : fmt::format("scl_like({}, 0)", value()), other());
